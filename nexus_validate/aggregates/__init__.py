@@ -1,0 +1,1 @@
+"""The macro SAM, named sums such as GDP, merging accounts, and comparing two SAMs."""

@@ -1,0 +1,1 @@
+"""Multipliers, paths, prices and the macro model."""

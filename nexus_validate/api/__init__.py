@@ -1,0 +1,1 @@
+"""Reading and writing by path, and the functions that span floors."""

@@ -1,0 +1,1 @@
+"""One solver core, the methods on it, and exact rounding."""

@@ -1,0 +1,1 @@
+"""Making a SAM: compile from sources, split, update, patch and prepare."""

@@ -1,0 +1,1 @@
+"""The ground floor: the SAM, its accounts, selectors, lineage, findings and errors."""

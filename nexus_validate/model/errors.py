@@ -1,0 +1,63 @@
+"""The errors and the warning that the product raises, and the wording that they share."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from nexus_validate.model.findings import Finding
+
+
+class NexusError(Exception):
+    """Base of every error that nexus-validate raises.
+
+    The message names the file, the place and the cause. Where there are several places,
+    `findings` holds one for each.
+    """
+
+    exit_status = 2
+
+    def __init__(self, message: str, findings: Iterable[Finding] = ()) -> None:
+        super().__init__(message)
+        self.findings = tuple(findings)
+
+
+class InputError(NexusError):
+    """The input could not be read, the output could not be written, or the call is wrong."""
+
+
+class DataError(NexusError):
+    """The input was read, but its figures do not allow what was asked."""
+
+    exit_status = 1
+
+
+class InfeasibleError(DataError):
+    """No table meets all the constraints of a balancing problem."""
+
+
+class NexusWarning(UserWarning):
+    """The work was done, with a guess or a loss that the user should know of."""
+
+
+def listing(names: Iterable[object], most: int = 8) -> str:
+    """Join names as `a, b and c`, counting those past the first `most`."""
+    words = [str(name) for name in names]
+    if len(words) > most:
+        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
+    return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
+
+
+def near_matches(name: str, known: Iterable[str]) -> Sequence[str]:
+    """Return up to three of the known names that `name` may be a slip for."""
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    close = difflib.get_close_matches(name.strip().casefold(), by_folded, n=3, cutoff=0.6)
+    return [by_folded[match] for match in close]
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """Return a sentence of near matches with a leading space, or nothing if there are none."""
+    matches = near_matches(name, known)
+    return f" Did you mean {' or '.join(matches)}?" if matches else ""

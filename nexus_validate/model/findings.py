@@ -1,0 +1,82 @@
+"""What a check says: findings, the waivers that excuse them, and the report that holds them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Severity = Literal["error", "warning", "note"]
+
+FINDING_COLUMNS = ("rule", "severity", "message", "row", "column", "address", "value", "suggested")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    """One thing that a rule found.
+
+    A finding about a whole account has its code in `row` and no `column`. `address` is the place
+    in the file (`SAM!C7`), and `line` the 1-based line or sheet row. `file` is set only where it
+    is not the file that was checked, as inside a package. `members` holds the findings that are
+    grouped or folded under this one. A waived finding keeps the reason in `waived`, and no longer
+    fails the check.
+    """
+
+    rule: str
+    severity: Severity
+    message: str
+    row: str | None = None
+    column: str | None = None
+    address: str | None = None
+    value: float | None = None
+    suggested: float | None = None
+    line: int | None = None
+    file: str | None = None
+    members: tuple[Finding, ...] = ()
+    waived: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Waiver:
+    """A reason to accept a rule's findings in one block. `rows` and `columns` are selectors."""
+
+    rule: str
+    reason: str
+    rows: str = "*"
+    columns: str = "*"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """The verdict on one table.
+
+    `cells` counts non-zero cells. `skipped` gives, for each rule that could not run, the reason.
+    `coverage` gives, for each lineage level, its share of `cells` and of `value`.
+    """
+
+    path: str | None = None
+    standard: str | None = None
+    accounts: int | None = None
+    cells: int | None = None
+    grand_total: float | None = None
+    findings: tuple[Finding, ...] = ()
+    skipped: Mapping[str, str] = field(default_factory=dict)
+    coverage: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+
+    @property
+    def ok(self) -> bool:
+        """Whether no error stands."""
+        return not any(f.severity == "error" and f.waived is None for f in self.findings)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return one line for each finding."""
+        import pandas as pd
+
+        columns = [*FINDING_COLUMNS, "waived"]
+        return pd.DataFrame(
+            [[getattr(finding, name) for name in columns] for finding in self.findings],
+            columns=columns,
+        )

@@ -1,0 +1,62 @@
+"""A square DataFrame, taken apart into cells, accounts and printed totals."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from nexus_validate.model.accounts import code_text
+from nexus_validate.model.cells import finite_values
+from nexus_validate.model.errors import InputError, listing
+from nexus_validate.model.lineage import Origin
+from nexus_validate.model.precision import rounding_units
+from nexus_validate.model.totals import is_total
+
+
+def unstack_square(frame: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, Origin]:
+    """Return the cells, the accounts and the printed totals of a table with codes on both axes."""
+    rows, columns = _axis_codes(frame.index, "row"), _axis_codes(frame.columns, "column")
+    grid = frame.to_numpy()
+    i, j = np.nonzero(~pd.isna(grid))
+    cells = pd.DataFrame(
+        {
+            "row": pd.Categorical.from_codes(i, categories=rows),
+            "column": pd.Categorical.from_codes(j, categories=columns),
+            "value": grid[i, j],
+        }
+    )
+    cells["value"] = finite_values(cells)
+    total_rows, total_columns = (
+        np.array([is_total(code) for code in codes], dtype=bool) for codes in (rows, columns)
+    )
+    in_total_row, in_total_column = total_rows[i], total_columns[j]
+    totals = pd.concat(
+        [
+            _totals(cells[in_total_column & ~in_total_row], "row"),
+            _totals(cells[in_total_row & ~in_total_column], "column"),
+        ],
+        ignore_index=True,
+    )
+    totals["bound"] = rounding_units(totals["value"].to_numpy()) / 2
+    codes = rows[~total_rows].union(columns[~total_columns], sort=False)
+    accounts = pd.DataFrame(
+        {"in_rows": codes.isin(rows), "in_columns": codes.isin(columns)}, index=codes
+    )
+    return cells[~in_total_row & ~in_total_column], accounts, Origin(totals=totals)
+
+
+def _axis_codes(axis: pd.Index, side: str) -> pd.Index[str]:
+    parts = (label if isinstance(label, tuple) else (label,) for label in axis)
+    codes = pd.Index([".".join(map(code_text, part)) for part in parts], dtype="str")
+    if codes.has_duplicates:
+        repeated = codes[codes.duplicated()][0]
+        places = listing(np.flatnonzero(codes == repeated) + 1)
+        raise InputError(f"The code '{repeated}' is repeated: it heads {side}s {places}.")
+    return codes
+
+
+def _totals(cells: pd.DataFrame, side: str) -> pd.DataFrame:
+    code = cells[side].astype("str")
+    return pd.DataFrame(
+        {"side": side, "code": code, "value": cells["value"], "line": 0, "place": 0}
+    )

@@ -1,0 +1,23 @@
+"""Numbers and counts as a message prints them."""
+
+from __future__ import annotations
+
+import math
+
+
+def amount(value: float, digits: int = 6) -> str:
+    """Print a value with thousands separators and at least `digits` significant digits.
+
+    Whole units and cents are never dropped, so that a reader can find the value in a sheet.
+    """
+    if value == 0 or not math.isfinite(value):
+        return "0" if value == 0 else str(value)
+    magnitude = math.floor(math.log10(abs(value))) + 1
+    if not -5 < magnitude <= 16:
+        return f"{value:.{min(digits, 3)}g}"
+    return f"{value:,.{max(2, digits - magnitude)}f}".rstrip("0").rstrip(".")
+
+
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    """Print `1 cell` or `1,347 cells`."""
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

@@ -1,0 +1,1 @@
+"""A SAM as a Frictionless data package, and back."""

@@ -1,0 +1,1 @@
+"""The static site on which every number leads to its source."""
