@@ -1,0 +1,23 @@
+"""What is declared of a rule, apart from running it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from nexus_validate.model.findings import Severity
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rule:
+    """A rule's stable name, its usual severity, and its explanation in three parts.
+
+    A rule that is not `waivable` says that the input is not what it claims to be, so neither a
+    waiver nor a setting can soften it.
+    """
+
+    name: str
+    severity: Severity
+    meaning: str
+    why: str
+    mend: str
+    waivable: bool = True
