@@ -1,8 +1,16 @@
-"""Numbers and counts as a message prints them."""
+"""Numbers, counts and users' text as a message prints them."""
 
 from __future__ import annotations
 
 import math
+import re
+
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]+")
+
+
+def one_line(text: str) -> str:
+    """Return a user's text without line breaks, or control codes that could steer a terminal."""
+    return _CONTROLS.sub(" ", text)
 
 
 def amount(value: float, digits: int = 6) -> str:

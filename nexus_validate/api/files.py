@@ -1,0 +1,79 @@
+"""Reading and writing a table by its path, whether a file or a package."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Literal, TypedDict, Unpack
+
+from nexus_validate.model.errors import InputError, listing
+from nexus_validate.model.sam import SAM
+from nexus_validate.standards.detection import with_standard
+from nexus_validate.standards.loading import load_standard
+
+
+class FileOptions(TypedDict, total=False):
+    """What settles how a file is read, where the file alone does not."""
+
+    sheet: str | None
+    range: str | None
+    symbol: str | None
+    decimal: str | None
+    year: int | None
+    encoding: str | None
+
+
+def read(
+    path: str | Path, *, standard: str | Path | None = None, **options: Unpack[FileOptions]
+) -> SAM:
+    """Read a SAM or an input-output table from a file or a package.
+
+    The layout and the standard are detected, and each guess is kept for `check` to report. To
+    choose instead, give `standard` (a name or a folder), a workbook's `sheet`, a `range` such as
+    `A7:DF116`, a GAMS or GDX `symbol`, the `decimal` mark, the `year` in a file of several, or
+    the `encoding`.
+    """
+    from nexus_validate.packages.reading import is_package, read_package
+
+    unknown = options.keys() - FileOptions.__optional_keys__
+    if unknown:
+        raise TypeError(f"read() got an unexpected keyword argument {min(unknown)!r}")
+    # A Path has already folded the two slashes into one.
+    if re.match(r"[A-Za-z][A-Za-z0-9+.-]+:[/\\]", str(path)) and not Path(path).exists():
+        raise InputError(f"{path} is a URL. Nothing is fetched: download the file, and name it.")
+    if is_package(Path(path)):
+        given = [f"--{name}" for name, value in options.items() if value is not None]
+        if given:
+            raise InputError(f"{path} is a package, so {listing(given)} cannot apply to it.")
+        return with_standard(read_package(Path(path)), standard)
+
+    from nexus_validate.formats.reading import read_file
+
+    rectangular = standard is not None and load_standard(standard).kind == "io"
+    return with_standard(read_file(Path(path), rectangular=rectangular, **options), standard)
+
+
+def write(sam: SAM, path: str | Path, *, layout: Literal["matrix", "long"] | None = None) -> None:
+    """Write a table in the format of the path's extension, or as a package if it has none.
+
+    Only a package keeps the whole lineage. The output appears whole or not at all.
+    """
+    if names_package(path):
+        from nexus_validate.packages.writing import write_package
+
+        if layout == "matrix":
+            raise InputError(
+                f"{path} has no extension, so it would be a package, whose cells are in long "
+                "form. For a matrix, end the name in .csv or .xlsx."
+            )
+        write_package(with_standard(sam), Path(path))
+    else:
+        from nexus_validate.formats.writing import write_file
+
+        write_file(with_standard(sam), Path(path), layout=layout)
+
+
+def names_package(path: str | Path) -> bool:
+    """Whether an output is a folder. A version, as in `kenya-v1.2`, is no extension."""
+    extension = re.fullmatch(r"\.[A-Za-z][A-Za-z0-9]*", Path(path).suffix)
+    return extension is None or Path(path).is_dir() or str(path).endswith(("/", "\\"))
