@@ -21,8 +21,9 @@ class Finding:
     A finding about a whole account has its code in `row` and no `column`. `address` is the place
     in the file (`SAM!C7`), and `line` the 1-based line or sheet row. `file` is set only where it
     is not the file that was checked, as inside a package. `members` holds the findings that are
-    grouped or folded under this one. A waived finding keeps the reason in `waived`, and no longer
-    fails the check.
+    grouped or folded under this one. A group stands for `count` cells or accounts, of which it may
+    list only the largest, and has the place and value of the first. A waived finding keeps the
+    reason in `waived`, and no longer fails the check.
     """
 
     rule: str
@@ -36,7 +37,13 @@ class Finding:
     line: int | None = None
     file: str | None = None
     members: tuple[Finding, ...] = ()
+    count: int = 1
     waived: str | None = None
+
+    @property
+    def standing(self) -> str:
+        """The severity, or `waived`."""
+        return self.severity if self.waived is None else "waived"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,12 +60,20 @@ class Waiver:
 class Report:
     """The verdict on one table.
 
-    `cells` counts non-zero cells. `skipped` gives, for each rule that could not run, the reason.
+    `cells` counts non-zero cells, and is None if the table could not be read. `detected` says that
+    nobody chose the standard. `tolerance` is None where rounding set it. `settings` is the file of
+    settings that applied. `skipped` gives, for each rule that could not run, the reason.
     `coverage` gives, for each lineage level, its share of `cells` and of `value`.
     """
 
     path: str | None = None
+    sheet: str | None = None
+    kind: str | None = None
+    synthetic: bool = False
     standard: str | None = None
+    detected: bool = False
+    tolerance: str | None = None
+    settings: str | None = None
     accounts: int | None = None
     cells: int | None = None
     grand_total: float | None = None
@@ -69,14 +84,29 @@ class Report:
     @property
     def ok(self) -> bool:
         """Whether no error stands."""
-        return not any(f.severity == "error" and f.waived is None for f in self.findings)
+        return not any(finding.standing == "error" for finding in self.findings)
 
     def to_frame(self) -> pd.DataFrame:
         """Return one line for each finding."""
         import pandas as pd
 
-        columns = [*FINDING_COLUMNS, "waived"]
+        columns = [*FINDING_COLUMNS, "count", "waived"]
         return pd.DataFrame(
             [[getattr(finding, name) for name in columns] for finding in self.findings],
             columns=columns,
         )
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """The reports on several paths, and the reason for each path that was passed over."""
+
+    reports: tuple[Report, ...]
+    skipped: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def exit_status(self) -> int:
+        """2 if anything could not be read, else 1 if anything fails, else 0."""
+        if not self.reports or any(report.cells is None for report in self.reports):
+            return 2
+        return 0 if all(report.ok for report in self.reports) else 1
