@@ -28,6 +28,7 @@ _PUBLIC = {
     "read": "api.files",
     "write": "api.files",
     "trace": "api.trace",
+    "trace_source": "api.trace",
     "aggregate": "api.aggregate",
 }
 

@@ -1,16 +1,20 @@
 """Formulas over named figures, such as `{gfs:1111} * {share:dtax:hhd-r1}`.
 
-A formula holds numbers, figure ids in braces, `+ - * /` and brackets. It is parsed, never run.
+A formula holds numbers, figure ids in braces, `+ - * /`, `sqrt` and brackets. It is parsed, never
+run. In a step, `{before}` is the cell's value before it, or that of the cell it was split from.
 """
 
 from __future__ import annotations
 
 import ast
+import math
 import operator
 import re
 from collections.abc import Callable, Mapping
 
 from nexus_validate.model.errors import InputError
+
+BEFORE = "before"
 
 _REFERENCE = re.compile(r"\{([^{}]+)\}")
 _OPERATORS: dict[type, Callable[[float, float], float]] = {
@@ -41,7 +45,7 @@ def evaluate(formula: str, figures: Mapping[str, float]) -> float:
     except (SyntaxError, ValueError, OverflowError, RecursionError, MemoryError):
         raise InputError(
             f"The formula '{formula[:80]}' cannot be read. It may hold numbers, figures in "
-            "braces, + - * / and brackets."
+            "braces, + - * /, sqrt and brackets."
         ) from None
 
 
@@ -55,6 +59,9 @@ def _value(node: ast.expr) -> float:
         value = float(node.value)
     elif isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub | ast.UAdd):
         value = _value(node.operand) * (-1 if isinstance(node.op, ast.USub) else 1)
+    elif isinstance(node, ast.Call) and ast.unparse(node.func) == "sqrt" and not node.keywords:
+        (argument,) = node.args
+        value = math.sqrt(_value(argument))
     else:
         raise ValueError("not arithmetic")
     for operation in reversed(pending):

@@ -23,7 +23,7 @@ LEVEL_MEANINGS = {
 }
 
 ATTRIBUTION_COLUMNS = ("rows", "columns", "source", "level", "role", "place", "note")
-FIGURE_COLUMNS = ("id", "label", "value", "unit", "source", "place", "formula")
+FIGURE_COLUMNS = ("id", "label", "value", "unit", "source", "place", "formula", "address")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +55,8 @@ def attribution_table(rules: pd.DataFrame | Iterable[Mapping[str, str]] = ()) ->
 def figure_table(figures: pd.DataFrame | Iterable[Mapping[str, object]] = ()) -> pd.DataFrame:
     """Return named figures with every column of `FIGURE_COLUMNS`.
 
-    A figure has a `source` and a `place` in it, or a `formula` over other figures.
+    A figure has a `source` and a `place` in it, or a `formula` over other figures. `address` is
+    the file and line where it was entered.
     """
     frame = figures if isinstance(figures, pd.DataFrame) else pd.DataFrame(list(figures))
     table = frame.reindex(columns=FIGURE_COLUMNS).reset_index(drop=True)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import ChainMap
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from nexus_validate.model.cells import cell_keys, keyed_cells, positions
 from nexus_validate.model.errors import InputError
-from nexus_validate.model.formulas import evaluate, references
+from nexus_validate.model.formulas import BEFORE, evaluate, references
 from nexus_validate.model.lineage import Lineage, Step
 from nexus_validate.model.sam import SAM
 
@@ -44,7 +45,7 @@ def replay(sam: SAM) -> Replay:
         keys = cell_keys(codes, step.changes)
         after = pd.Series(step.changes["after"].to_numpy(dtype=float), index=keys)
         after = after[~after.index.duplicated(keep="last")]
-        found = list(_formula_breaks(step, keys, figures))
+        found = list(_formula_breaks(codes, step, state, figures))
         if step.mapping is not None:
             found.append(_mapping_breaks(codes, step.mapping, state, after))
             state = after
@@ -101,18 +102,26 @@ def _named(codes: pd.Index[str], found: pd.DataFrame) -> pd.DataFrame:
     return cells.join(found.drop(columns="key").reset_index(drop=True))
 
 
+def _coarse_keys(
+    codes: pd.Index[str], mapping: pd.DataFrame, fine: str, keys: NDArray[np.int64]
+) -> NDArray[np.int64]:
+    """Take cells from the `fine` side of a mapping, `old` or `new`, to its other side."""
+    coarse = "new" if fine == "old" else "old"
+    target = np.arange(len(codes))
+    target[positions(codes, mapping[fine])] = positions(codes, mapping[coarse])
+    rows, columns = np.divmod(keys, len(codes))
+    return target[rows] * len(codes) + target[columns]
+
+
 def _mapping_breaks(
     codes: pd.Index[str], mapping: pd.DataFrame, before: pd.Series[float], after: pd.Series[float]
 ) -> pd.DataFrame:
     """Compare each coarse cell with the sum of its fine ones, whichever side is which."""
     merging = mapping["old"].is_unique
     fine, coarse = (before, after) if merging else (after, before)
-    old, new = positions(codes, mapping["old"]), positions(codes, mapping["new"])
-    target = np.arange(len(codes))
-    target[old if merging else new] = new if merging else old
-    rows, columns = np.divmod(fine.index.to_numpy(), len(codes))
     parts = pd.DataFrame({"total": fine, "gross": fine.abs()})
-    sums = parts.groupby(target[rows] * len(codes) + target[columns]).sum()
+    keys = _coarse_keys(codes, mapping, "old" if merging else "new", fine.index.to_numpy())
+    sums = parts.groupby(keys).sum()
     both = sums.join(coarse.rename("coarse"), how="outer")
     return _unequal(
         both.index.to_numpy(),
@@ -123,7 +132,7 @@ def _mapping_breaks(
     )
 
 
-def _mismatch(formula: str, value: float, figures: dict[str, float]) -> tuple[float, str] | None:
+def _mismatch(formula: str, value: float, figures: Mapping[str, float]) -> tuple[float, str] | None:
     """Return what a formula gives and why that is wrong, or None if it gives the value."""
     try:
         result = evaluate(formula, figures)
@@ -141,16 +150,24 @@ def _mismatch(formula: str, value: float, figures: dict[str, float]) -> tuple[fl
 
 
 def _formula_breaks(
-    step: Step, keys: NDArray[np.int64], figures: dict[str, float]
+    codes: pd.Index[str], step: Step, state: pd.Series[float], figures: dict[str, float]
 ) -> Iterator[pd.DataFrame]:
     if "formula" not in step.changes:
         return
-    lines = zip(keys, step.changes["formula"].fillna(""), step.changes["after"], strict=True)
+    keys = cell_keys(codes, step.changes)
+    parents = keys if step.mapping is None else _coarse_keys(codes, step.mapping, "new", keys)
+    lines = zip(
+        keys,
+        step.changes["formula"].astype(object).fillna(""),
+        state.reindex(parents).fillna(0.0),
+        step.changes["after"],
+        strict=True,
+    )
     yield pd.DataFrame(
         [
             (key, value, *wrong)
-            for key, formula, value in lines
-            if formula and (wrong := _mismatch(formula, value, figures))
+            for key, formula, before, value in lines
+            if formula and (wrong := _mismatch(formula, value, ChainMap({BEFORE: before}, figures)))
         ],
         columns=["key", "recorded", "replayed", "cause"],
     )

@@ -265,23 +265,24 @@ class SAM:
     ) -> SAM:
         """Return the SAM with some cells set on purpose, as a recorded step.
 
-        `cells` has `row`, `column` and `value`, and may have `note`, `source` and `formula`. A cell
-        keeps its precision; one that was blank gets the table's finest.
+        `cells` has `row`, `column` and `value`, where NaN makes a blank, and may have `note`,
+        `source` and `formula`. A cell keeps its precision, and one that was blank gets the table's
+        finest, unless `cells` has precision columns of its own.
         """
-        keys, after = long.known_keys(self.codes, cells), long.finite_values(cells)
+        keys, blank = long.known_keys(self.codes, cells), cells["value"].isna().to_numpy()
+        after = np.full(len(cells), np.nan)
+        after[~blank] = long.finite_values(cells[~blank])
         at = long.find_keys(self.keys, keys)
         old = self._table.reindex(at).reset_index(drop=True)
         before = old["value"].to_numpy()
         finest = float(self._table["bound"].min()) if len(self._table) else 0.0
-        new = long.keyed_cells(
-            self.codes,
-            keys,
-            value=after,
-            bound=old["bound"].fillna(finest),
-            variance=old["variance"],
-            low=old["low"] + (after - before),
-            high=old["high"] + (after - before),
-        )
+        precision = {n: cells[n].to_numpy() for n in long.PRECISION_COLUMNS if n in cells} or {
+            "bound": old["bound"].fillna(finest),
+            "variance": old["variance"],
+            "low": old["low"] + (after - before),
+            "high": old["high"] + (after - before),
+        }
+        new = long.keyed_cells(self.codes, keys, value=after, **precision)[~blank]
         table = long.cell_table(self.codes, pd.concat([self._table.drop(index=at[at >= 0]), new]))
         extra = {name: cells[name].to_numpy() for name in _STEP_COLUMNS if name in cells}
         step = Step(

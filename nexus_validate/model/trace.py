@@ -12,8 +12,8 @@ from nexus_validate.model.addresses import address
 from nexus_validate.model.attribution import provenance
 from nexus_validate.model.cells import known_keys, positions
 from nexus_validate.model.errors import InputError, did_you_mean
-from nexus_validate.model.formulas import references
-from nexus_validate.model.lineage import Source, Step
+from nexus_validate.model.formulas import BEFORE, references
+from nexus_validate.model.lineage import FIGURE_COLUMNS, Source, Step
 from nexus_validate.model.sam import SAM
 
 HISTORY_COLUMNS = ("cell", "step", "before", "after", "address", "formula", "note", "source")
@@ -43,6 +43,7 @@ class Figure:
     source: str | None = None
     place: str | None = None
     formula: str | None = None
+    address: str | None = None
     inputs: tuple[Figure, ...] = ()
     repeated: bool = False
 
@@ -161,7 +162,7 @@ class Tracer:
     def inputs(self, formula: str, seen: set[str] | None = None) -> tuple[Figure, ...]:
         """Unfold a formula's figures, down to those that come from a source."""
         seen = set() if seen is None else seen
-        return tuple(self._figure(name, seen) for name in references(formula))
+        return tuple(self._figure(name, seen) for name in references(formula) if name != BEFORE)
 
     @cached_property
     def _sources(self) -> dict[str, Source]:
@@ -174,13 +175,12 @@ class Tracer:
 
     def _figure(self, name: str, seen: set[str]) -> Figure:
         line = self._figures.get(name, {"label": "(not among the figures)"})
-        texts = {
-            key: _text(line.get(key)) for key in ("label", "unit", "source", "place", "formula")
-        }
+        texts = {key: _text(line.get(key)) for key in FIGURE_COLUMNS[3:]}
         formula, repeated = texts["formula"], name in seen
         seen.add(name)
         return Figure(
             id=name,
+            label=_text(line["label"]),
             value=_number(line.get("value")),
             inputs=self.inputs(formula, seen) if formula and not repeated else (),
             repeated=repeated and bool(formula),

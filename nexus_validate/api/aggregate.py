@@ -1,0 +1,85 @@
+"""Merging a table's accounts into a coarser standard, or by a user's mapping."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from nexus_validate.aggregates.macro import MACRO_ACCOUNTS, macro_mapping
+from nexus_validate.aggregates.mappings import own_mapping
+from nexus_validate.aggregates.merging import merge_accounts
+from nexus_validate.formats.tables import read_table
+from nexus_validate.model.errors import InputError, did_you_mean
+from nexus_validate.model.sam import SAM
+from nexus_validate.standards.concordances import mapping_to
+from nexus_validate.standards.detection import detect, standard_of, with_standard
+from nexus_validate.standards.loading import load_standard
+
+_TARGETS = ("macro", "nexus-42", "national")
+_ACCOUNT = "account|accounts|code|from|old|old code|old account|source|fine"
+_GROUP = "group|to|into|new|new code|new account|aggregate|target|coarse"
+
+
+def aggregate(sam: SAM, to: str | Path | Mapping[str, str] | pd.Series[str]) -> SAM:
+    """Merge accounts, keeping every total and uniting the sources.
+
+    `to` is `macro`, `nexus-42`, `national` (from a gendered or regional variant), or a mapping from
+    selectors to new codes: a dict, or a file with the columns `account`, `group` and optionally
+    `label`. The group `*` leaves accounts as they are. An unmapped account is an error.
+    """
+    sam = with_standard(sam)
+    if not isinstance(to, str) or to not in _TARGETS:
+        return _by_own_mapping(sam, to)
+    if to == "macro":
+        accounts = MACRO_ACCOUNTS[["label", "kind"]]
+        merged = merge_accounts(sam, macro_mapping(sam), accounts=accounts)
+    elif to == "national":
+        return _under_fitting_standard(merge_accounts(sam, mapping_to(sam, to)))
+    else:
+        standard = load_standard(to)
+        accounts = standard.classify([account.code for account in standard.accounts])
+        merged = merge_accounts(sam, mapping_to(sam, to), accounts=accounts[["label", "kind"]])
+    return with_standard(merged.described(standard=to))
+
+
+def _by_own_mapping(sam: SAM, to: str | Path | Mapping[str, str] | pd.Series[str]) -> SAM:
+    if isinstance(to, str | Path):
+        name, lines = Path(to).name, _mapping_file(Path(to))
+    else:
+        pairs = pd.DataFrame(list(to.items()), columns=["account", "group"], dtype="str")
+        name, lines = "The mapping", pairs.fillna("").assign(label="", line=pairs.index + 1)
+    merged = merge_accounts(sam, own_mapping(sam, lines, name))
+    labels = lines[lines["label"] != ""].groupby("group")["label"].first()
+    accounts = merged.accounts
+    accounts["label"] = labels.reindex(accounts.index).fillna(accounts["label"])
+    return _under_fitting_standard(merged.with_accounts(accounts))
+
+
+def _mapping_file(path: Path) -> pd.DataFrame:
+    if not path.exists():
+        raise InputError(
+            f"'{path}' is not {', '.join(_TARGETS)} or a mapping file."
+            f"{did_you_mean(str(path), _TARGETS)}"
+        )
+    try:
+        return read_table(path, required=[_ACCOUNT, _GROUP], optional=["label"])
+    except InputError:
+        # Whatever two columns are called, the first can only be the accounts.
+        table = read_table(path)
+        if table.shape[1] != 3:
+            raise
+        return table.set_axis(["account", "group", "line"], axis=1).assign(label="")
+
+
+def _under_fitting_standard(merged: SAM) -> SAM:
+    """Name the standard that knows every new code as the kind that it is, or else `generic`."""
+    if merged.metadata.kind != "sam":
+        return with_standard(merged)
+    for standard in (standard_of(merged), detect(merged.accounts)):
+        found = standard.classify(merged.accounts)
+        agrees = (found["kind"] == merged.accounts["kind"]).all()
+        if agrees and found["known"].all() and not standard.missing(merged.accounts):
+            return with_standard(merged.described(standard=standard.reference))
+    return with_standard(merged.described(standard="generic"))

@@ -1,0 +1,31 @@
+"""The `aggregate` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nexus_validate.cli.options import Input, Layout, Reader, TableOutput, reads_tables
+from nexus_validate.cli.output import save_table
+from nexus_validate.formats.atomic import refuse_overwrite
+
+
+@reads_tables
+def aggregate(
+    read: Reader,
+    path: Input,
+    to: Annotated[
+        str,
+        typer.Option(
+            metavar="TARGET",
+            help="`macro`, `nexus-42`, `national`, or a file with the columns `account` and `group`.",
+        ),
+    ],
+    output: TableOutput,
+    layout: Layout = None,
+) -> None:
+    """Merge accounts, keeping every total and uniting the sources."""
+    from nexus_validate.api import aggregate as api
+
+    refuse_overwrite(output, to if Path(to).is_file() else None)
+    save_table(api.aggregate(read(path), to), output, layout)
