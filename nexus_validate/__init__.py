@@ -30,6 +30,9 @@ _PUBLIC = {
     "trace": "api.trace",
     "trace_source": "api.trace",
     "aggregate": "api.aggregate",
+    "balance": "balancing.balance",
+    "BalanceResult": "balancing.balance",
+    "gras": "balancing.gras",
 }
 
 __all__ = sorted(_PUBLIC)

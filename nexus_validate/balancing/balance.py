@@ -1,0 +1,198 @@
+"""Balancing a SAM: state the problem, solve it, round it, and record what was done."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nexus_validate.balancing.cautions import gap_warnings, move_warnings, refuse_unfit
+from nexus_validate.balancing.newton import Progress
+from nexus_validate.balancing.penalties import Floats
+from nexus_validate.balancing.problem import KEPT, Method, Problem, Sums, group_matrix
+from nexus_validate.balancing.report import report_tables
+from nexus_validate.balancing.rounding import in_units, round_exactly, rounding_notes
+from nexus_validate.balancing.settings import GivenSettings, Keep, Settings, load_settings
+from nexus_validate.balancing.solving import solve_pliably
+from nexus_validate.balancing.stating import state_problem
+from nexus_validate.model.errors import InputError, NexusWarning
+from nexus_validate.model.sam import SAM
+from nexus_validate.model.wording import counted
+from nexus_validate.standards.detection import with_standard
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class BalanceResult:
+    """A balanced SAM, and how it was reached.
+
+    `objective` is the method's penalty at its optimum, before any rounding. `largest_gap` is the
+    largest difference between an account's receipts and payments in `sam`. `report` is what
+    `balance --format json` prints, and is kept in the SAM's lineage too.
+    """
+
+    sam: SAM
+    method: Method
+    objective: float
+    iterations: int
+    largest_gap: float
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...] = field(repr=False)
+    report: Mapping[str, Any] = field(repr=False)
+
+
+def balance(
+    sam: SAM,
+    *,
+    method: Method | None = None,
+    settings: str | Path | Mapping[str, Any] | None = None,
+    keep: Keep | None = None,
+    decimals: int | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> BalanceResult:
+    """Move a SAM's cells as little as possible, so that every account pays what it receives.
+
+    `method` is `entropy` (the default), `least-squares`, `gras` or `supports`. `settings` is a TOML
+    file, or a dict of the same shape, with controls, totals and rules for cells. `keep` holds every
+    entry of the `macro` SAM, or the 13 aggregates of `kippra`. With `decimals`, the result balances
+    exactly as printed. These three options override the settings' own. `progress` is called with a
+    line of text at each step.
+
+    Zeros stay zero, and every change is recorded in the lineage. Each of the result's warnings is
+    also issued as a `NexusWarning`, those about the prior before any solving. An impossible problem
+    raises `InfeasibleError`, which names what is in conflict.
+    """
+    chosen = load_settings(settings, method=method, keep=keep, decimals=decimals)
+    sam = _fit(sam)
+    early = gap_warnings(sam, suspects=True)
+    for text in early:
+        warnings.warn(text, NexusWarning, stacklevel=2)
+    result = _balanced(sam, chosen, None, early, progress)
+    for text in result.warnings[len(early) :]:
+        warnings.warn(text, NexusWarning, stacklevel=2)
+    return result
+
+
+def balance_holding(
+    sam: SAM,
+    groups: ArrayLike = (),
+    targets: ArrayLike = (),
+    *,
+    names: Sequence[str] | None = None,
+    method: Method | None = None,
+    settings: GivenSettings = None,
+    decimals: int | None = None,
+    progress: Progress | None = None,
+) -> BalanceResult:
+    """Balance a prior that the product made itself, with groups of its cells at exact sums.
+
+    `groups` gives each cell of `sam.table` its group, or -1. Group g must sum to `targets[g]`, and
+    messages call it `names[g]`. Sums that follow from others are fine. Gaps are to be expected
+    here, so no wrong cell is looked for, and warnings are left in the result for the caller.
+    """
+    chosen = load_settings(settings, method=method, decimals=decimals)
+    numbers, sums = np.asarray(groups, dtype=np.int64), np.asarray(targets, dtype=np.float64)
+    fit, held = _fit(sam), None
+    if sums.size:
+        if len(numbers) != len(sam.values) or numbers.max() >= len(sums):
+            raise ValueError("Each cell needs a group, and each group a target.")
+        called = [f"group {k + 1}" for k in range(len(sums))] if names is None else names
+        held = Sums.of(group_matrix(numbers, len(sums)), called, KEPT, sums)
+    return _balanced(fit, chosen, held, gap_warnings(fit, suspects=False), progress)
+
+
+def _fit(sam: SAM) -> SAM:
+    if not isinstance(sam, SAM):
+        raise InputError("Only a SAM can be balanced. Make one with read or SAM.from_frame.")
+    sam = with_standard(sam)
+    refuse_unfit(sam)
+    return sam
+
+
+def _balanced(
+    printed: SAM,
+    settings: Settings,
+    held: Sums | None,
+    early: tuple[str, ...],
+    progress: Progress | None,
+) -> BalanceResult:
+    stated = state_problem(printed, settings, held)
+    problem, solution = solve_pliably(stated.problem, stated.slack, progress)
+    values, decimals = solution.values, settings.decimals
+    notes = (*stated.notes, *solution.notes)
+    cautions = (*early, *stated.warnings, *move_warnings(problem, values))
+
+    sam = stated.sam.adjusted(values, "balance", _description(problem, settings))
+    step = len(sam.lineage.steps) - 1
+    if decimals is not None:
+        if progress:
+            progress("Rounding")
+        values = round_exactly(problem, solution.values, decimals)
+        notes += rounding_notes(problem, solution.values, values)
+        sam = sam.adjusted(values, "round", f"Rounded to {_places(decimals)}, keeping the balance")
+
+    facts: dict[str, Any] = {
+        "method": problem.method,
+        "objective": solution.objective,
+        "iterations": solution.iterations,
+        "largest_gap": _largest_gap(problem, values, decimals),
+    }
+    report = {
+        **facts,
+        "largest_gap_before": _largest_gap(problem, printed.values, None),
+        "cells": int(np.count_nonzero(printed.values)),
+        "cells_moved": int(np.count_nonzero(values != printed.values)),
+        "keep": settings.keep,
+        "decimals": decimals,
+        "synthetic": sam.metadata.synthetic,
+        "settings": settings.as_given(),
+        **report_tables(printed, sam, problem.sums),
+        "warnings": list(cautions),
+        "notes": list(notes),
+    }
+    sam = _with_report(sam, step, problem, solution.values, report)
+    return BalanceResult(sam=sam, warnings=cautions, notes=notes, report=report, **facts)
+
+
+def _places(decimals: int) -> str:
+    if decimals < 0:
+        return f"multiples of {10**-decimals:,}"
+    return counted(decimals, "decimal") if decimals else "whole numbers"
+
+
+def _description(problem: Problem, settings: Settings) -> str:
+    kept = {None: "", "macro": ", keeping the macro entries", "kippra": ", keeping KIPPRA's sums"}
+    controls = f", to {counted(len(settings.controls), 'control')}" if settings.controls else ""
+    return f"Balanced by {problem.method}{controls}{kept[settings.keep]}"
+
+
+def _largest_gap(problem: Problem, values: Floats, decimals: int | None) -> float:
+    """A rounded table is added up in whole units, as a reader of the printed figures would."""
+    if decimals is not None:
+        gap = _largest_gap(problem, np.rint(in_units(values, decimals)), None)
+        return gap * 10.0**-decimals
+    count = len(problem.codes)
+    gaps = np.bincount(problem.rows, values, count) - np.bincount(problem.columns, values, count)
+    return float(np.abs(gaps).max())
+
+
+def _with_report(
+    sam: SAM, number: int, problem: Problem, solved: Floats, report: Mapping[str, Any]
+) -> SAM:
+    """Put the report in the balancing step, and give each cell the source of a control on it."""
+    steps, sums = list(sam.lineage.steps), problem.sums
+    changes = steps[number].changes
+    cited = [sums.matrix[[k]] for k in np.flatnonzero(sums.sources.astype(bool))]
+    if cited:
+        sources = np.full(len(solved), "", dtype=object)
+        lines = zip(cited, filter(None, sums.sources), strict=True)
+        # The narrowest control says the most about a cell, so it is written last.
+        for line, source in sorted(lines, key=lambda pair: -pair[0].nnz):
+            sources[line.indices] = source
+        changes = changes.assign(source=sources[solved != problem.prior])
+    steps[number] = replace(steps[number], changes=changes, details=report)
+    return replace(sam, lineage=replace(sam.lineage, steps=tuple(steps)))

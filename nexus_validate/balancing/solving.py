@@ -1,0 +1,81 @@
+"""One problem in, one solution out, whatever the method."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from nexus_validate.balancing.distances import solve_distances
+from nexus_validate.balancing.newton import Progress, shares
+from nexus_validate.balancing.penalties import Floats
+from nexus_validate.balancing.problem import Problem, Solution
+from nexus_validate.balancing.supports import solve_supports
+from nexus_validate.balancing.variables import stalled
+from nexus_validate.model.errors import InfeasibleError
+from nexus_validate.model.wording import amount
+
+# Of receipts and payments together, so 1e-10 of either.
+PROMISED = 5e-11
+# How much less readily a pliable target gives way than the cells do.
+_STIFFNESS = 1e4
+
+
+def solve(problem: Problem, progress: Progress | None = None) -> Solution:
+    """Solve a problem, and judge the result by its own residuals, not by the solver's word."""
+    method = solve_supports if problem.method == "supports" else solve_distances
+    solution = method(problem, progress)
+    whole = problem.constraints
+    errors = shares(whole.residuals(solution.values), whole.gross(solution.values))
+    errors[~problem.exact] = 0.0
+    if not errors.max(initial=0.0) <= PROMISED:
+        raise stalled(problem, errors)
+    return solution
+
+
+def solve_pliably(
+    problem: Problem, slack: Floats, progress: Progress | None = None
+) -> tuple[Problem, Solution]:
+    """Solve a problem, moving its pliable targets by up to `slack` if nothing else will do.
+
+    Returns the problem with the targets that were met.
+    """
+    try:
+        return problem, solve(problem, progress)
+    except InfeasibleError as conflict:
+        sums = problem.sums
+        if not sums.pliable.any():
+            raise
+        try:
+            reached = _nearest_targets(problem, progress)
+        except InfeasibleError:
+            raise conflict from None
+        if (np.abs(reached - sums.targets) > slack)[sums.pliable].any():
+            raise
+    targets = np.where(sums.pliable, reached, sums.targets)
+    moved = replace(problem, sums=replace(sums, targets=targets))
+    solution, worst = solve(moved, progress), int(np.abs(targets - sums.targets).argmax())
+    note = (
+        "No balanced table with these cells meets every target that was read off the prior, so "
+        f"those gave way. The largest move was {amount(targets[worst] - sums.targets[worst], 4)}, "
+        f"in {sums.called(worst)}."
+    )
+    return moved, replace(solution, notes=(*solution.notes, note))
+
+
+def _nearest_targets(problem: Problem, progress: Progress | None) -> Floats:
+    """Return the sums of a balanced table that holds the pliable targets as well as it can."""
+    sums = problem.sums
+    sizes = np.abs(problem.prior)
+    gross = abs(sums.matrix) @ sizes
+    sigma = np.sqrt(gross * (sizes @ sizes / sizes.sum()) / _STIFFNESS) / 10
+    errors = np.divide(
+        sigma, np.abs(sums.targets), out=np.zeros_like(sigma), where=sums.targets != 0
+    )
+    softened = replace(
+        problem,
+        method="least-squares" if problem.method == "least-squares" else "entropy",
+        balanced=np.ones(len(problem.codes), dtype=bool),
+        sums=replace(sums, errors=np.where(sums.pliable, errors, sums.errors)),
+    )
+    return np.asarray(sums.matrix @ solve(softened, progress).values)

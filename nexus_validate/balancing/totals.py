@@ -1,0 +1,177 @@
+"""Targets for accounts' row and column totals, as sums of cells."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from nexus_validate.balancing.linear import Matrix
+from nexus_validate.balancing.newton import ACCEPTED
+from nexus_validate.balancing.penalties import Floats
+from nexus_validate.balancing.problem import (
+    COLUMN_TOTAL,
+    ROW_TOTAL,
+    TOTAL,
+    Flags,
+    Method,
+    Sums,
+    group_matrix,
+)
+from nexus_validate.balancing.reliability import refuse_points
+from nexus_validate.balancing.settings import Settings, TotalSettings
+from nexus_validate.model.errors import InfeasibleError, InputError, did_you_mean, listing
+from nexus_validate.model.sam import SAM
+from nexus_validate.model.wording import amount
+
+# What `supports` takes for a total that a coefficient needs and the settings leave open.
+DEFAULT_ERROR, DEFAULT_POINTS = 0.05, 7
+
+
+@dataclass(frozen=True, eq=False)
+class GivenTotals:
+    """Each account's row total and column total from the settings, or NaN."""
+
+    rows: Floats
+    columns: Floats
+
+    @property
+    def given(self) -> Flags:
+        return ~np.isnan(self.rows)
+
+    @property
+    def unequal(self) -> Flags:
+        """The accounts that are asked to receive one amount and pay another."""
+        return np.abs(self.rows - self.columns) > ACCEPTED * np.abs(self.rows)
+
+
+@dataclass(frozen=True, eq=False)
+class TotalSums:
+    """The sums, the accounts that they leave to be balanced, and what had to be assumed."""
+
+    sums: Sums
+    balanced: Flags
+    notes: tuple[str, ...] = ()
+
+
+def given_totals(sam: SAM, settings: Settings, method: Method) -> GivenTotals:
+    """Read the totals. An account given one side only has that total on both."""
+    totals = settings.totals
+    if totals is None:
+        return GivenTotals(*np.full((2, len(sam.codes)), np.nan))
+    with settings.at("totals"):
+        refuse_points(totals.points, method)
+        if method == "gras" and totals.error:
+            raise InputError("gras meets its totals exactly. For an error, use entropy.")
+        both, rows, columns = _sides(sam, settings, totals)
+        for code in sam.codes[~np.isnan(both) & ~(np.isnan(rows) & np.isnan(columns))]:
+            raise InputError(f"{code} has a total in 'values', and another in 'rows' or 'columns'.")
+        found = GivenTotals(_first(rows, columns, both), _first(columns, rows, both))
+        if not found.given.any() and totals.error is None and method not in ("gras", "supports"):
+            raise InputError("give 'values', a 'file' or an 'error'.")
+        if found.unequal.any() and method != "gras":
+            raise InputError(
+                f"the row and column totals of {listing(sam.codes[found.unequal])} differ, and "
+                f"{method} makes them equal. Give one total, or use gras."
+            )
+    refuse_unequal_sums(found.rows[found.given], found.columns[found.given])
+    return found
+
+
+def refuse_unequal_sums(rows: Floats, columns: Floats) -> None:
+    """Refuse row totals and column totals that cannot be those of one table."""
+    across, down = float(rows.sum()), float(columns.sum())
+    if abs(across - down) > ACCEPTED * max(np.abs(rows).sum(), np.abs(columns).sum()):
+        raise InfeasibleError(
+            f"The row totals sum to {amount(across, 12)} and the column totals to "
+            f"{amount(down, 12)}. Both are the sum of all the cells, so they must be equal: "
+            f"find the difference of {amount(abs(across - down))}, or scale one set to the other."
+        )
+
+
+def total_sums(
+    sam: SAM, found: GivenTotals, settings: Settings, method: Method, *, coefficients: bool
+) -> TotalSums:
+    """Return the sums for the totals that were given, and for those that the method needs."""
+    totals, given = settings.totals or TotalSettings(), found.given
+    if method == "supports":
+        everywhere = coefficients or settings.totals is not None
+    else:
+        everywhere = not given.any() and (method == "gras" or totals.error is not None)
+    if not (everywhere or given.any()):
+        return TotalSums(Sums.joined([], len(sam.values)), ~given)
+
+    assumed = ~given & everywhere
+    means = ((sam.receipts + sam.payments) / 2).to_numpy()
+    rows, columns = (np.where(given, side, means) for side in (found.rows, found.columns))
+    usual = DEFAULT_ERROR if method == "supports" else 0.0
+    errors = np.where(given, totals.error or 0.0, usual if totals.error is None else totals.error)
+    soft = (given | assumed) & (errors * rows != 0)
+    exact = (given | assumed) & ~soft
+    across, down = (group_matrix(side, len(sam.codes)) for side in sam.positions)
+    codes, points = sam.codes, totals.points or DEFAULT_POINTS
+    parts = [
+        Sums.of(across, codes, ROW_TOTAL, rows, pliable=assumed).only(exact),
+        Sums.of(down, codes, COLUMN_TOTAL, columns, pliable=assumed).only(exact),
+    ]
+    if soft.any():
+        # The mean of both sides is independent of their difference, which speeds the solver.
+        either = Matrix((across + down) / 2)
+        parts.append(Sums.of(either, codes, TOTAL, rows, errors=errors, points=points).only(soft))
+    notes = _notes(sam.codes, assumed, ~(given | assumed) & (method == "gras"), errors)
+    return TotalSums(Sums.joined(parts, len(sam.values)), ~exact, notes)
+
+
+def _notes(codes: pd.Index, assumed: Flags, free: Flags, errors: Floats) -> tuple[str, ...]:
+    if free.any():
+        return (f"No total was given for {listing(codes[free])}, so each is free, and balanced.",)
+    if not assumed.any():
+        return ()
+    whose = "each account's total" if assumed.all() else "each total that was not given"
+    error = errors[assumed][0]
+    how = f", with an error of {error * 100:g}%" if error else ""
+    return (f"The target for {whose} is the mean of its receipts and payments in the prior{how}.",)
+
+
+def _first(*options: Floats) -> Floats:
+    chosen = options[0]
+    for option in options[1:]:
+        chosen = np.where(np.isnan(chosen), option, chosen)
+    return chosen
+
+
+def _sides(sam: SAM, settings: Settings, totals: TotalSettings) -> list[Floats]:
+    tables: list[Mapping[str, float]] = [totals.values, totals.rows, totals.columns]
+    if settings.totals_file is not None:
+        if any(tables):
+            raise InputError("give the totals in a 'file' or in the settings, not in both.")
+        return _read(sam, settings)
+    return [_by_account(sam, pd.Series(table, dtype=float)) for table in tables]
+
+
+def _read(sam: SAM, settings: Settings) -> list[Floats]:
+    from nexus_validate.formats.tables import read_table
+
+    path, sides = settings.totals_file, ("total", "row", "column")
+    assert path is not None
+    table = read_table(path, required=("code",), optional=sides, numbers=sides)
+    numbers = table.reindex(columns=list(sides)).astype(float).set_axis(table["code"])
+    if numbers.isna().all(axis=None):
+        raise InputError(f"{path} needs a column of numbers headed total, or row and column.")
+    for code, line in table.loc[table["code"].duplicated(), ["code", "line"]].to_numpy():
+        raise InputError(f"{path}, line {line}: {code} has a total already.")
+    for code, line in table.loc[~table["code"].isin(sam.codes), ["code", "line"]].to_numpy():
+        raise InputError(f"{path}, line {line}: {_unknown(sam, code)}")
+    return [_by_account(sam, numbers[side]) for side in sides]
+
+
+def _by_account(sam: SAM, totals: pd.Series[float]) -> Floats:
+    for code in totals.index[~totals.index.isin(sam.codes)]:
+        raise InputError(_unknown(sam, code))
+    return totals.reindex(sam.codes).to_numpy(dtype=np.float64)
+
+
+def _unknown(sam: SAM, code: str) -> str:
+    return f"no account has the code '{code}'.{did_you_mean(code, sam.codes)}"

@@ -1,0 +1,82 @@
+"""The balancing report as a document."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from nexus_validate.model.wording import amount, counted
+from nexus_validate.reports.document import Document, Table
+
+_CHANGE = ["before", "after", "change", "relative"]
+_CELL = ["row", "column", *_CHANGE]
+_TABLES = {
+    "controls": ("Controls", ["name", "kind", "before", "target", "result", "error", "source"]),
+    "aggregates": ("Macro aggregates", ["label", *_CHANGE]),
+    "largest_moves": ("Largest moves", _CELL),
+    "largest_relative_moves": ("Largest relative moves", _CELL),
+    "entries": ("Moves by entry", ["entry", "name", *_CHANGE, "moved", "moved_relative"]),
+}
+_HEADINGS = {"label": "aggregate", "relative": "%", "moved_relative": "% moved"}
+_FORMATS = {"relative": "+.2%", "moved_relative": ".2%", "error": ".1%", "entry": ".0f"}
+_TEXT = {"row", "column", "name", "kind", "source", "label"}
+_MOVED = "Moved is the sum of the cells' moves, whichever way each went."
+_FEW, _MANY = 8, 50
+
+
+def balancing_document(report: Mapping[str, Any], *, brief: bool = False) -> Document:
+    """Lay out the report that a `balance` step keeps. `brief` cuts its tables short."""
+    tables = [
+        Table(
+            key,
+            title,
+            _frame(report[key], columns),
+            headings=_HEADINGS,
+            formats=_FORMATS,
+            most=_most(key, report[key]) if brief else None,
+            note=_MOVED if key == "entries" else "",
+        )
+        for key, (title, columns) in _TABLES.items()
+        if report.get(key)
+    ]
+    shown = {table.key for table in tables} | {"warnings", "notes"}
+    return Document(
+        title=f"Balanced by {report['method']}{' (synthetic data)' * report['synthetic']}",
+        summary=_summary(report),
+        tables=tuple(tables),
+        warnings=tuple(report["warnings"]),
+        notes=tuple(report["notes"]),
+        facts={key: value for key, value in report.items() if key not in shown},
+    )
+
+
+def _frame(records: list[dict[str, Any]], columns: list[str]) -> pd.DataFrame:
+    frame = pd.DataFrame(records, columns=columns)
+    frame = frame.astype({name: float for name in columns if name not in _TEXT})
+    return (
+        frame.drop(columns="source")
+        if "source" in frame and frame["source"].isna().all()
+        else frame
+    )
+
+
+def _most(key: str, records: list[dict[str, Any]]) -> int:
+    if key != "controls":
+        return _FEW
+    own = sum(record["kind"] == "control" for record in records)
+    return max(own, len(records) if len(records) <= _MANY else _FEW)
+
+
+def _summary(report: Mapping[str, Any]) -> tuple[str, ...]:
+    gap = amount(report["largest_gap"], 2)
+    exact = " as printed" if report["decimals"] is not None else ""
+    before = amount(report["largest_gap_before"], 4)
+    if not report["cells_moved"]:
+        return (f"Nothing had to move. The largest gap is {gap}.",)
+    return (
+        f"The largest gap was {before}, and is now {gap}{exact}.",
+        f"{report['cells_moved']:,} of {counted(report['cells'], 'cell')} moved. The objective is "
+        f"{amount(report['objective'])}, after {counted(report['iterations'], 'iteration')}.",
+    )
