@@ -1,0 +1,1 @@
+"""From the gaps of a SAM to the cells that caused them."""

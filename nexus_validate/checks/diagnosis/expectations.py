@@ -1,0 +1,167 @@
+"""What a cell is expected to hold: whether anything, of which sign, and about how much.
+
+The gaps cannot tell a cell from its mirror. What can is the rest of the table (accounts that trade
+with the same partners fill the same cells), the standard's entries, and an earlier version.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from nexus_validate.checks.diagnosis.ledger import COLUMN, ROW, Floats, Ledger, Places
+from nexus_validate.model.cells import find_keys, keyed_cells
+from nexus_validate.model.sam import SAM
+from nexus_validate.standards.detection import standard_of
+from nexus_validate.standards.entries import entries_of
+
+_TWINS = 6
+# A line's likeness to others is judged on this many of its cells, so that its cost is bounded.
+_PROBES = 48
+# The density of the log of a value of which nothing is known: it spans about five powers of ten.
+_FLAT = 1 / 12
+_NEGATIVE = {"normal": 0.2, "warning": 0.02, "error": 0.001}
+
+
+class Expectation(NamedTuple):
+    """The chances that a cell is `filled` and `negative`, its likely size and earlier value."""
+
+    filled: float
+    negative: float
+    log_size: float | None
+    earlier: float | None
+
+
+class Expectations:
+    """Works out each cell's expectation once, when it is first asked for."""
+
+    def __init__(self, ledger: Ledger, previous: SAM | None) -> None:
+        self._ledger, self._previous = ledger, previous
+        self._cells: dict[tuple[int, int], Expectation] = {}
+        self._twins: dict[tuple[int, int], tuple[Places, Floats]] = {}
+        self._rules: dict[int, tuple[Floats, Floats]] = {}
+        self._has_entries = bool(standard_of(ledger.sam).entries)
+
+    def fit(self, row: int, column: int, value: float, account: int) -> float:
+        """Return the log of the chance that a cell holds a value, per unit of the value's log.
+
+        `account` is the end of the cell that is under suspicion.
+        """
+        if (row, column) not in self._cells:
+            self._cells[row, column] = self._expect(row, column, account)
+        cell = self._cells[row, column]
+        if not abs(value) > 0:
+            return math.log(1 - cell.filled)
+        size, density = math.log(abs(value)), _FLAT
+        if cell.log_size is not None:
+            density = 0.3 * density + 0.7 * _bell(size - cell.log_size, 1.0)
+        if cell.earlier:
+            growth, unchanged = self._since
+            density = 0.2 * density + 0.8 * _bell(size - math.log(abs(cell.earlier)) - growth, 0.25)
+            density += 300 * unchanged * math.isclose(value, cell.earlier, rel_tol=1e-9)
+        return math.log(cell.filled * (cell.negative if value < 0 else 1 - cell.negative) * density)
+
+    def earlier(self, rows: Places, columns: Places) -> Floats:
+        """Return the cells' earlier values: 0 for a blank, NaN if there was no such account."""
+        if self._previous is None:
+            return np.full(len(rows), np.nan)
+        rows, columns = self._earlier_places[rows], self._earlier_places[columns]
+        at = find_keys(self._previous.keys, rows * len(self._previous.codes) + columns)
+        values = np.where(at >= 0, self._previous.values[at], 0.0)
+        return np.where((rows < 0) | (columns < 0), np.nan, values)
+
+    def usual(self, side: int, line: int) -> Floats:
+        """Return, for each partner, how far the lines most like this one trade with it."""
+        twins, likeness = self._twins_of(side, line)
+        held = np.zeros(self._ledger.count)
+        for twin, weight in zip(twins.tolist(), likeness, strict=True):
+            held += weight * (np.abs(self._ledger.across(side, twin)) > 0)
+        return held
+
+    def _expect(self, row: int, column: int, account: int) -> Expectation:
+        (rows, like_row), (columns, like_column) = (
+            self._twins_of(ROW, row),
+            self._twins_of(COLUMN, column),
+        )
+        grid = self._ledger.at(np.append(row, rows)[:, None], np.append(column, columns)[None, :])
+        grid = np.nan_to_num(grid)
+        seen, likeness = np.append(grid[1:, 0], grid[0, 1:]), np.append(like_row, like_column)
+        held = float(likeness @ (seen != 0))
+        allowed, negative = self._rule(row, column, account)
+        usually = 0.1 if self._has_entries else 0.05
+        filled = (held + 0.3 * usually) / (float(likeness.sum()) + 0.3)
+        filled = min(max(filled, 0.01), 0.97) * (1 if allowed else 0.01)
+        negative = min((float(likeness @ (seen < 0)) + negative) / (held + 1), 0.9)
+        earlier = None
+        if self._previous is not None:
+            before = float(self.earlier(np.array([row]), np.array([column]))[0])
+            if before == 0:
+                filled = min(filled, 0.01)
+            elif not math.isnan(before):
+                earlier, filled = before, 0.99
+                negative = 0.95 if before < 0 else min(negative, 0.02)
+        return Expectation(filled, negative, _log_size(grid), earlier)
+
+    def _rule(self, row: int, column: int, account: int) -> tuple[bool, float]:
+        """Return whether the standard allows a cell, and the chance of a negative value in it."""
+        if not self._has_entries:
+            return True, _NEGATIVE["warning"]
+        count = self._ledger.count
+        if account not in self._rules:
+            others = np.arange(count)
+            keys = np.append(account * count + others, others * count + account)
+            found = entries_of(self._ledger.sam, keyed_cells(self._ledger.sam.codes, keys))
+            chances = found["negative"].astype("str").map(_NEGATIVE)
+            self._rules[account] = found["allowed"].to_numpy(float), chances.to_numpy(float)
+        allowed, negative = self._rules[account]
+        at = column if row == account else count + row
+        return bool(allowed[at]), float(negative[at])
+
+    def _twins_of(self, side: int, line: int) -> tuple[Places, Floats]:
+        """Return the lines that fill most nearly the same cells, and a weight for each."""
+        if (side, line) not in self._twins:
+            ledger = self._ledger
+            partners = np.flatnonzero(np.abs(ledger.across(side, line)) > 0)
+            probes = partners[:: 1 + len(partners) // _PROBES].tolist()
+            cells = np.concatenate([partners[:0], *(ledger.cells_of(1 - side, p) for p in probes)])
+            shared = np.bincount(ledger.ends[side][cells], ledger.values[cells] != 0, ledger.count)
+            degrees = ledger.degrees[side]
+            shared = np.minimum(shared * len(partners) / max(len(probes), 1), degrees)
+            # The 1 keeps two lines of one cell each from counting as perfect twins.
+            likeness = shared / (degrees + len(partners) - shared + 1)
+            likeness[line] = 0
+            twins = np.argsort(-likeness, kind="stable")[:_TWINS]
+            twins = twins[likeness[twins] > 0]
+            self._twins[side, line] = twins, likeness[twins] ** 2
+        return self._twins[side, line]
+
+    @cached_property
+    def _earlier_places(self) -> Places:
+        assert self._previous is not None
+        return np.asarray(self._previous.codes.get_indexer(self._ledger.sam.codes), dtype=np.int64)
+
+    @cached_property
+    def _since(self) -> tuple[float, float]:
+        """The log of the usual growth since the earlier version, and the share unchanged."""
+        now, before = self._ledger.values, self.earlier(*self._ledger.ends)
+        both = now * np.nan_to_num(before) > 0
+        if not both.any():
+            return 0.0, 0.0
+        growth = np.log(now[both] / before[both])
+        return float(np.median(growth)), float(np.mean(np.abs(growth) < 1e-9))
+
+
+def _log_size(grid: Floats) -> float | None:
+    """Estimate the first cell from the other three corners of each rectangle that it is in."""
+    sizes = np.log(np.abs(np.where(grid == 0, np.nan, grid)))
+    guesses = (sizes[1:, :1] + sizes[:1, 1:] - sizes[1:, 1:]).ravel()
+    guesses = np.sort(guesses[~np.isnan(guesses)])
+    return float(guesses[len(guesses) // 2]) if len(guesses) > 2 else None
+
+
+def _bell(distance: float, width: float) -> float:
+    """A density with long tails: Student's t with two degrees of freedom."""
+    return float((2 + (distance / width) ** 2) ** -1.5 / width)
