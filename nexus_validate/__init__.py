@@ -27,6 +27,8 @@ _PUBLIC = {
     "NexusWarning": "model.errors",
     "read": "api.files",
     "write": "api.files",
+    "check": "api.check",
+    "pandera_schema": "checks.schema",
     "trace": "api.trace",
     "trace_source": "api.trace",
     "aggregate": "api.aggregate",

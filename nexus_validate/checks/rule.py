@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
-from nexus_validate.model.findings import Severity
+from nexus_validate.model.findings import Finding, Severity
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,3 +22,7 @@ class Rule:
     why: str
     mend: str
     waivable: bool = True
+
+    def finding(self, message: str, **fields: Any) -> Finding:
+        """Return a finding of this rule, at its usual severity."""
+        return Finding(rule=self.name, severity=self.severity, message=message, **fields)

@@ -23,11 +23,11 @@ from nexus_validate.model.errors import InputError, NexusError, NexusWarning, ne
 
 # The panels of `--help`. Command `x` is the function or the Typer group `x` in the module cli/x.py.
 COMMANDS: dict[str, list[str]] = {
-    "Check and mend": ["balance"],
+    "Check and mend": ["check", "balance"],
     "Convert, document and publish": ["convert", "trace"],
     "Build": ["aggregate"],
     "Analyse": [],
-    "Learn": [],
+    "Learn": ["rules"],
 }
 
 

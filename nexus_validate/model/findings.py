@@ -60,9 +60,10 @@ class Waiver:
 class Report:
     """The verdict on one table.
 
-    `cells` counts non-zero cells, and is None if the table could not be read. `detected` says that
-    nobody chose the standard. `tolerance` is None where rounding set it. `settings` is the file of
-    settings that applied. `skipped` gives, for each rule that could not run, the reason.
+    `cells` counts non-zero cells, and is None if the table could not be read. `standard_from` is
+    `detected`, `chosen`, or `stated` by the table itself. `tolerance` is None where rounding set
+    it. `settings` is the file of settings that applied. `skipped` gives, for each rule that could
+    not run, the reason.
     `coverage` gives, for each lineage level, its share of `cells` and of `value`.
     """
 
@@ -71,7 +72,7 @@ class Report:
     kind: str | None = None
     synthetic: bool = False
     standard: str | None = None
-    detected: bool = False
+    standard_from: str | None = None
     tolerance: str | None = None
     settings: str | None = None
     accounts: int | None = None
@@ -85,6 +86,13 @@ class Report:
     def ok(self) -> bool:
         """Whether no error stands."""
         return not any(finding.standing == "error" for finding in self.findings)
+
+    @property
+    def exit_status(self) -> int:
+        """0 if it passed, 1 if the data fails, and 2 if there was nothing that could be read."""
+        if any(finding.rule in ("unreadable", "nothing-checked") for finding in self.findings):
+            return 2
+        return 0 if self.ok else 1
 
     def to_frame(self) -> pd.DataFrame:
         """Return one line for each finding."""
@@ -106,7 +114,5 @@ class Verdicts:
 
     @property
     def exit_status(self) -> int:
-        """2 if anything could not be read, else 1 if anything fails, else 0."""
-        if not self.reports or any(report.cells is None for report in self.reports):
-            return 2
-        return 0 if all(report.ok for report in self.reports) else 1
+        """The worst status among the reports."""
+        return max((report.exit_status for report in self.reports), default=2)

@@ -1,0 +1,224 @@
+"""Checks tables by their paths, under the settings that govern each."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any, Unpack
+
+from nexus_validate.api.files import FileOptions, read
+from nexus_validate.api.gathering import gathered, is_side_table
+from nexus_validate.checks.balance import Tolerance
+from nexus_validate.checks.controls import read_controls
+from nexus_validate.checks.reading import NOTHING_CHECKED, refusal
+from nexus_validate.checks.running import Examination, examine, judged
+from nexus_validate.checks.settings import Settings, SettingsFile, find_settings, read_settings
+from nexus_validate.checks.waivers import unused_waiver
+from nexus_validate.formats.refusals import NoMatrixError
+from nexus_validate.model.errors import DataError, NexusError
+from nexus_validate.model.findings import Finding, Report, Verdicts, Waiver
+from nexus_validate.model.sam import SAM
+from nexus_validate.packages.reading import is_package
+from nexus_validate.standards.loading import load_standard
+
+_READING = tuple(FileOptions.__annotations__)
+_CONVERTERS: dict[str, Callable[[Any], Any]] = {
+    "tolerance": Tolerance.parse,
+    "controls": Path,
+    "standard": lambda standard: load_standard(standard).reference,
+}
+
+
+def check(
+    table: SAM | str | Path,
+    *,
+    standard: str | Path | None = None,
+    tolerance: float | str | None = None,
+    strict: bool | None = None,
+    controls: str | Path | None = None,
+    previous: SAM | str | Path | None = None,
+    settings: str | Path | None = None,
+    **options: Unpack[FileOptions],
+) -> Report:
+    """Check a SAM, a file or a package, and return the verdict with its findings.
+
+    An account may be out by what rounding explains, or else by the `tolerance`: an amount in the
+    table's unit, or a percentage of its total such as `"0.1%"`. `strict` turns every warning into
+    an error. `controls` is a table of national accounts to compare with. `previous` is an earlier
+    version, which helps to tell which cell is wrong. `options` are those of `read`.
+
+    A path is checked under the nearest settings file, unless `settings` names one. A SAM is
+    checked under none, unless `settings` names one. Arguments overrule the settings. What cannot
+    be read raises an InputError.
+    """
+    unknown = options.keys() - (() if isinstance(table, SAM) else _READING)
+    if unknown:
+        raise TypeError(f"check() got an unexpected keyword argument {min(unknown)!r}")
+    given = {"standard": standard, "tolerance": tolerance, "strict": strict, "controls": controls}
+    checker = Checker({**given, **options}, settings=settings, previous=previous)
+    checker.add(table)
+    return checker.verdicts().reports[0]
+
+
+def with_waivers(sam: SAM, path: str | Path, settings: str | Path | None = None) -> SAM:
+    """Return a table with those waivers of its path's settings that excuse something in it."""
+    own = read_settings(Path(settings) if settings else find_settings(Path(path))).of(Path(path))
+    if not own.waivers:
+        return sam
+    used = examine(sam, replace(own, standard=None), packaged=True).used
+    waivers = (*sam.waivers, *(waiver for waiver in own.waivers if waiver in used))
+    return replace(sam, waivers=tuple(dict.fromkeys(waivers)))
+
+
+class Checker:
+    """Checks one table after another with the same `arguments`, which are fields of `Settings`.
+
+    With `keep`, each of the `examinations` holds on to its table and its suspects.
+    """
+
+    def __init__(
+        self,
+        arguments: Mapping[str, Any],
+        *,
+        settings: str | Path | None = None,
+        previous: SAM | str | Path | None = None,
+        keep: bool = False,
+    ) -> None:
+        self._arguments = {
+            name: _CONVERTERS[name](value) if name in _CONVERTERS else value
+            for name, value in arguments.items()
+            if value is not None
+        }
+        self._named, self._keep = None if settings is None else Path(settings), keep
+        self._read_settings = cache(read_settings)
+        self._previous = read(previous) if isinstance(previous, str | Path) else previous
+        self._governing: list[tuple[Path | None, Settings]] = []
+        self._seen: set[str] = set()
+        self._skipped: dict[str, str] = {}
+        self.examinations: list[Examination] = []
+
+    def add(self, table: SAM | str | Path) -> None:
+        """Check a SAM, a file or a package. What cannot be read raises an error."""
+        path = None if isinstance(table, SAM) else Path(table)
+        file, settings = self._settings(path)
+        if isinstance(table, SAM):
+            self._record(examine(table, settings, previous=self._previous), file, settings)
+            return
+        found = self._examine(table, settings, self._earlier(Path(table)))
+        self._record(found, file, settings)
+
+    def add_all(self, paths: Iterable[Path]) -> None:
+        """Check files, packages and all that folders hold, going on past what cannot be read."""
+        for given in paths:
+            if not os.path.isdir(given) or is_package(given):  # noqa: PTH112
+                self._attempt(given, named=True)
+                continue
+            tried = 0
+            for path, reason in gathered(given, lambda p: self._file(p).excludes(p)):
+                if reason is None:
+                    tried += self._attempt(path, named=False)
+                else:
+                    self._skipped[str(path)] = reason
+            if not tried:
+                finding = NOTHING_CHECKED.finding("The folder holds no table or package to check.")
+                report = Report(path=str(given), findings=(finding,))
+                self._record(Examination(report), None, Settings())
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The tables, settings and controls that were used."""
+        tables = (found.report.path for found in self.examinations if found.report.path)
+        beside = (p for file, own in self._governing for p in (file, own.controls) if p)
+        return [*map(Path, tables), *beside]
+
+    def verdicts(self) -> Verdicts:
+        """Return the reports. A waiver in the settings is unused if no table here needed it."""
+        reports = [examination.report for examination in self.examinations]
+        first: dict[tuple[Path | None, Waiver], int] = {}
+        needed = set()
+        for number, (file, settings) in enumerate(self._governing):
+            for waiver in settings.waivers:
+                first.setdefault((file, waiver), number)
+                # A table that could not be read may need any waiver.
+                if reports[number].cells is None or waiver in self.examinations[number].used:
+                    needed.add((file, waiver))
+        for (file, waiver), number in first.items():
+            if (file, waiver) not in needed:
+                report, settings = reports[number], self._governing[number][1]
+                unused = unused_waiver(waiver, self.examinations[number].sam, _shown(file))
+                findings = judged([*report.findings, unused], settings)
+                reports[number] = replace(report, findings=findings)
+        checked = {report.path for report in reports}
+        skipped = {path: why for path, why in self._skipped.items() if path not in checked}
+        return Verdicts(tuple(reports), skipped)
+
+    def _attempt(self, path: Path, *, named: bool) -> bool:
+        """Check a path once, and say whether it was a table or should have been."""
+        if os.path.realpath(path) in self._seen:
+            return True
+        file, settings = self._settings(path)
+        earlier: list[Finding] = []
+        try:
+            earlier = self._earlier(path)
+            found = self._examine(path, settings, earlier)
+        except NexusError as error:
+            if not named and isinstance(error, NoMatrixError) and is_side_table(path):
+                self._skipped[str(path)] = "a side table, not a SAM"
+                return False
+            found = _refused(path, earlier, error)
+        self._seen.add(os.path.realpath(path))
+        self._record(found, file, settings)
+        return True
+
+    def _earlier(self, path: Path) -> list[Finding]:
+        if not is_package(path):
+            return []
+        from nexus_validate.checks.package import package_findings
+
+        return package_findings(path)
+
+    def _examine(self, path: str | Path, settings: Settings, earlier: list[Finding]) -> Examination:
+        packaged = is_package(Path(path))
+        options: Any = {name: getattr(settings, name) for name in _READING}
+        try:
+            # A package says itself what its tables are, and how they are to be read.
+            sam = read(path) if packaged else read(path, standard=settings.standard, **options)
+        except DataError as error:
+            return _refused(path, earlier, error)
+        if packaged and sam.metadata.kind != "sam":
+            settings = replace(settings, standard=None)
+        found = examine(sam, settings, packaged=packaged, previous=self._previous, earlier=earlier)
+        basis = found.report.standard_from if packaged or settings.standard else "detected"
+        return replace(found, report=replace(found.report, path=str(path), standard_from=basis))
+
+    def _file(self, path: Path | None) -> SettingsFile:
+        return self._read_settings(self._named or (find_settings(path) if path else None))
+
+    def _settings(self, path: Path | None) -> tuple[Path | None, Settings]:
+        file = self._file(path)
+        settings = replace(file.of(path), **self._arguments)
+        if settings.controls is not None:
+            # Read now, so that a fault in the controls is not blamed on the table.
+            read_controls(settings.controls)
+        return file.path, settings
+
+    def _record(self, found: Examination, file: Path | None, settings: Settings) -> None:
+        found = replace(found, report=replace(found.report, settings=_shown(file)))
+        # The tables of a whole folder need not fit in memory together.
+        if self.examinations and not self._keep:
+            self.examinations[-1] = replace(self.examinations[-1], sam=None, diagnosis=None)
+        self.examinations.append(found)
+        self._governing.append((file, settings))
+
+
+def _refused(path: str | Path, earlier: list[Finding], error: NexusError) -> Examination:
+    return Examination(Report(path=str(path), findings=(*earlier, *refusal(error))))
+
+
+def _shown(file: Path | None) -> str | None:
+    if file is None:
+        return None
+    return str(file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file)

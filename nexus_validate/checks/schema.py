@@ -1,0 +1,101 @@
+"""A standard's rules as a pandera schema for a user's own long DataFrame."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pandera.pandas as pa
+
+from nexus_validate.checks import balance, flows, structure
+from nexus_validate.checks.conditions import Condition, validation_on
+from nexus_validate.model.cells import as_codes
+from nexus_validate.model.errors import InputError
+from nexus_validate.model.sam import SAM
+from nexus_validate.standards.detection import with_standard
+from nexus_validate.standards.loading import load_standard
+from nexus_validate.standards.standard import Standard
+
+_COLUMNS = ["row", "column", "value"]
+
+
+class _AlwaysOn(pa.DataFrameSchema):
+    """A schema that no environment variable can switch off."""
+
+    def validate(self, *arguments: Any, **options: Any) -> Any:
+        with validation_on():
+            return super().validate(*arguments, **options)
+
+
+def pandera_schema(
+    standard: str | Path = "generic", *, tolerance: float | str | None = None
+) -> pa.DataFrameSchema:
+    """Return a pandera schema for a DataFrame with the columns `row`, `column` and `value`.
+
+    Its checks are those of `check`, under the names of their rules: `unknown-account`,
+    `missing-account`, `outside-entries`, `negative-flow` and `unbalanced-account`. An
+    `unusual-negative` issues a warning. Codes may not be blank, values must be finite, and no cell
+    may stand twice. `tolerance` is as for `check`.
+    """
+    chosen = load_standard(standard)
+    if chosen.kind != "sam":
+        raise InputError(f"The standard {chosen.name} is not for a SAM, so it has no such schema.")
+    allowed = None if tolerance is None else balance.Tolerance.parse(tolerance)
+    questions: list[tuple[Callable[[SAM], pd.DataFrame], tuple[Condition, ...]]] = [
+        (lambda sam: structure.account_facts(sam, chosen), structure.STRUCTURE[:1]),
+        (lambda sam: structure.required_facts(sam, chosen), structure.REQUIRED),
+        (lambda sam: flows.flow_facts(sam, chosen), flows.FLOWS if chosen.entries else ()),
+        (lambda sam: balance.gap_facts(sam, allowed), balance.BALANCE),
+    ]
+    code = pa.Check(lambda codes: pd.Series(as_codes(codes) != "", codes.index), name="not-blank")
+    return _AlwaysOn(
+        {
+            "row": pa.Column(checks=code),
+            "column": pa.Column(checks=code),
+            "value": pa.Column(float, pa.Check(_finite, name="finite"), coerce=True),
+        },
+        checks=[_check(c, facts, chosen) for facts, conditions in questions for c in conditions],
+        unique=["row", "column"],
+        name=chosen.name,
+        title=chosen.title,
+    )
+
+
+def _finite(values: pd.Series[Any]) -> pd.Series[bool]:
+    return pd.to_numeric(values, errors="coerce").astype(float).abs() < np.inf
+
+
+def _check(
+    condition: Condition, facts_of: Callable[[SAM], pd.DataFrame], standard: Standard
+) -> pa.Check:
+    def passes(cells: pd.DataFrame) -> pd.Series[bool] | bool:
+        # What is wrong with the columns themselves is reported by their own checks.
+        if not set(_COLUMNS) <= set(cells.columns):
+            return True
+        rows, columns = (pd.Series(as_codes(cells[side])) for side in ("row", "column"))
+        sound = ((rows != "") & (columns != "")).to_numpy() & _finite(cells["value"]).to_numpy()
+        pairs = pd.DataFrame({"row": rows, "column": columns})
+        sam = SAM.from_cells(
+            pairs.assign(value=cells["value"].to_numpy())[sound].drop_duplicates(["row", "column"])
+        )
+        sam = with_standard(sam, standard)
+        facts = facts_of(sam)
+        failed = facts[condition.fails(facts)]
+        if "column" in failed:
+            bad = np.isin(sam.locate(pairs), sam.locate(failed))
+        else:
+            bad = (rows.isin(failed["row"]) | columns.isin(failed["row"])).to_numpy()
+        # An account that is missing has no line to point at.
+        return pd.Series(~bad, cells.index) if bad.any() else failed.empty
+
+    rule = condition.rule
+    return pa.Check(
+        passes,
+        name=rule.name,
+        description=rule.meaning,
+        ignore_na=False,
+        raise_warning=rule.severity != "error",
+    )

@@ -1,0 +1,113 @@
+"""The `check` command."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from nexus_validate.cli.options import Reader, reads_tables
+from nexus_validate.cli.output import say, tell
+from nexus_validate.formats.atomic import atomic_file, refuse_overwrite
+from nexus_validate.model.errors import InputError
+from nexus_validate.model.wording import counted
+
+if TYPE_CHECKING:
+    from nexus_validate.checks.running import Examination
+
+Format = Literal["text", "json", "github", "junit", "sarif", "markdown"]
+
+
+def _option(text: str, metavar: str | None = None, *names: str, panel: str = "Options") -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel)
+
+
+@reads_tables
+def check(
+    read: Reader,
+    paths: Annotated[
+        list[Path], typer.Argument(metavar="PATH...", help="Files, packages, or folders of them.")
+    ],
+    strict: Annotated[bool, _option("Treat every warning as an error.", None, "--strict")] = False,
+    tolerance: Annotated[
+        str | None,
+        _option(
+            "The gap that an account may have: an amount in the table's unit, or a percentage of "
+            "its total. By default, what rounding explains.",
+            "0.5|0.1%",
+        ),
+    ] = None,
+    controls: Annotated[
+        Path | None, _option("National accounts to compare the macro aggregates with.", "FILE")
+    ] = None,
+    previous: Annotated[
+        Path | None, _option("An earlier version, which helps to tell which cell is wrong.", "OLD")
+    ] = None,
+    settings: Annotated[
+        Path | None, _option("The settings, in place of the nearest nexus-validate.toml.", "FILE")
+    ] = None,
+    format: Annotated[Format, _option("How to print the report.", panel="Output")] = "text",
+    full: Annotated[bool, _option("Cut no list short.", None, "--all", panel="Output")] = False,
+    report: Annotated[
+        list[Path] | None,
+        _option(
+            "Also write the report to a txt, md, json, xml (JUnit) or sarif file. Can be repeated.",
+            "FILE",
+            panel="Output",
+        ),
+    ] = None,
+    annotate: Annotated[
+        Path | None,
+        _option(
+            "Write the matrix with its faults coloured and commented.", "OUT.xlsx", panel="Output"
+        ),
+    ] = None,
+    suggest: Annotated[
+        Path | None,
+        _option("Write the suggested corrections as a table for `patch`.", "FILE", panel="Output"),
+    ] = None,
+) -> None:
+    """Say whether SAMs are sound, and name the cell that is not."""
+    from nexus_validate.api.check import Checker
+    from nexus_validate.reports.verdicts.formats import format_of, render
+
+    reports = {path: format_of(path) for path in report or ()}
+    if annotate is not None and annotate.suffix.lower() != ".xlsx":
+        raise InputError(f"--annotate writes a workbook, so {annotate} must end in .xlsx.")
+    outputs = [path for path in (*reports, annotate, suggest) if path is not None]
+    given = {"strict": strict or None, "tolerance": tolerance, "controls": controls, **read.options}
+    checker = Checker(given, settings=settings, previous=previous, keep=annotate is not None)
+    checker.add_all(paths)
+    verdicts = checker.verdicts()
+    for output in outputs:
+        refuse_overwrite(output, controls, previous, settings, *checker.inputs)
+    if suggest is not None and len(verdicts.reports) > 1:
+        raise InputError("--suggest writes the corrections of one table. Name just that one.")
+
+    say(render(verdicts, format, full=full))
+    for path, kind in reports.items():
+        _write(path, f"{render(verdicts, kind, full=full)}\n".encode(errors="backslashreplace"))
+    if annotate is not None:
+        from nexus_validate.reports.verdicts.workbook import annotated_workbook
+
+        _write(annotate, annotated_workbook(verdicts.reports, checker.examinations))
+    if suggest is not None:
+        _suggest(checker.examinations[0], suggest)
+    raise typer.Exit(verdicts.exit_status)
+
+
+def _write(path: Path, content: bytes) -> None:
+    with atomic_file(path) as scratch:
+        scratch.write_bytes(content)
+    tell(f"Wrote {path}")
+
+
+def _suggest(examination: "Examination", path: Path) -> None:
+    from nexus_validate.checks.diagnosis.suspects import Diagnosis
+    from nexus_validate.formats.tables import write_table
+
+    if examination.sam is None:
+        tell(f"Did not write {path}, since the table could not be read.")
+        return
+    table = (examination.diagnosis or Diagnosis(examination.sam)).patch_table()
+    write_table(table, path)
+    tell(f"Wrote {path}: {counted(len(table), 'suggestion')}")

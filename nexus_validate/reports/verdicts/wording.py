@@ -1,0 +1,115 @@
+"""The sentences that every format of a check's report shares."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+
+from nexus_validate.model.errors import listing
+from nexus_validate.model.findings import Finding, Report, Verdicts
+from nexus_validate.model.wording import amount, counted, one_line
+
+_KINDS = {"sources": "sources and block rules, with no matrix", "series": "annual series"}
+
+
+def outcome(report: Report) -> str:
+    """Return `passed`, `failed` or `not checked`."""
+    return ("passed", "failed", "not checked")[report.exit_status]
+
+
+def tally(findings: Iterable[Finding]) -> str:
+    """Return `2 errors, 1 note, 1 waived`."""
+    counts = Counter(finding.standing for finding in findings)
+    parts = [counted(counts[s], s) for s in ("error", "warning", "note") if counts[s]]
+    parts += [f"{counts['waived']:,} waived"] if counts["waived"] else []
+    return ", ".join(parts) or "no findings"
+
+
+def closing(verdicts: Verdicts) -> str:
+    """Return `3 passed, 1 failed, 2 skipped`."""
+    counts = Counter(map(outcome, verdicts.reports)) + Counter(skipped=len(verdicts.skipped))
+    order = ("passed", "failed", "not checked", "skipped")
+    return ", ".join(f"{counts[word]:,} {word}" for word in order if counts[word])
+
+
+def circumstances(report: Report) -> list[str]:
+    """Say what was checked, against what, and what was left out."""
+    if report.cells is None:
+        return []
+    what = _KINDS.get(report.kind or "") or (
+        f"{counted(report.accounts or 0, 'account')}, {counted(report.cells, 'cell')}, "
+        f"grand total {amount(report.grand_total or 0)}"
+    )
+    first = [
+        f"Sheet {report.sheet}: {what}." if report.sheet else f"{what[0].upper()}{what[1:]}.",
+        report.standard and f"Standard {report.standard} ({report.standard_from}).",
+        report.tolerance and f"Tolerance {report.tolerance}.",
+        report.synthetic and "The data are synthetic.",
+        report.settings and f"Settings from {report.settings}.",
+    ]
+    lines = [" ".join(part for part in first if isinstance(part, str))]
+    shares = [
+        f"{level} {_share(share['cells'])} of cells, {_share(share['value'])} of value"
+        for level, share in report.coverage.items()
+        if share["cells"]
+    ]
+    lines += [f"Lineage: {'; '.join(shares)}."] if shares else []
+    return lines + [
+        f"Skipped {listing(rules, 3)}: {reason}."
+        for reason, rules in by_reason(report.skipped.items())
+    ]
+
+
+def by_reason(skipped: Iterable[tuple[str, str]]) -> list[tuple[str, list[str]]]:
+    """Gather the rules or paths that were skipped for the same reason."""
+    names: dict[str, list[str]] = {}
+    for name, reason in skipped:
+        names.setdefault(reason, []).append(name)
+    return list(names.items())
+
+
+def _share(share: float) -> str:
+    """Never round a part to all or to nothing."""
+    if 0 < share < 0.001:
+        return "under 0.1%"
+    return "100%" if share == 1 else f"{min(share, 0.999):.1%}"
+
+
+def place(finding: Finding) -> str:
+    """Return where a finding is, within the file or package that was checked."""
+    spot = finding.address or (f"line {finding.line}" if finding.line else None)
+    return " ".join(filter(None, [finding.file, spot]))
+
+
+def entry(finding: Finding, under: Finding | None = None) -> str:
+    """Return a finding on one line. A member names its rule only if its group has another."""
+    rule = finding.rule if under is not None and under.rule != finding.rule else None
+    return one_line("  ".join(filter(None, [place(finding), rule, finding.message])))
+
+
+def member_lines(finding: Finding, most: int | None) -> list[str]:
+    """Return the first members of a group, and a count of the rest."""
+    shown = finding.members[:most]
+    rest = max(finding.count, len(finding.members)) - len(shown) if finding.members else 0
+    return [entry(member, finding) for member in shown] + [f"... and {rest:,} more"] * (rest > 0)
+
+
+def full_message(finding: Finding, most: int = 10) -> str:
+    """Return a finding with its place, its members and its waiver, as lines of plain text."""
+    waiver = [one_line(f"Waived: {finding.waived}")] if finding.waived is not None else []
+    head = one_line(finding.message) if finding.members else entry(finding)
+    return "\n".join([head, *member_lines(finding, most), *waiver])
+
+
+def located(report: Report, finding: Finding) -> tuple[Path, int | None]:
+    """Return the file to show a finding in, from the working folder if it can be, and its line."""
+    path, line = Path(report.path or "table"), finding.line
+    if finding.file is not None:
+        # Only a package holds other files. Beside a file, it is the settings or the controls.
+        inside = path / finding.file
+        path = inside if os.path.exists(inside) else Path(finding.file)  # noqa: PTH110
+    elif os.path.isdir(path):  # noqa: PTH112
+        path, line = path / "datapackage.json", None
+    return (path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path), line

@@ -1,0 +1,199 @@
+"""The checked matrix with its faults coloured and commented, to send back to its author."""
+
+from __future__ import annotations
+
+import io
+import math
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from nexus_validate.checks.rules import all_rules
+from nexus_validate.checks.running import Examination
+from nexus_validate.model.addresses import address
+from nexus_validate.model.findings import Finding, Report
+from nexus_validate.model.wording import amount, one_line
+from nexus_validate.reports.verdicts import wording
+from nexus_validate.reports.verdicts.sheets import Drawing, Spot, drawing_of
+
+# From the gravest. They differ in lightness too, for readers who cannot tell the hues apart.
+_FILLS = {"error": "#F4877F", "warning": "#FFDD75", "waived": "#D9D9D9", "note": "#DDEBF7"}
+_FINDINGS = "Findings"
+_MOST_PLACES = 16_384
+_COLUMNS = {
+    "Cell": 12,
+    "Severity": 10,
+    "Rule": 24,
+    "Finding": 80,
+    "Suggested": 14,
+    "What to do": 60,
+}
+
+
+def annotated_workbook(reports: Sequence[Report], examinations: Sequence[Examination]) -> bytes:
+    """Return a workbook with a sheet for each table, and one that lists and links the findings."""
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        styles, taken = _styles(book), {_FINDINGS.casefold(), "history"}
+        drawn: list[tuple[Report, str, Drawing | None]] = []
+        for report, examination in zip(reports, examinations, strict=True):
+            drawing = drawing_of(report, examination.sam)
+            if drawing and any(place > _MOST_PLACES for _, place in drawing.columns.values()):
+                drawing = None
+            stem = Path(report.path or "SAM").stem
+            name = _sheet_name((len(reports) == 1 and report.sheet) or stem, taken)
+            if drawing is not None:
+                _matrix_sheet(book.add_worksheet(name), styles, drawing, report, examination)
+            drawn.append((report, name, drawing))
+        _findings_sheet(book.add_worksheet(_FINDINGS), styles, drawn)
+    return content.getvalue()
+
+
+def _styles(book: Any) -> dict[str, Any]:
+    wrapped = {"text_wrap": True, "valign": "top"}
+    return {
+        name: book.add_format(properties)
+        for name, properties in {
+            **{
+                name: {"bg_color": fill, "border": 1, "valign": "top"}
+                for name, fill in _FILLS.items()
+            },
+            "heading": {"bold": True},
+            "header": {"bold": True, "bottom": 1},
+            "text": wrapped,
+            "member": {**wrapped, "indent": 2, "font_color": "#595959"},
+            "link": {"valign": "top", "font_color": "#0563C1", "underline": 1},
+        }.items()
+    }
+
+
+def _sheet_name(wanted: str, taken: set[str]) -> str:
+    plain = re.sub(r"[\[\]:*?/\\']", "_", one_line(wanted))[:31] or "SAM"
+    names = (f"{plain[:26]} ({n})" if n > 1 else plain for n in range(1, len(taken) + 2))
+    name = next(name for name in names if name.casefold() not in taken)
+    taken.add(name.casefold())
+    return name
+
+
+def _on_cells(report: Report) -> Iterator[Finding]:
+    """Yield the findings to mark. A group is marked at its members."""
+    for finding in report.findings:
+        if not any(member.rule == finding.rule for member in finding.members):
+            yield finding
+        yield from finding.members
+
+
+def _matrix_sheet(
+    sheet: Any, styles: dict[str, Any], drawing: Drawing, report: Report, examination: Examination
+) -> None:
+    marks: dict[Spot, list[Finding]] = {}
+    for finding in _on_cells(report):
+        if spot := drawing.spot(finding):
+            marks.setdefault(spot, []).append(finding)
+    fills = {
+        spot: min((f.standing for f in found), key=list(_FILLS).index)
+        for spot, found in marks.items()
+    }
+    # A slip in a whole row or column is one finding, and many cells.
+    for suspect in examination.diagnosis.suspects if examination.diagnosis else ():
+        for row, column in zip(suspect.cells["row"], suspect.cells["column"], strict=True):
+            if spot := drawing.cell(row, column):
+                fills.setdefault(spot, "error")
+    looks = dict.fromkeys([*drawing.rows.values(), *drawing.columns.values()], "heading") | fills
+
+    for (line, place), look in fills.items():
+        sheet.write_blank(line - 1, place - 1, None, styles[look])
+    for line, place, value in drawing.contents:
+        style = styles.get(looks.get((line, place), ""))
+        if isinstance(value, str):
+            sheet.write_string(line - 1, place - 1, value, style)
+        elif math.isfinite(value):
+            sheet.write_number(line - 1, place - 1, value, style)
+    for (line, place), found in marks.items():
+        text = "\n\n".join(map(_comment, found))[:8000]
+        height = 30 + 17 * sum(1 + len(part) // 48 for part in text.split("\n"))
+        options = {"author": "nexus-validate", "width": 360, "height": height, "font_size": 10}
+        sheet.write_comment(line - 1, place - 1, text, options)
+    _frame(sheet, drawing, next(iter(marks), None))
+
+
+def _comment(finding: Finding) -> str:
+    parts = [f"{finding.standing}: {finding.rule}", finding.message]
+    if finding.suggested is not None:
+        parts.append(f"Suggested: {amount(finding.suggested)}")
+    if finding.waived is not None:
+        parts.append(f"Waived: {finding.waived}")
+    return "\n".join(map(one_line, parts))
+
+
+def _frame(sheet: Any, drawing: Drawing, first: Spot | None) -> None:
+    """Keep the codes in view, and open the sheet at the first fault."""
+    top = max((line for line, _ in drawing.columns.values()), default=0)
+    left = max((place for _, place in drawing.rows.values()), default=0)
+    sheet.set_default_row(15)
+    sheet.set_column(0, _MOST_PLACES - 1, 12)
+    if 0 < left <= 3:
+        sheet.set_column(0, left - 1, 44 // max(left, 2))
+    line, place = first or (1, 1)
+    # Headings far down the sheet would leave no room to scroll.
+    top, left = top * (top <= 12), left * (left <= 5)
+    if top or left:
+        sheet.freeze_panes(top, left, max(top, line - 8), max(left, place - 4))
+    else:
+        sheet.set_top_left_cell(max(0, line - 8), max(0, place - 4))
+    sheet.set_selection(line - 1, place - 1, line - 1, place - 1)
+
+
+def _findings_sheet(
+    sheet: Any, styles: dict[str, Any], drawn: Sequence[tuple[Report, str, Drawing | None]]
+) -> None:
+    for place, width in enumerate(_COLUMNS.values()):
+        sheet.set_column(place, place, width)
+    sheet.set_landscape()
+    sheet.fit_to_pages(1, 0)
+    line = 0
+    for report, name, drawing in drawn:
+        verdict = f"{report.path}: {wording.outcome(report)} ({wording.tally(report.findings)})"
+        sheet.write_string(line, 0, one_line(verdict), styles["heading"])
+        for line, text in enumerate(wording.circumstances(report), line + 1):  # noqa: B020
+            sheet.write_string(line, 0, one_line(text))
+        line += 2
+        for place, heading in enumerate(_COLUMNS if report.findings else ()):
+            sheet.write_string(line, place, heading, styles["header"])
+        for finding, is_member in _listed(report):
+            line += 1
+            spot = drawing.spot(finding) if drawing else None
+            if spot:
+                link = f"internal:'{name}'!{address(*spot)}"
+                sheet.write_url(line, 0, link, styles["link"], address(*spot))
+            else:
+                sheet.write_string(line, 0, one_line(wording.place(finding)), styles["text"])
+            _finding_line(sheet, styles, line, finding, is_member)
+        line += 2
+
+
+def _listed(report: Report) -> Iterator[tuple[Finding, bool]]:
+    for finding in report.findings:
+        yield finding, False
+        yield from ((member, True) for member in finding.members)
+        if finding.members and finding.count > len(finding.members):
+            rest = f"... and {finding.count - len(finding.members):,} more, which are not marked."
+            yield Finding(rule=finding.rule, severity=finding.severity, message=rest), True
+
+
+def _finding_line(
+    sheet: Any, styles: dict[str, Any], line: int, finding: Finding, is_member: bool
+) -> None:
+    rule = all_rules().get(finding.rule)
+    style = styles["member" if is_member else "text"]
+    sheet.write_string(line, 2, finding.rule, style)
+    sheet.write_string(line, 3, one_line(finding.message), style)
+    if finding.suggested is not None:
+        sheet.write_number(line, 4, finding.suggested, styles["text"])
+    if not is_member:
+        advice = f"Waived: {finding.waived}" if finding.waived else rule.mend if rule else ""
+        sheet.write_string(line, 1, finding.standing, styles[finding.standing])
+        sheet.write_string(line, 5, one_line(advice), style)
