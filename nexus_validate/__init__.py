@@ -35,6 +35,9 @@ _PUBLIC = {
     "balance": "balancing.balance",
     "BalanceResult": "balancing.balance",
     "gras": "balancing.gras",
+    "patch": "building.patching",
+    "diff": "aggregates.comparison",
+    "Comparison": "aggregates.comparison",
 }
 
 __all__ = sorted(_PUBLIC)

@@ -23,7 +23,7 @@ from nexus_validate.model.errors import InputError, NexusError, NexusWarning, ne
 
 # The panels of `--help`. Command `x` is the function or the Typer group `x` in the module cli/x.py.
 COMMANDS: dict[str, list[str]] = {
-    "Check and mend": ["check", "balance"],
+    "Check and mend": ["check", "balance", "patch", "diff"],
     "Convert, document and publish": ["convert", "trace"],
     "Build": ["aggregate"],
     "Analyse": [],

@@ -1,0 +1,80 @@
+"""The differences between two versions of a table, as a document."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from nexus_validate.aggregates.comparison import Comparison
+from nexus_validate.model.wording import counted
+from nexus_validate.reports.document import Document, Table
+
+
+def comparison_document(
+    comparison: Comparison, old: str, new: str, *, top: int = 10, synthetic: bool = False
+) -> Document:
+    """Show the `top` largest changes of each kind. JSON and workbooks hold them all."""
+    found = comparison
+    percent, headings = {"relative_change": "+.1%"}, {"relative_change": "relative"}
+    shares = {"old": ".4f", "new": ".4f", "change": "+.4f"}
+    tables = (
+        Table("cells", "Largest changes in cells", found.cells, headings, percent, top),
+        Table("accounts", "Accounts", found.accounts, most=5 * top),
+        Table(
+            "coefficients", "Largest changes in column shares", found.coefficients, {}, shares, top
+        ),
+        Table("totals", "Largest changes in receipts", found.totals, headings, percent, top),
+        Table("aggregates", "Macro aggregates", found.aggregates, headings, percent),
+        Table("sources", "Sources", found.sources, most=5 * top),
+        Table("attributions", "Cells that rest on other sources", found.attributions, most=top),
+        Table("metadata", "Description", found.metadata),
+    )
+    changes = found.accounts["change"]
+    return Document(
+        title=f"From {old} to {new}",
+        summary=tuple(_summary(found)),
+        tables=tables,
+        warnings=tuple(_warnings(found)),
+        notes=tuple(_notes(found, synthetic)),
+        facts={
+            "old": old,
+            "new": new,
+            "same": found.same,
+            "accounts_added": found.accounts.loc[changes == "added", "code"].tolist(),
+            "accounts_removed": found.accounts.loc[changes == "removed", "code"].tolist(),
+            "cells_changed": len(found.cells),
+        },
+    )
+
+
+def _summary(found: Comparison) -> Iterator[str]:
+    if found.same:
+        yield "No differences."
+        return
+    cells = found.cells
+    if cells.empty:
+        yield "No cell changed."
+    else:
+        parts = {
+            "filled": int((cells["old"] == 0).sum()),
+            "emptied": int((cells["new"] == 0).sum()),
+            "by no more than rounding": int(cells["within_rounding"].sum()),
+        }
+        detail = ", ".join(f"{count:,} {what}" for what, count in parts.items() if count)
+        yield f"{counted(len(cells), 'cell')} changed{f' ({detail})' if detail else ''}."
+    for noun, frame in (("account", found.accounts), ("source", found.sources)):
+        counts = frame["change"].value_counts(sort=False).items()
+        if len(frame):
+            yield f"{', '.join(f'{counted(count, noun)} {what}' for what, count in counts)}."
+
+
+def _warnings(found: Comparison) -> Iterator[str]:
+    for field, old, new in found.metadata.itertuples(index=False):
+        if field in ("unit", "currency"):
+            yield f"The {field} went from {old} to {new}. Values are compared as they stand."
+
+
+def _notes(found: Comparison, synthetic: bool) -> Iterator[str]:
+    if found.aggregates.empty and len(found.cells):
+        yield "Macro aggregates are left out: they need two SAMs whose accounts all have kinds."
+    if synthetic:
+        yield "The data is synthetic."
