@@ -1,0 +1,98 @@
+"""The part of a descriptor that says what a table is about, and where it was read from."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+from nexus_validate.model.findings import Finding
+from nexus_validate.model.lineage import Origin
+from nexus_validate.model.metadata import Metadata
+from nexus_validate.packages.descriptor import FORMAT, plain_name
+
+# Frictionless has keys of its own for these. The rest of the metadata goes under `nexus`.
+_COMMON = ("name", "title", "description", "licence")
+_UNDER_NEXUS = [field.name for field in fields(Metadata) if field.name not in _COMMON]
+
+TOP_KEYS = ("profile", "name", "title", "description", "licenses", "nexus", "resources")
+NEXUS_KEYS = ("format", "name", *_UNDER_NEXUS, "origin")
+
+
+def heading(metadata: Metadata, origin: Origin, standard: str | None) -> dict[str, Any]:
+    """Return a descriptor without its resources."""
+    name = metadata.name and plain_name(metadata.name, "table").lower()
+    about = {key: getattr(metadata, key) for key in _UNDER_NEXUS} | {
+        "standard": standard,
+        "year": None if metadata.year is None else int(metadata.year),
+        "form": metadata.form if metadata.kind == "io" or metadata.form != "flows" else None,
+        "synthetic": bool(metadata.synthetic) or None,
+        "name": metadata.name if metadata.name != name else None,
+    }
+    read_from = {
+        "file": origin.file,
+        "sheet": origin.sheet,
+        "layout": origin.layout if origin.file or origin.layout != "matrix" else None,
+        "findings": [_finding_keys(finding) for finding in origin.findings] or None,
+    }
+    return given(
+        profile="data-package",
+        name=name or None,
+        title=metadata.title,
+        description=metadata.description,
+        licenses=[_licence_keys(metadata.licence)] if metadata.licence else None,
+        nexus=given(format=FORMAT, **about, origin=given(**read_from) or None),
+    )
+
+
+def given(**keys: Any) -> dict[str, Any]:
+    """Return the keys that have a value."""
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def metadata_of(descriptor: Mapping[str, Any], standard: str | None) -> Metadata:
+    """Return the metadata in a descriptor."""
+    ours = descriptor["nexus"]
+    about = {key: ours[key] for key in _UNDER_NEXUS if key in ours} | {"standard": standard}
+    name = descriptor.get("name")
+    # The name as it was typed counts only while the plain one has not been edited.
+    if "name" in ours and plain_name(ours["name"], "table").lower() == name:
+        name = ours["name"]
+    return Metadata(
+        **about | given(year=int(ours["year"]) if "year" in ours else None),
+        name=name,
+        title=descriptor.get("title"),
+        description=descriptor.get("description"),
+        licence=licence_of(descriptor),
+    )
+
+
+def licence_of(descriptor: Mapping[str, Any]) -> str | None:
+    """Return the first licence: its identifier, or the words from which that was made."""
+    licence: Mapping[str, str] = next(iter(descriptor.get("licenses", [])), {})
+    if "title" in licence and _licence_keys(licence["title"])["name"] == licence.get("name"):
+        return licence["title"]
+    return licence.get("name") or licence.get("title") or licence.get("path")
+
+
+def _licence_keys(licence: str) -> dict[str, str]:
+    name = plain_name(licence, "other")
+    return {"name": name} if name == licence else {"name": name, "title": licence}
+
+
+def _finding_keys(finding: Finding) -> dict[str, Any]:
+    # Only a waiver can excuse a finding, so `waived` is not stored.
+    keys = {
+        field.name: value
+        for field in fields(Finding)
+        if (value := getattr(finding, field.name)) != field.default
+        and field.name != "waived"
+        and not (isinstance(value, float) and not math.isfinite(value))
+    }
+    return keys | given(members=[_finding_keys(member) for member in finding.members] or None)
+
+
+def finding_of(keys: Mapping[str, Any]) -> Finding:
+    """Return a finding that a descriptor keeps."""
+    return Finding(**{**keys, "members": tuple(map(finding_of, keys.get("members", ())))})

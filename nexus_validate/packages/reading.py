@@ -1,0 +1,260 @@
+"""From a package to a SAM."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Iterator
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nexus_validate.formats.limits import MAX_ACCOUNTS, refuse_above
+from nexus_validate.model.accounts import KINDS, account_table
+from nexus_validate.model.cells import TABLE_COLUMNS, cell_table, positions
+from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
+from nexus_validate.model.findings import Waiver
+from nexus_validate.model.lineage import (
+    Lineage,
+    Origin,
+    Source,
+    Step,
+    attribution_table,
+    figure_table,
+)
+from nexus_validate.model.metadata import Attachment, Satellite
+from nexus_validate.model.sam import SAM
+from nexus_validate.packages.descriptor import (
+    DESCRIPTOR,
+    Package,
+    Resource,
+    file_content,
+    inside,
+    open_package,
+    package_folder,
+    read_json,
+)
+from nexus_validate.packages.heading import finding_of, metadata_of
+from nexus_validate.packages.resources import table_of
+from nexus_validate.packages.tables import read_csv, refuse_line, table_schemas
+from nexus_validate.standards.declarations import FILES
+from nexus_validate.standards.loading import standard_names
+
+
+class ChangedPackageWarning(NexusWarning):
+    """A package was read although its files no longer have their hashes."""
+
+
+def is_package(path: str | Path) -> bool:
+    """Whether a path is a package's folder or its descriptor."""
+    return os.path.lexists(package_folder(path) / DESCRIPTOR)
+
+
+def read_package(path: str | Path) -> SAM:
+    """Read a package of any kind, with a warning if it was edited since it was packed."""
+    package = open_package(path)
+    sam = package_table(package)
+    if package.changed:
+        warnings.warn(
+            f"{package.folder}: {listing(r['path'] for r in package.changed)} changed after it "
+            "was packed. If that was meant, run `nexus-validate pack` on the package first, so "
+            "that the edit is recorded.",
+            ChangedPackageWarning,
+            stacklevel=2,
+        )
+    return sam
+
+
+def package_table(package: Package) -> SAM:
+    """Return the table that an open package holds, as its files now stand."""
+    accounts = _accounts(package)
+    cells = _cells(package, accounts.index)
+    lineage = Lineage(
+        sources=sources_in(_table(package, "sources")),
+        attributions=rules_in(_table(package, "attributions")),
+        figures=figure_table(_table(package, "figures")),
+        steps=tuple(_steps(package, cells)),
+        origin=_origin(package),
+    )
+    resources = package.resources.values()
+    return SAM(
+        accounts,
+        cells,
+        metadata_of(package.descriptor, _standard(package)),
+        lineage,
+        waivers=_waivers(package),
+        satellites=tuple(_satellite(package, r) for r in resources if "satellite" in r),
+        attachments=tuple(_attachment(package, r) for r in resources if "attachment" in r),
+    )
+
+
+def sources_in(table: pd.DataFrame) -> tuple[Source, ...]:
+    """Return the sources in a checked table."""
+    return tuple(Source(**keys) for keys in _records(table, Source))
+
+
+def rules_in(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the block rules in a checked table. One that names only a source is `documented`."""
+    rules = attribution_table(table)
+    usual = pd.Series(np.where(rules["source"] == "", "none", "documented"), dtype="str")
+    return rules.assign(level=rules["level"].mask(rules["level"] == "", usual))
+
+
+def _records(table: pd.DataFrame, of: type) -> Iterator[dict[str, Any]]:
+    """Yield each line's filled fields, of those that a dataclass has."""
+    names = [field.name for field in fields(of) if field.name in table]
+    for line in table[names].to_dict("records"):
+        yield {str(name): value for name, value in line.items() if pd.notna(value) and value != ""}
+
+
+def _table(package: Package, name: str, *, needed: bool = False) -> pd.DataFrame:
+    """Return our own columns of one of our tables. It is empty if the package has none."""
+    resource = package.resources.get(name)
+    if resource is None and needed:
+        raise InputError(f"{package.folder / DESCRIPTOR} lists no resource {name}.")
+    schema = table_schemas()[table_of(resource or {"name": name}) or name]
+    names = [field["name"] for field in schema["fields"]]
+    if resource is None:
+        return pd.DataFrame(columns=names)
+    table = read_csv(package.file(resource), schema)
+    return table[[name for name in names if name in table]]
+
+
+def _accounts(package: Package) -> pd.DataFrame:
+    table = _table(package, "accounts")
+    if table.empty:
+        return account_table([])
+    file = package.file(package.resources["accounts"])
+    refuse_above(MAX_ACCOUNTS, len(table), "accounts", str(file))
+    if "kind" in table:
+        kinds = table["kind"].str.strip().str.casefold().replace("", "other")
+        if (wrong := ~kinds.isin(list(KINDS))).any():
+            kind = kinds[wrong].iloc[0]
+            hint = did_you_mean(kind, KINDS) or f" The kinds are {listing(KINDS, 50)}."
+            refuse_line(file, wrong, f"'{kind}' is not a kind of account.{hint}")
+        table = table.assign(kind=kinds)
+    try:
+        return account_table(table.assign(code=_unmangled(table["code"], package)))
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from error
+
+
+def _unmangled(codes: pd.Series[Any], package: Package) -> pd.Series[Any]:
+    """Give back the zeros that a spreadsheet took from codes such as `01` and `1.10`.
+
+    The codes that the steps recorded say what each was. A table that was not edited is left alone.
+    """
+    edited = {resource["name"] for resource in package.changed}
+    found = pd.Index(codes.unique()).astype("str")
+    numbers = pd.Series(pd.to_numeric(found, errors="coerce"), index=found).dropna()
+    if numbers.empty or not edited & {"accounts", "cells"}:
+        return codes
+    recorded: set[str] = set()
+    for name, resource in package.resources.items():
+        if table_of(resource) in ("changes", "headers"):
+            sides = _table(package, name).filter(["row", "column", "code"])
+            recorded.update(code for side in sides for code in sides[side].unique())
+    was = pd.Series(sorted(recorded), index=pd.to_numeric(sorted(recorded), errors="coerce"))
+    lost = numbers.drop(list(recorded), errors="ignore").map(was[~was.index.duplicated(keep=False)])
+    return codes.astype("str").replace(lost.dropna().to_dict())
+
+
+def _cells(package: Package, codes: pd.Index[str]) -> pd.DataFrame:
+    table = _table(package, "cells")
+    for side in ("row", "column"):
+        if (positions(codes, table[side]) < 0).any():
+            table = table.assign(**{side: _unmangled(table[side], package)})
+        if (wrong := pd.Series(positions(codes, table[side]) < 0, index=table.index)).any():
+            code = str(table.loc[wrong, side].iloc[0])
+            refuse_line(
+                package.file(package.resources["cells"]),
+                wrong,
+                f"the {side} '{code}' is not in the accounts table.{did_you_mean(code, codes)}",
+            )
+    return cell_table(codes, table.filter(TABLE_COLUMNS))
+
+
+def _steps(package: Package, cells: pd.DataFrame) -> Iterator[Step]:
+    listed = _table(package, "steps").sort_values("step")
+    if listed.empty and len(cells):
+        # A package that was written by hand starts from its own cells.
+        changes = cells[["row", "column"]].assign(before=np.nan, after=cells["value"])
+        yield Step(operation="read", description="Given as a table", changes=changes)
+    for line in listed.to_dict("records"):
+        name = f"step-{line['step']}"
+        changes = _table(package, name, needed=True).reset_index(drop=True)
+        columns = dict.fromkeys(["row", "column", "before", "after", *changes.columns])
+        mapped = f"{name}-mapping" in package.resources
+        yield Step(
+            operation=line["operation"],
+            description=line.get("description", ""),
+            changes=changes.reindex(columns=list(columns)),
+            mapping=_table(package, f"{name}-mapping").reset_index(drop=True) if mapped else None,
+            details=_details(package, f"{name}-details"),
+        )
+
+
+def _details(package: Package, name: str) -> dict[str, Any]:
+    if name not in package.resources:
+        return {}
+    path = package.file(package.resources[name])
+    details = read_json(path)
+    if not isinstance(details, dict):
+        raise InputError(f"{path} must hold a JSON object.")
+    return details
+
+
+def _origin(package: Package) -> Origin:
+    keys = package.descriptor["nexus"].get("origin", {})
+    origin = Origin(**keys | {"findings": tuple(map(finding_of, keys.get("findings", ())))})
+    if "original" in package.resources:
+        origin = replace(origin, content=file_content(package.file(package.resources["original"])))
+
+    def places(name: str, usual: pd.DataFrame) -> pd.DataFrame:
+        if name not in package.resources:
+            return usual
+        table = _table(package, name).reindex(columns=usual.columns).reset_index(drop=True)
+        return table.fillna(0).astype({"line": "int64", "place": "int64"})
+
+    return replace(
+        origin,
+        headers=places("origin-headers", origin.headers),
+        totals=places("origin-totals", origin.totals),
+    )
+
+
+def _standard(package: Package) -> str | None:
+    """Return a shipped standard's name, or the folder of one that the package carries."""
+    named: str | None = package.descriptor["nexus"].get("standard")
+    if named is None or named in standard_names():
+        return named
+    folder = inside(package.folder, named)
+    present = [name for name in FILES if inside(package.folder, f"{named}/{name}").exists()]
+    if "standard.toml" not in present:
+        raise InputError(
+            f"{package.folder / DESCRIPTOR} names the standard '{named}', which neither ships with "
+            f"nexus-validate nor is a folder in the package.{did_you_mean(named, standard_names())}"
+        )
+    return str(folder.resolve())
+
+
+def _waivers(package: Package) -> tuple[Waiver, ...]:
+    return tuple(Waiver(**keys) for keys in _records(_table(package, "waivers"), Waiver))
+
+
+def _satellite(package: Package, resource: Resource) -> Satellite:
+    table = _table(package, resource["name"]).reindex(columns=["code", "value"])
+    return Satellite(values=table.set_index("code")["value"].rename(None), **resource["satellite"])
+
+
+def _attachment(package: Package, resource: Resource) -> Attachment:
+    keys = dict(resource["attachment"])
+    declared = resource.get("schema", {}).get("fields", [])
+    schema = {"fields": [{"name": f["name"], "type": f.get("type")} for f in declared]}
+    table = read_csv(package.file(resource), schema).reset_index(drop=True)
+    table = table.astype(dict.fromkeys(table.select_dtypes("category").columns, "str"))
+    index = [name for name in dict.fromkeys(keys.pop("index", [])) if name in table]
+    return Attachment(table=table.set_index(index) if index else table, **keys)

@@ -1,0 +1,202 @@
+"""A package's tables: their Table Schemas, and CSV that reads back exactly."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from nexus_validate.formats.limits import MAX_CELLS, refuse_above
+from nexus_validate.formats.text import csv_text, revived
+from nexus_validate.model.errors import InputError, did_you_mean, listing
+from nexus_validate.model.shipped import shipped
+from nexus_validate.packages.descriptor import file_content, read_json
+
+Schema = Mapping[str, Any]
+
+_NUMERIC = ("number", "integer")
+_CODES = ("row", "column")
+_TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
+# What Excel makes of true and false in French, Spanish, Portuguese and German.
+_TRUTH |= dict.fromkeys(("vrai", "verdadero", "verdadeiro", "wahr"), True)
+_TRUTH |= dict.fromkeys(("faux", "falso", "falsch"), False)
+_LINES_AT_ONCE = 100_000
+
+
+@cache
+def table_schemas() -> dict[str, Schema]:
+    """Return the Table Schema of each kind of table, with every column that it can have."""
+    return dict(read_json(shipped("schemas") / "package" / "tables.json"))
+
+
+def schema_for(frame: pd.DataFrame, table: str | None) -> dict[str, Any]:
+    """Return the Table Schema of the columns that a frame has."""
+    declared = table_schemas()[table] if table else {"fields": []}
+    known = {field["name"]: field for field in declared["fields"]}
+    types = {"f": "number", "i": "integer", "u": "integer", "b": "boolean"}
+    fields = [
+        known.get(name, {"name": str(name), "type": types.get(dtype.kind, "string")})
+        for name, dtype in frame.dtypes.items()
+    ]
+    keys = {key: declared[key] for key in ("primaryKey", "foreignKeys") if key in declared}
+    return {"fields": fields, **keys}
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """Write a table a part at a time, so that a large one is never all text at once."""
+    with path.open("wb") as stream:
+        for start in range(0, max(len(frame), 1), _LINES_AT_ONCE):
+            part = frame.iloc[start : start + _LINES_AT_ONCE].copy(deep=False)
+            for name in part.columns[[dtype.kind == "b" for dtype in part.dtypes]]:
+                part[name] = part[name].map({True: "true", False: "false"})
+            text = csv_text(part)
+            stream.write((text.partition("\n")[2] if start else text).encode(errors="replace"))
+
+
+def header_of(path: Path) -> list[str] | None:
+    """Return the header of a file in our own form of CSV, or None if it is in no such form."""
+    try:
+        with path.open(encoding="utf-8-sig", newline="") as stream:
+            return [revived(name) for name in next(csv.reader(stream), [])]
+    except (UnicodeDecodeError, csv.Error):
+        return None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
+
+
+def read_csv(path: Path, schema: Schema) -> pd.DataFrame:
+    """Return the columns that a file has, typed and checked by a schema, and indexed by line.
+
+    Blank text is empty, and a blank number is NaN. A column that the schema lacks is text.
+    """
+    fields = {field["name"]: field for field in schema["fields"]}
+    frame = _as_written(path, fields)
+    if frame is None:
+        frame = _as_saved(path, fields)
+    return checked(frame, schema, str(path))
+
+
+def checked(frame: pd.DataFrame, schema: Schema, file: str) -> pd.DataFrame:
+    """Hold a table that is indexed by line to the types, constraints and key of its schema."""
+    frame = frame.copy(deep=False)
+    for field in schema["fields"]:
+        if field["name"] in frame:
+            frame[field["name"]] = _checked(frame[field["name"]], field, file)
+    key = schema.get("primaryKey", [])
+    if key and (again := frame.duplicated(key)).any():
+        repeated = frame.loc[again.idxmax(), key]
+        first = (frame[key] == repeated).all(axis=1).idxmax()
+        named = ", ".join(f"{name} {value}" for name, value in repeated.items())
+        refuse_line(file, again, f"{named} stands on line {first} already.")
+    return frame
+
+
+def refuse_line(file: str | Path, wrong: pd.Series[bool], cause: str) -> NoReturn:
+    """Refuse a table at the first of its wrong lines."""
+    more = f" {wrong.sum():,} lines have this fault." if wrong.sum() > 1 else ""
+    raise InputError(f"{file}, line {wrong.idxmax()}: {cause}{more}")
+
+
+def _required(fields: Mapping[str, Schema]) -> list[str]:
+    return [name for name, field in fields.items() if field.get("constraints", {}).get("required")]
+
+
+def _numeric(fields: Mapping[str, Schema]) -> list[str]:
+    return [name for name, field in fields.items() if field.get("type") in _NUMERIC]
+
+
+def _as_written(path: Path, fields: Mapping[str, Schema]) -> pd.DataFrame | None:
+    """Read UTF-8 with commas and decimal points, quickly. Anything else gives None."""
+    header, content = header_of(path), file_content(path)
+    refuse_above(MAX_CELLS + 1, content.count(b"\n"), "lines", str(path))
+    if not header or len(set(header)) < len(header) or b"\0" in content:
+        return None
+    if set(_required(fields)) - set(header) or not fields.keys() & set(header):
+        return None
+    if any(name != name.strip() or name.casefold() in fields for name in header - fields.keys()):
+        return None
+    numbers = [name for name in _numeric(fields) if name in header]
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(content),
+            header=0,
+            names=header,
+            dtype={name: float if name in numbers else "category" for name in header},
+            keep_default_na=False,
+            na_values={name: [""] for name in numbers},
+            float_precision="round_trip",
+            skip_blank_lines=False,
+        )
+    except ValueError:
+        return None
+    # Lines that are longer than the header make pandas take their first fields for an index.
+    if not isinstance(frame.index, pd.RangeIndex):
+        return None
+    blank = np.ones(len(frame), dtype=bool)
+    for name in header:
+        if name not in numbers:
+            frame[name] = _revived(frame[name], is_code=name in _CODES and name in fields)
+        blank &= (frame[name].isna() if name in numbers else frame[name] == "").to_numpy()
+    frame.index += 2
+    return frame[~blank] if blank.any() else frame
+
+
+def _revived(column: pd.Series[Any], *, is_code: bool) -> pd.Series[Any]:
+    """Undo what keeps text from being a formula. Codes stay categorical, to save memory."""
+    texts = [revived(text.strip() if is_code else text) for text in column.cat.categories]
+    numbers, distinct = pd.factorize(pd.Index([*texts, ""], dtype="str"))
+    revised = pd.Categorical.from_codes(numbers[column.cat.codes], categories=distinct)
+    return pd.Series(revised.remove_unused_categories() if is_code else revised.astype("str"))
+
+
+def _as_saved(path: Path, fields: Mapping[str, Schema]) -> pd.DataFrame:
+    """Read a table as a spreadsheet saved it, or say at which address it cannot be read."""
+    from nexus_validate.formats.tables import read_table
+
+    required = _required(fields)
+    optional = [name for name in fields if name not in required]
+    try:
+        frame = read_table(path, required=required, optional=optional, numbers=_numeric(fields))
+    except InputError as error:
+        raise InputError(f"In {path.parent}: {error}", error.findings) from error
+    frame = frame.set_index("line").rename_axis(None).rename(columns={"line_": "line"})
+    absent = [n for n in optional if n in frame and (frame[n].isna() | (frame[n] == "")).all()]
+    return frame.drop(columns=absent)
+
+
+def _checked(column: pd.Series[Any], field: Schema, file: str) -> pd.Series[Any]:
+    name, kind, constraints = field["name"], field.get("type"), field.get("constraints", {})
+    blank = column.isna() if kind in _NUMERIC else column == ""
+    if constraints.get("required") and blank.any():
+        refuse_line(file, blank, f"the {name} is missing.")
+    if kind in _NUMERIC:
+        return _numbers(column, field, file)
+    words = list(_TRUTH) if kind == "boolean" else constraints.get("enum")
+    if words:
+        column = column.str.strip().str.casefold()
+        if (wrong := ~column.isin([*words, ""])).any():
+            given, allowed = column[wrong].iloc[0], constraints.get("enum", ["true", "false"])
+            hint = did_you_mean(given, allowed) or f" It can be {listing(allowed)}."
+            refuse_line(file, wrong, f"the {name} cannot be '{given}'.{hint}")
+    if kind == "boolean":
+        return column.map(_TRUTH).astype("boolean" if (column == "").any() else bool)
+    return column
+
+
+def _numbers(column: pd.Series[float], field: Schema, file: str) -> pd.Series[Any]:
+    name, least = field["name"], field.get("constraints", {}).get("minimum")
+    if (wrong := column.abs() == np.inf).any():
+        refuse_line(file, wrong, f"the {name} is not a finite number.")
+    if least is not None and (wrong := column < least).any():
+        refuse_line(file, wrong, f"the {name} cannot be below {least}.")
+    if field["type"] == "number":
+        return column
+    if (wrong := (column % 1 > 0) | (column.abs() > 2**53)).any():
+        refuse_line(file, wrong, f"the {name} must be a whole number.")
+    return column.astype("Int64" if column.isna().any() else "int64")

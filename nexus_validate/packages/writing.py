@@ -1,0 +1,226 @@
+"""From a SAM to a package. The same table gives the same bytes."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nexus_validate.formats.atomic import atomic_folder
+from nexus_validate.model.errors import InputError, listing
+from nexus_validate.model.lineage import Lineage, Origin
+from nexus_validate.model.sam import SAM
+from nexus_validate.packages.additions import (
+    copy_added_files,
+    our_files,
+    with_added_columns,
+    with_added_keys,
+)
+from nexus_validate.packages.descriptor import (
+    DESCRIPTOR,
+    Package,
+    Resource,
+    file_content,
+    file_hash,
+    open_package,
+    plain_name,
+)
+from nexus_validate.packages.heading import given, heading
+from nexus_validate.packages.reading import is_package
+from nexus_validate.packages.resources import CSV, is_ours, table_of
+from nexus_validate.packages.tables import schema_for, table_schemas, write_csv
+from nexus_validate.standards.declarations import FILES
+from nexus_validate.standards.loading import load_standard
+
+_GIT_ATTRIBUTES = b"# These files are hashed, so git must not convert their line ends.\n* -text\n"
+
+
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """One file of a package, and any keys of its own in the descriptor."""
+
+    name: str
+    path: str
+    content: pd.DataFrame | bytes
+    keys: Mapping[str, Any] = field(default_factory=dict)
+
+
+def write_package(sam: SAM, folder: str | Path, *, earlier: Package | None = None) -> None:
+    """Write a table as a Frictionless data package, whole or not at all.
+
+    Whatever a user added to the `earlier` package, from which the table was read, is kept: files,
+    columns, resources and keys. Without one, so is what was added to a package in `folder`.
+    """
+    folder = Path(folder)
+    elsewhere = earlier is not None and earlier.folder.resolve() != folder.resolve()
+    there = _package_there(folder) if earlier is None or elsewhere else earlier
+    if earlier and elsewhere and folder.resolve().is_relative_to(earlier.folder.resolve()):
+        raise InputError(f"{folder} is inside the package {earlier.folder}. Choose another output.")
+    kept = earlier or there
+    standard, standard_files = _standard(sam)
+    parts = [*_tables(sam), *_steps(sam.lineage), *_origin(sam.lineage.origin), *standard_files]
+    parts += _companions(sam)
+    with atomic_folder(folder, lambda _: there and our_files(there)) as scratch:
+        resources = [_written(part, scratch, kept) for part in parts]
+        descriptor = heading(sam.metadata, sam.lineage.origin, standard) | {"resources": resources}
+        if earlier and elsewhere:
+            copy_added_files(earlier, scratch)
+        if kept:
+            descriptor = with_added_keys(descriptor, kept)
+        (scratch / DESCRIPTOR).write_bytes(_json(descriptor))
+        if not any((place / ".gitattributes").exists() for place in (scratch, folder)):
+            (scratch / ".gitattributes").write_bytes(_GIT_ATTRIBUTES)
+
+
+def _package_there(folder: Path) -> Package | None:
+    """Return the package that is about to be replaced, unless that would lose somebody's edits."""
+    if not is_package(folder):
+        return None
+    try:
+        package = open_package(folder)
+    except InputError as error:
+        raise InputError(f"{folder} is left as it is, since it cannot be read: {error}") from error
+    if edited := [resource["path"] for resource in package.changed if is_ours(resource)]:
+        raise InputError(
+            f"{folder} is left as it is, since writing over it would lose the edits to "
+            f"{listing(edited)}. To keep them, run `nexus-validate pack` on that folder alone. "
+            "Otherwise delete it, or choose another output."
+        )
+    return package
+
+
+def _written(part: _Part, folder: Path, earlier: Package | None) -> Resource:
+    path = folder / part.path
+    path.parent.mkdir(parents=True, exist_ok=True)
+    resource = {"name": part.name, "path": part.path, **part.keys}
+    if isinstance(part.content, bytes):
+        path.write_bytes(part.content)
+        # Without this type, Frictionless would hold the original file to the rules of a table.
+        resource["type"] = "file"
+    else:
+        frame = with_added_columns(part.content, part.name, earlier) if earlier else part.content
+        write_csv(frame, path)
+        table = table_of(resource)
+        resource |= given(description=table and table_schemas()[table]["description"])
+        resource |= CSV | {"schema": schema_for(frame, table)}
+    return resource | {"bytes": path.stat().st_size, "hash": file_hash(path)}
+
+
+def _tables(sam: SAM) -> Iterator[_Part]:
+    lineage, tables = sam.lineage, {}
+    if sam.metadata.kind in ("sam", "io") or len(sam.codes):
+        accounts = sam.accounts.reset_index()
+        tables["accounts"] = accounts.assign(kind=accounts["kind"].replace("other", ""))
+        tables["cells"] = _cells(sam.table)
+    tables["sources"] = _frame(lineage.sources, "sources")
+    tables["attributions"] = lineage.attributions
+    if len(lineage.figures):
+        tables["figures"] = lineage.figures
+    if sam.metadata.kind != "sources" or sam.waivers:
+        tables["waivers"] = _frame(sam.waivers, "waivers")
+    return (_Part(name, f"{name}.csv", table) for name, table in tables.items())
+
+
+def _frame(items: Iterable[object], table: str) -> pd.DataFrame:
+    names = _columns(table)
+    lines = [[getattr(item, name) for name in names] for item in items]
+    return pd.DataFrame(lines, columns=names, dtype=object)
+
+
+def _cells(table: pd.DataFrame) -> pd.DataFrame:
+    """Leave blank the precision that follows from the bound."""
+    value, bound = table["value"], table["bound"]
+    implied = {"variance": bound**2 / 3, "low": value - bound, "high": value + bound}
+    stated = {name: table[name].mask(table[name] == usual) for name, usual in implied.items()}
+    stated = {name: column for name, column in stated.items() if column.notna().any()}
+    return table[["row", "column", "value", "bound"]].assign(**stated)
+
+
+def _steps(lineage: Lineage) -> Iterator[_Part]:
+    # A package with no cells needs no record of having read none.
+    if len(lineage.steps) < 2 and not any(len(s.changes) or s.details for s in lineage.steps):
+        return
+    lines = [(n, step.operation, step.description) for n, step in enumerate(lineage.steps, 1)]
+    yield _Part("steps", "steps.csv", pd.DataFrame(lines, columns=_columns("steps")))
+    for number, step in enumerate(lineage.steps, 1):
+        stem = f"steps/{number}-{plain_name(step.operation, 'step').lower()}"
+        yield _Part(f"step-{number}", f"{stem}.csv", step.changes.filter(_columns("changes")))
+        if step.mapping is not None:
+            yield _Part(
+                f"step-{number}-mapping", f"{stem}-mapping.csv", step.mapping[["old", "new"]]
+            )
+        if step.details:
+            yield _Part(f"step-{number}-details", f"{stem}.json", _json(step.details))
+
+
+def _columns(table: str) -> list[str]:
+    return [column["name"] for column in table_schemas()[table]["fields"]]
+
+
+def _origin(origin: Origin) -> Iterator[_Part]:
+    if origin.content is not None:
+        name = plain_name(origin.file or "", "table")
+        yield _Part("original", f"original/{name}", origin.content)
+    for name, table in (("headers", origin.headers), ("totals", origin.totals)):
+        if len(table):
+            yield _Part(f"origin-{name}", f"steps/origin-{name}.csv", table.filter(_columns(name)))
+
+
+def _standard(sam: SAM) -> tuple[str | None, list[_Part]]:
+    """Return what the descriptor calls the standard, and the files of a user's own."""
+    standard = None if sam.metadata.standard is None else load_standard(sam.metadata.standard)
+    if standard is None or standard.folder is None:
+        return sam.metadata.standard, []
+    place = f"standard/{plain_name(standard.name, 'own')}"
+    return place, [
+        _Part(f"standard-{name}", f"{place}/{name}", file_content(standard.folder / name))
+        for name in FILES
+        if (standard.folder / name).exists()
+    ]
+
+
+def _companions(sam: SAM) -> Iterator[_Part]:
+    taken: set[str] = set()
+
+    def part(kind: str, item: Any, table: pd.DataFrame, **more: Any) -> _Part:
+        stem = plain_name(item.name, "table").lower()
+        while f"{kind}-{stem}" in taken:
+            stem += "_"
+        taken.add(f"{kind}-{stem}")
+        names = [f.name for f in fields(item) if f.name not in ("values", "table")]
+        keys = given(**{name: getattr(item, name) for name in names}, **more)
+        return _Part(f"{kind}-{stem}", f"{kind}s/{stem}.csv", table, {kind: keys})
+
+    for satellite in sam.satellites:
+        values = satellite.values.astype(float).rename("value").rename_axis("code")
+        yield part("satellite", satellite, values.reset_index())
+    for attachment in sam.attachments:
+        table = attachment.table
+        # An index that only numbers the lines is not data.
+        numbered = table.index.names == [None] and table.index.dtype.kind == "i"
+        flat = table.reset_index(drop=numbered).infer_objects().rename(columns=str)
+        index = flat.columns[: flat.shape[1] - table.shape[1]].tolist()
+        yield part("attachment", attachment, flat, index=index or None)
+
+
+def _json(content: Mapping[str, Any]) -> bytes:
+    return (json.dumps(_plain(content), indent=2, ensure_ascii=False) + "\n").encode(
+        errors="replace"
+    )
+
+
+def _plain(value: Any) -> Any:
+    """Return a value in JSON's own types. An undefined number is null."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
