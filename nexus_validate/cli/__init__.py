@@ -24,9 +24,9 @@ from nexus_validate.model.errors import InputError, NexusError, NexusWarning, ne
 # The panels of `--help`. Command `x` is the function or the Typer group `x` in the module cli/x.py.
 COMMANDS: dict[str, list[str]] = {
     "Check and mend": ["check", "balance", "patch", "diff"],
-    "Convert, document and publish": ["convert", "trace"],
+    "Convert, document and publish": ["convert", "pack", "trace"],
     "Build": ["aggregate"],
-    "Analyse": [],
+    "Analyse": ["summary", "multipliers", "shock", "paths", "io", "model"],
     "Learn": ["rules"],
 }
 

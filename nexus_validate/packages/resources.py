@@ -47,3 +47,8 @@ def is_ours(resource: Resource) -> bool:
     return bool(
         table_of(resource) or "attachment" in resource or _FILES.fullmatch(resource["name"])
     )
+
+
+def is_record(resource: Resource) -> bool:
+    """Whether a resource tells what was read or done, so that nobody has cause to edit it."""
+    return is_ours(resource) and resource["name"].startswith(("step", "origin"))

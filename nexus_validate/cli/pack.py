@@ -1,0 +1,97 @@
+"""The `pack` command."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from nexus_validate.cli.options import Input, Reader, reads_tables
+from nexus_validate.cli.output import tell
+from nexus_validate.model.wording import counted
+
+
+def _about(text: str, *names: str, metavar: str = "TEXT") -> Any:
+    return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="About the table")
+
+
+@reads_tables
+def pack(
+    read: Reader,
+    path: Input,
+    folder: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="DIR", help="The package to write. Omit it to refresh IN."
+        ),
+    ] = None,
+    sources: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="PATH",
+            help="Sources and block rules to attach: a CSV file, a workbook, a folder or a "
+            "package. May be given more than once.",
+        ),
+    ] = None,
+    reason: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="Why cells were edited by hand.")
+    ] = None,
+    settings: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Settings whose waivers to copy. The nearest by default."
+        ),
+    ] = None,
+    name: Annotated[str | None, _about("A short name. That of IN by default.")] = None,
+    title: Annotated[str | None, _about("The title.")] = None,
+    description: Annotated[str | None, _about("A few sentences on the table.")] = None,
+    country: Annotated[str | None, _about("The country.")] = None,
+    year: Annotated[
+        int | None, _about("The year; also the one to take from a file of several.", metavar="YEAR")
+    ] = None,
+    currency: Annotated[str | None, _about("The currency, such as KES.")] = None,
+    unit: Annotated[str | None, _about("The unit, such as billions.")] = None,
+    licence: Annotated[
+        str | None, _about("The licence, such as CC-BY-4.0.", "--licence", "--license")
+    ] = None,
+    citation: Annotated[str | None, _about("How to cite the table.")] = None,
+    synthetic: Annotated[
+        bool,
+        typer.Option(
+            "--synthetic", help="Mark the data as made up.", rich_help_panel="About the table"
+        ),
+    ] = False,
+) -> None:
+    """Make a data package that keeps a table with its sources, or refresh one after an edit."""
+    from nexus_validate.api.pack import pack as make
+    from nexus_validate.model.attribution import coverage
+    from nexus_validate.standards.detection import standard_of
+
+    sam = make(
+        path,
+        folder,
+        sources=sources or (),
+        reason=reason,
+        settings=settings,
+        name=name,
+        title=title,
+        description=description,
+        country=country,
+        year=year,
+        currency=currency,
+        unit=unit,
+        licence=licence,
+        citation=citation,
+        synthetic=synthetic or None,
+        **read.options,
+    )
+    for finding in sam.lineage.origin.findings if path.is_file() else ():
+        tell(f"{finding.severity}: {path.name}: {finding.message}")
+    held = [counted(len(sam.lineage.sources), "source")]
+    if len(sam.codes):
+        size = [counted(len(sam.codes), "account"), counted(len(sam.cells), "cell")]
+        held = [f"standard {standard_of(sam).name}", *size, *held]
+    tell(f"Wrote {folder or path}: {', '.join(held + ['synthetic'] * sam.metadata.synthetic)}")
+    if shares := [(level, s["cells"]) for level, s in coverage(sam).items() if s["cells"]]:
+        tell(f"Cells by level: {', '.join(f'{level} {share:.1%}' for level, share in shares)}")
+    if sam.lineage.steps and sam.lineage.steps[-1].operation == "edit":
+        tell(f"Last step: {sam.lineage.steps[-1].description}")

@@ -1,0 +1,191 @@
+"""Attaches sources and block rules to a table, from a package, a workbook or CSV files."""
+
+from __future__ import annotations
+
+import csv
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from nexus_validate.formats.opening import file_bytes, format_of
+from nexus_validate.formats.tables import grid_table, read_table
+from nexus_validate.formats.workbooks import open_sheets
+from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
+from nexus_validate.model.lineage import ATTRIBUTION_COLUMNS, Source, attribution_table
+from nexus_validate.model.sam import SAM
+from nexus_validate.model.selectors import selector_text
+from nexus_validate.model.wording import counted
+from nexus_validate.packages.reading import is_package, read_package, rules_in, sources_in
+from nexus_validate.packages.tables import checked, table_schemas
+from nexus_validate.standards.defaults import without_idle_defaults
+from nexus_validate.standards.detection import standard_of
+
+_COLUMNS = (
+    *("rows|row", "columns|column", "source", "level", "role", "place", "note"),
+    *("id", "title", "producer", "kind", "year", "url", "doi", "citation"),
+)
+_MOST_FAULTS = 20
+
+
+def with_sources(sam: SAM, paths: Iterable[str | Path]) -> SAM:
+    """Attach the sources and block rules in some files, folders or packages.
+
+    A source that the table has already is replaced, and so are its rules if new ones are given.
+    The standard's default sources stay only where they are still needed.
+    """
+    sources: list[Source] = []
+    rules, own = [attribution_table()], []
+    for path in map(Path, paths):
+        if is_package(path):
+            theirs, fitting = _from_package(sam, path)
+            sources += theirs
+            rules.append(fitting)
+            continue
+        for file, table in _tables(path):
+            sources += _sources(table, file)
+            own += [(file, _rules(table, file))] if _is_filled(table, "rows", "columns") else []
+    new = replace(sam.lineage, sources=()).with_sources(sources).sources
+    known = {source.id: source for source in (*sam.lineage.sources, *new)}
+    _refuse([fault for file, table in own for fault in _faults(sam, table, file, known)])
+    added = pd.concat([*rules, *(table for _, table in own)])
+    kept = sam.lineage.attributions
+    renewed = {source.id for source in new} & set(added["source"])
+    lineage = replace(
+        sam.lineage,
+        sources=tuple(known.values()),
+        attributions=kept[~kept["source"].isin(renewed)],
+    )
+    sam = replace(sam, lineage=lineage.with_sources((), added))
+    return without_idle_defaults(sam, standard_of(sam)) if len(sam.codes) else sam
+
+
+def _from_package(sam: SAM, path: Path) -> tuple[list[Source], pd.DataFrame]:
+    """Take a package's rules as far as they fit the table, with the sources that they cite."""
+    theirs = read_package(path)
+    for about in ("country", "year"):
+        ours, other = getattr(sam.metadata, about), getattr(theirs.metadata, about)
+        if ours and other and str(ours).casefold() != str(other).casefold():
+            _warn(f"{path} documents a table of {other}, but this table is of {ours}.")
+    rules = theirs.lineage.attributions
+    # Figures and formulas belong to that package's own values, so only the documentation carries.
+    rules = rules.assign(
+        level=rules["level"].replace(["figure", "derived"], "documented"),
+        rows=[_fitted(sam, selector) for selector in rules["rows"]],
+        columns=[_fitted(sam, selector) for selector in rules["columns"]],
+    )
+    fits = (rules["rows"] != "") & (rules["columns"] != "")
+    if len(rules) and not fits.any():
+        raise InputError(
+            f"No rule in {path} fits this table's accounts. If they have no kinds, choose a "
+            "standard with --standard."
+        )
+    if not fits.all():
+        unfit = theirs.lineage.attributions[~fits].drop_duplicates(["rows", "columns"])
+        blocks = [f"({rows}, {columns})" for rows, columns in unfit[["rows", "columns"]].to_numpy()]
+        _warn(
+            f"{path} has rules for {counted(len(blocks), 'block')} that this table lacks, which "
+            f"were left out: {listing(blocks, 3)}."
+        )
+    idle = set(rules["source"]) - set(rules.loc[fits, "source"])
+    return [source for source in theirs.lineage.sources if source.id not in idle], rules[fits]
+
+
+def selector_terms(sam: SAM, selector: str) -> list[str]:
+    """Split a selector into its codes, globs and kinds."""
+    if selector in sam.codes:
+        return [selector]
+    lines = csv.reader(selector.splitlines(), skipinitialspace=True)
+    return [term.strip() for line in lines for term in line if term.strip()]
+
+
+def _fitted(sam: SAM, selector: str) -> str:
+    """Return a selector without the terms that name no account here, or nothing if none is left."""
+    if not len(sam.codes):
+        return selector
+    if not sam.select(selector, required=False).any():
+        return ""
+    return selector_text(
+        term
+        for term in selector_terms(sam, selector)
+        if term in sam.codes or sam.select([term.removeprefix("!")], required=False).any()
+    )
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, NexusWarning, stacklevel=4)
+
+
+def _tables(path: Path) -> list[tuple[str, pd.DataFrame]]:
+    """Return the tables of sources or rules in a file or a folder, each indexed by line."""
+    named = (f"{stem}.{end}" for stem in ("sources", "attributions") for end in ("csv", "xlsx"))
+    files = [path / name for name in named if (path / name).exists()] if path.is_dir() else [path]
+    tables = [
+        (name, table.set_index("line"))
+        for file in files
+        for name, table in _sheets(file)
+        if _is_filled(table, "rows", "columns", "id", "title")
+    ]
+    if not tables:
+        raise InputError(
+            f"{path} holds no sources or block rules. Give a table headed rows, columns, source "
+            "and title; or one headed id and title, with another headed rows, columns and source."
+            + (" In a folder, call them sources.csv and attributions.csv." * path.is_dir())
+        )
+    return tables
+
+
+def _sheets(file: Path) -> Iterator[tuple[str, pd.DataFrame]]:
+    content = file_bytes(file)
+    if format_of(content, file.name) != "workbook":
+        yield str(file), read_table(file, optional=_COLUMNS, numbers=["year"])
+        return
+    for sheet in open_sheets(content, file.name, None):
+        if not sheet.hidden and sheet.grid.lines.size:
+            table = grid_table(sheet.grid, optional=_COLUMNS, numbers=["year"])
+            yield f"{file}, sheet '{sheet.grid.sheet}'", table
+
+
+def _is_filled(table: pd.DataFrame, *columns: str) -> bool:
+    return bool((table[list(columns)] != "").any(axis=None))
+
+
+def _sources(table: pd.DataFrame, file: str) -> tuple[Source, ...]:
+    """Return a table's sources. Beside rules, a source is described where its title is given."""
+    if _is_filled(table, "rows", "columns"):
+        table = table[table["title"] != ""].drop(columns="note")
+    table = table.assign(id=table["id"].mask(table["id"] == "", table["source"]))
+    described = table.drop(columns=[c for c in ATTRIBUTION_COLUMNS if c != "note"])
+    return sources_in(checked(described.drop_duplicates(), table_schemas()["sources"], file))
+
+
+def _rules(table: pd.DataFrame, file: str) -> pd.DataFrame:
+    table = table.assign(source=table["source"].mask(table["source"] == "", table["id"]))
+    return rules_in(checked(table, table_schemas()["attributions"], file)).set_axis(table.index)
+
+
+def _faults(sam: SAM, rules: pd.DataFrame, file: str, known: Iterable[str]) -> Iterator[str]:
+    for line, rule in rules.iterrows():
+        place, source = f"{file}, line {line}", rule["source"]
+        if not source:
+            yield f"{place}: the source is missing."
+        elif source not in known:
+            hint = did_you_mean(source, known) or " Give it a title, or list it among the sources."
+            yield f"{place}: no source has the id '{source}'.{hint}"
+        if rule["level"] == "figure" and not rule["place"]:
+            yield f"{place}: the level figure needs a place, such as a table or a page."
+        if rule["level"] == "derived":
+            yield f"{place}: only a cell that has a formula is derived. Use the level documented."
+        for side in ("rows", "columns") if len(sam.codes) else ():
+            try:
+                sam.select(rule[side])
+            except InputError as error:
+                yield f"{place}, {side}: {error}"
+
+
+def _refuse(faults: list[str]) -> None:
+    if faults:
+        more = [f"And {len(faults) - _MOST_FAULTS:,} more."] * (len(faults) > _MOST_FAULTS)
+        raise InputError("\n".join([*faults[:_MOST_FAULTS], *more]))

@@ -1,0 +1,73 @@
+"""Records a person's edits to a package's cells as a step, so that the lineage stays true."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from nexus_validate.model.cells import cell_names, cell_table
+from nexus_validate.model.errors import NexusWarning
+from nexus_validate.model.lineage import Step
+from nexus_validate.model.replay import replay
+from nexus_validate.model.sam import SAM
+from nexus_validate.model.wording import counted
+
+
+def with_edits_recorded(sam: SAM, reason: str | None = None) -> SAM:
+    """Add an `edit` step for the cells that differ from the replay of the steps.
+
+    A value that a spreadsheet only cut short when it saved the file gets its digits back.
+    """
+    differing = replay(sam).edits
+    if differing.empty:
+        return sam
+    stored, replayed = (differing[name].to_numpy() for name in ("stored", "replayed"))
+    cut = _cut_short(stored, replayed)
+    sam = _with_values(sam, differing, np.where(cut, replayed, stored), edited=~cut)
+    if cut.any():
+        warnings.warn(
+            f"{counted(int(cut.sum()), 'cell')} had only lost the digits that a spreadsheet does "
+            f"not show, and got them back: {cell_names(differing[cut], 3)}.",
+            NexusWarning,
+            stacklevel=2,
+        )
+    if cut.all():
+        return sam
+    changes = differing.loc[~cut, ["row", "column"]].assign(
+        before=replayed[~cut], after=stored[~cut]
+    )
+    step = Step(
+        operation="edit",
+        description=f"Edited by hand: {counted(len(changes), 'cell')}",
+        changes=(changes.assign(note=reason) if reason else changes).reset_index(drop=True),
+    )
+    return replace(sam, lineage=sam.lineage.with_step(step))
+
+
+def _cut_short(stored: NDArray[np.float64], true: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Say which values are the true ones as a spreadsheet's General format prints them.
+
+    That is 15 digits at best. Excel keeps 11 characters, or 6 digits beside an exponent.
+    """
+    with np.errstate(all="ignore"):
+        digits = np.floor(np.log10(np.abs(true))) + 1
+        fixed, scientific = 10.0 ** np.minimum(np.maximum(digits, 1) - 10, 0), 10.0 ** (digits - 6)
+        unit = np.where((digits > 11) | (digits < -3), scientific, fixed)
+        gap = np.abs(stored - true)
+        on_grid = np.abs(stored / unit - np.rint(stored / unit)) < 1e-4
+        return np.asarray((gap <= 1e-14 * np.abs(true)) | (on_grid & (gap <= 0.5001 * unit)))
+
+
+def _with_values(
+    sam: SAM, cells: pd.DataFrame, values: NDArray[np.float64], edited: NDArray[np.bool_]
+) -> SAM:
+    """Set the stored values. An edited cell's range is laid afresh around its new value."""
+    at = sam.locate(cells)
+    columns = {name: sam.table[name].to_numpy(copy=True) for name in ("value", "low", "high")}
+    columns["value"][at[at >= 0]] = values[at >= 0]
+    columns["low"][at[edited & (at >= 0)]] = columns["high"][at[edited & (at >= 0)]] = np.nan
+    return replace(sam, _table=cell_table(sam.codes, sam.table.assign(**columns)))
