@@ -1,0 +1,270 @@
+"""The payments of a SAM or an input-output table, split into endogenous and exogenous."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from nexus_validate.analysis.system import Floats, Mask, Positions
+from nexus_validate.checks.io_gaps import OUTPUT_GAP, ROW_GAP, SHARES_GAP, io_gaps
+from nexus_validate.checks.tolerance import account_gaps
+from nexus_validate.model.accounts import kinds_under
+from nexus_validate.model.errors import DataError, InputError, listing
+from nexus_validate.model.sam import SAM
+from nexus_validate.model.selectors import Selector
+from nexus_validate.model.wording import amount, counted
+from nexus_validate.standards.io_table import IOTable, companion, io_parts
+
+EXOGENOUS = "@government,@tax,@savings,@stocks,@world"
+# Rounding of this size, as a share of an account's payments, makes its coefficients rough.
+_ROUGH = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Flows:
+    """Cells by the positions of their accounts in `sam.codes`, and how they are to be read.
+
+    `totals` is what each endogenous account's payments are divided by. An `imported` cell is met
+    from abroad, and so never reaches its row. `levels` is false for a table of coefficients.
+    """
+
+    sam: SAM
+    rows: Positions
+    columns: Positions
+    values: Floats
+    imported: Mask
+    endogenous: Mask
+    totals: Floats
+    constrained: Mask
+    levels: bool = True
+    assumptions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @cached_property
+    def _kinds(self) -> tuple[Positions, list[str]]:
+        numbers, kinds = pd.factorize(self.sam.accounts["kind"].to_numpy())
+        return numbers, kinds.tolist()
+
+    def of_kind(self, selector: str) -> Mask:
+        """Return the accounts of some kinds, as `sam.select` would, in a fraction of its time."""
+        numbers, kinds = self._kinds
+        named = {kind for term in selector.split(",") for kind in kinds_under(term[1:])}
+        return np.array([kind in named for kind in kinds], dtype=bool)[numbers]
+
+    def named(self, accounts: Mask, most: int = 8) -> str:
+        """List some accounts."""
+        return listing(self.sam.codes[accounts].tolist(), most)
+
+
+def require_balance(sam: SAM) -> list[str]:
+    """Refuse a SAM that is unbalanced beyond rounding. Return a remark if rounding shows."""
+    gaps = account_gaps(sam)
+    sizes, allowed = np.abs(gaps["gap"].to_numpy()), gaps["tolerance"].to_numpy()
+    out = np.flatnonzero(sizes > allowed)
+    if out.size:
+        worst = out[np.argsort(-sizes[out], kind="stable")]
+        named = listing((f"{sam.codes[at]} by {amount(sizes[at])}" for at in worst), 4)
+        raise DataError(
+            f"{table_name(sam)} does not balance, and rounding cannot explain it: {named}. "
+            "Run `check` to find a wrong cell, or `balance` to close the gaps."
+        )
+    if not (sizes > 1e-9 * gaps["gross"].to_numpy()).any():
+        return []
+    return [f"Rounding leaves receipts and payments up to {amount(sizes.max(), 2)} apart."]
+
+
+def table_name(sam: SAM) -> str:
+    """Return what a message calls the table."""
+    return sam.metadata.name or sam.lineage.origin.file or "The table"
+
+
+def sam_flows(sam: SAM, exogenous: Selector | None) -> Flows:
+    """Split a balanced SAM. By default the state, savings and the world are exogenous."""
+    rounding = require_balance(sam)
+    (rows, columns), count = sam.positions, len(sam.codes)
+    filled = sam.values != 0
+    flows = Flows(
+        sam=sam,
+        rows=rows[filled],
+        columns=columns[filled],
+        values=sam.values[filled],
+        imported=np.zeros(filled.sum(), dtype=bool),
+        endogenous=np.ones(count, dtype=bool),
+        totals=np.bincount(columns, sam.values, count).astype(np.float64),
+        constrained=np.zeros(count, dtype=bool),
+    )
+    outside = (
+        flows.of_kind(EXOGENOUS)
+        if exogenous is None
+        else sam.select(exogenous, required=len(exogenous) > 0)
+    )
+    if outside.all():
+        raise InputError("Every account is exogenous, which leaves nothing to solve for.")
+    flows.endogenous[outside] = False
+    flows.assumptions.append(
+        f"Exogenous{' by default' if exogenous is None else ''}: {flows.named(outside, 12)}. The "
+        f"other {counted(int((~outside).sum()), 'account')} spend each further unit as they "
+        "spend their total, which is the sum of their column."
+    )
+    flows.assumptions.extend(rounding)
+    if rounding:
+        deviations = np.sqrt(np.bincount(columns, sam.table["variance"].to_numpy(), count))
+        rough = ~outside & (flows.totals != 0) & (deviations > _ROUGH * np.abs(flows.totals))
+        if rough.any():
+            flows.warnings.append(
+                f"Rounding is over {_ROUGH:.0%} of what {flows.named(rough)} pay, so the results "
+                "for them are rough."
+            )
+    return flows
+
+
+def io_flows(sam: SAM) -> Flows:
+    """Take the sectors of an input-output table as endogenous, and their domestic flows."""
+    parts = io_parts(sam)
+    rows, columns = sam.positions
+    counts = (parts.sectors | parts.inputs)[rows] & (parts.sectors | parts.demands)[columns]
+    counts &= sam.values != 0
+    flows = Flows(
+        sam=sam,
+        rows=rows[counts],
+        columns=columns[counts],
+        values=sam.values[counts],
+        imported=np.zeros(counts.sum(), dtype=bool),
+        endogenous=parts.sectors,
+        totals=parts.output,
+        constrained=np.zeros(len(sam.codes), dtype=bool),
+        levels=parts.scale is None,
+        warnings=_gap_warnings(sam, parts),
+    )
+    if flows.levels:
+        basis = "the sum of its inputs" if parts.complete else "its printed or its row total"
+        flows.assumptions.append(f"A sector's output is {basis}.")
+    domestic = companion(sam, "domestic")
+    if domestic is not None:
+        return _with_domestic(flows, domestic)
+    if not (flows.of_kind("@input-imports") & parts.inputs).any():
+        flows.assumptions.append(
+            "The table sets no imported inputs apart, so every input is taken to be made at home. "
+            "That overstates the multipliers of an economy that imports."
+        )
+    return flows
+
+
+def _with_domestic(flows: Flows, domestic: pd.DataFrame) -> Flows:
+    """Count all flows among the sectors as imported, then move the domestic part back."""
+    rows, columns = np.divmod(domestic["key"].to_numpy(), len(flows.sam.codes))
+    values = domestic["value"].to_numpy()
+    among = flows.endogenous[flows.rows] & flows.endogenous[flows.columns]
+    flows.assumptions.append(
+        "Only the inputs in the attached table `domestic` are made at home. The rest are imports."
+    )
+    return replace(
+        flows,
+        rows=np.concatenate([flows.rows, rows, rows]),
+        columns=np.concatenate([flows.columns, columns, columns]),
+        values=np.concatenate([flows.values, -values, values]),
+        imported=np.concatenate([among, np.repeat([True, False], values.size)]),
+    )
+
+
+def _gap_warnings(sam: SAM, parts: IOTable) -> list[str]:
+    """Refuse a table that leaves output in doubt. Gaps in its rows do not touch a coefficient."""
+    gaps = io_gaps(sam, parts, subtotals=False)
+    gaps = gaps[gaps["value"].abs() > gaps["tolerance"]]
+    found = []
+    for rule, fault in (
+        (OUTPUT_GAP, "inputs do not add up to the printed output"),
+        (SHARES_GAP, "the coefficients do not add up"),
+        (ROW_GAP, "sales do not add up to output"),
+    ):
+        out = gaps[gaps["rule"] == rule]
+        if out.empty:
+            continue
+        sectors = out["sector"].iloc[np.argsort(-out["value"].abs().to_numpy(), kind="stable")]
+        waivers = [waiver for waiver in sam.waivers if waiver.rule == rule]
+        message = f"{fault} for {listing(sectors, 4)}"
+        if rule != ROW_GAP and not waivers:
+            raise DataError(f"In {table_name(sam)}, {message}. Run `check` to see the gaps.")
+        found.append(
+            f"In this table {message}. The coefficients come from the columns as they stand; "
+            "`check` lists the gaps."
+        )
+    return found
+
+
+def with_households(
+    flows: Flows, income: Selector | None, consumption: Selector | None, propensity: float | None
+) -> Flows:
+    """Close an input-output table: the first consumption column becomes one more sector.
+
+    It receives the income rows, and spends `propensity` of them as the consumption columns do.
+    """
+    sam = flows.sam
+    earned = _lines(flows, income, "@input-wages", "row", "income")
+    spent = _lines(flows, consumption, "@final-consumption", "column", "consumption")
+    home = int(spent.argmax())
+    buys = spent[flows.columns]
+    earns = earned[flows.rows] & (flows.endogenous[flows.columns] | buys)
+    earnings, spending = flows.values[earns].sum(), flows.values[buys].sum()
+    if not flows.levels and propensity is None:
+        raise InputError(
+            "A table of coefficients does not say what households spend. Give --propensity."
+        )
+    if propensity is not None and not 0 < propensity < np.inf:
+        raise InputError(f"The propensity to consume must be above 0, and is {propensity}.")
+    if min(earnings, spending) <= 0:
+        raise DataError(
+            f"Type II multipliers need positive income and consumption, which are "
+            f"{amount(earnings)} and {amount(spending)} in {table_name(sam)}."
+        )
+    share = spending / earnings if propensity is None else propensity
+    flows.assumptions.append(
+        f"Type II: households receive {flows.named(earned)}, and spend {share:.4g} of each unit "
+        f"in the pattern of {flows.named(spent)}."
+    )
+    if share > 1:
+        flows.warnings.append(
+            f"Households spend {share:.4g} times the income counted here, which overstates the "
+            "induced effects. --propensity sets that share, and --income counts other rows."
+        )
+    columns, first = np.where(buys, home, flows.columns), np.arange(len(sam.codes)) == home
+    return replace(
+        flows,
+        rows=np.concatenate([flows.rows, np.full(earns.sum(), home)]),
+        columns=np.concatenate([columns, columns[earns]]),
+        values=np.concatenate([flows.values, flows.values[earns]]),
+        imported=np.concatenate([flows.imported, flows.imported[earns]]),
+        endogenous=flows.endogenous | first,
+        totals=np.where(first, spending / share, flows.totals),
+    )
+
+
+def _lines(flows: Flows, selector: Selector | None, usual: str, side: str, name: str) -> Mask:
+    sam = flows.sam
+    possible = flows.of_kind("@primary-input" if side == "row" else "@final-demand")
+    chosen = flows.of_kind(usual) if selector is None else sam.select(selector)
+    if not chosen.any() or (chosen & ~possible).any():
+        raise InputError(
+            f"Type II multipliers need the {side}s of household {name}. Name them with --{name}, "
+            + (f"among {flows.named(possible)}." if possible.any() else "once the table has some.")
+        )
+    return chosen
+
+
+def with_constraints(flows: Flows, constrained: Selector) -> Flows:
+    """Fix the supply of some accounts, so that net imports meet any further demand for them."""
+    fixed = flows.sam.select(constrained)
+    producers = flows.of_kind("@activity,@commodity,@sector,@other") & flows.endogenous
+    if (fixed & ~producers).any():
+        raise InputError(
+            "Only the supply of an endogenous activity, commodity or sector can be constrained, "
+            f"and not that of {flows.named(fixed & ~producers)}."
+        )
+    flows.assumptions.append(
+        f"The supply of {flows.named(fixed)} is fixed, and net imports meet further demand for "
+        "it. An injection into one of these accounts is a rise in its supply."
+    )
+    return replace(flows, imported=flows.imported | fixed[flows.rows], constrained=fixed)

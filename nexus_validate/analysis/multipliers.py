@@ -1,0 +1,101 @@
+"""What one unit injected into each account does, in a SAM or an input-output table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nexus_validate.analysis.economy import Closure, Economy, economy_of
+from nexus_validate.analysis.effects import Effect, satellite_effects, standard_effects
+from nexus_validate.analysis.system import Floats
+from nexus_validate.model.errors import InputError
+from nexus_validate.model.metadata import Satellite
+from nexus_validate.model.sam import SAM
+from nexus_validate.model.selectors import Selector
+
+LINKAGES = ("weak linkage", "strong forward", "strong backward", "key sector")
+
+_PER_UNIT = "Each figure is the effect of one unit injected into the account of its line."
+_RATIOS = "A ratio is the whole effect over the sector's own direct one."
+_LINKAGES = (
+    "Backward and forward linkages are the column and row sums of the Leontief inverse over their "
+    "mean (Rasmussen). A key sector has both above 1."
+)
+
+
+def multipliers(
+    sam: SAM,
+    *,
+    closure: Closure | None = None,
+    activities: Selector | None = None,
+    on: Selector | None = None,
+    satellites: Iterable[Satellite] = (),
+) -> pd.DataFrame:
+    """Return the effects of a unit injection into each endogenous account, without forming M.
+
+    An effect with the direct weights w is w'M, where M = (I - A)⁻¹. `output` sums the
+    `activities`. Each account in `on` gets a column of its own, as does each satellite. A figure
+    that is undefined is NaN, and `reason` says why. `attrs` holds `assumptions` and `warnings`.
+    """
+    economy = economy_of(sam, closure)
+    flows = economy.flows
+    effects, meaning = standard_effects(flows, activities)
+    extra, remarks = satellite_effects(flows, satellites, effects)
+    effects |= extra | _account_effects(economy, on, [*effects, *extra])
+    direct = np.column_stack([effect.weights(economy) for effect in effects.values()])
+    whole = economy.system.pull_back(direct)
+    whole[~economy.defined] = np.nan
+    columns: dict[str, Any] = dict(zip(effects, whole.T, strict=True))
+    reasons = list(economy.reasons)
+    if flows.sam.metadata.kind != "io":
+        columns["reason"] = pd.array(reasons, dtype="str")
+        return economy.frame(columns, _PER_UNIT, meaning, *remarks)
+
+    for name, own in zip(effects, direct.T, strict=True):
+        if name in ("value_added", "income", *extra):
+            columns[f"{name}_ratio"] = _ratio(economy, name, columns[name], own, reasons)
+    sectors = flows.of_kind("@sector")[economy.positions]
+    if sectors.all() and not flows.constrained.any():
+        columns |= _linkages(economy)
+        remarks.append(_LINKAGES)
+    columns["reason"] = pd.array(reasons, dtype="str")
+    return economy.frame(columns, _PER_UNIT, meaning, _RATIOS, *remarks)[sectors]
+
+
+def _account_effects(economy: Economy, on: Selector | None, taken: list[str]) -> dict[str, Effect]:
+    if on is None:
+        return {}
+    codes = economy.sam.codes
+    chosen = np.flatnonzero(economy.sam.select(on))
+    for code in codes[chosen].intersection([*taken, "code", "label", "kind", "reason"]):
+        raise InputError(
+            f"The account '{code}' has the name of another column of the result. Leave it out "
+            "of --on."
+        )
+    return {codes[at]: Effect(np.eye(1, len(codes), at)[0]) for at in chosen}
+
+
+def _ratio(
+    economy: Economy, name: str, whole: Floats, own: Floats, reasons: list[str | None]
+) -> Floats:
+    """Divide the whole effect by the direct one, and add the reason where there is none."""
+    none = np.abs(own) < 1e-12
+    for number in np.flatnonzero(none & economy.defined):
+        reason = f"{economy.codes[number]} has no {name.replace('_', ' ')} of its own to divide by"
+        reasons[number] = "; ".join(filter(None, [reasons[number], reason]))
+    return np.divide(whole, own, out=np.full(own.size, np.nan), where=~none)
+
+
+def _linkages(economy: Economy) -> dict[str, Any]:
+    """Return Rasmussen's indices among the sectors that have multipliers, and their class."""
+    defined, system = economy.defined, economy.system
+    sums = system.pull_back(defined * 1.0), system.solve(defined * 1.0)
+    mean = sums[0][defined].mean() if defined.any() else np.nan
+    backward, forward = (np.where(defined, total / mean, np.nan) for total in sums)
+    # An index that is 1 but for floating-point error is not above the mean.
+    classes = np.array(LINKAGES, dtype=object)[2 * (backward > 1 + 1e-12) + (forward > 1 + 1e-12)]
+    classes[~defined] = None
+    return {"backward": backward, "forward": forward, "linkage": pd.array(classes, dtype="str")}

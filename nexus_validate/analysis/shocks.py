@@ -1,0 +1,149 @@
+"""The effects of a change in exogenous demand."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from nexus_validate.analysis.economy import LOST, Closure, Economy, economy_of
+from nexus_validate.analysis.effects import satellite_effects, standard_effects
+from nexus_validate.analysis.flows import Flows
+from nexus_validate.analysis.system import Floats, Mask
+from nexus_validate.model.errors import DataError, InputError
+from nexus_validate.model.metadata import Satellite
+from nexus_validate.model.sam import SAM
+from nexus_validate.model.selectors import Selector
+from nexus_validate.model.wording import amount
+
+Changes = Mapping[str, float | str]
+
+
+def shock(
+    sam: SAM,
+    changes: Changes,
+    *,
+    closure: Closure | None = None,
+    payer: Selector | None = None,
+    activities: Selector | None = None,
+    satellites: Iterable[Satellite] = (),
+) -> pd.DataFrame:
+    """Return each endogenous account's `injection`, `base`, `change` and `percent`: Δy = MΔx.
+
+    `changes` gives an amount, or a percentage such as "10%", for each selector. On endogenous
+    accounts, a percentage is of what the exogenous accounts (or just `payer`) pay them, and an
+    amount is shared by the accounts' size. On exogenous accounts, either scales what they pay.
+    `attrs["totals"]` holds the effects on output, GDP, incomes and the satellites.
+    """
+    economy = economy_of(sam, closure)
+    flows = economy.flows
+    added, direct, told = _injections(flows, changes, payer)
+    count = len(flows.totals)
+    injection = (added + np.bincount(flows.rows, direct * ~flows.imported, count))[
+        economy.positions
+    ]
+    _refuse_lost(economy, injection)
+    change = np.zeros(count)
+    change[economy.positions] = economy.system.solve(injection)
+    moved = direct + economy.shares * change[flows.columns]
+
+    effects, meaning = standard_effects(flows, activities)
+    extra, remarks = satellite_effects(flows, satellites, effects)
+    scale = 1.0 if flows.levels else np.nan
+    base, own = scale * flows.totals[economy.positions], change[economy.positions]
+    result = economy.frame(
+        {"injection": injection, "base": base, "change": own, "percent": _percent(own, base)},
+        *told,
+        meaning,
+        *remarks,
+    )
+    totals = {}
+    for name, effect in (effects | extra).items():
+        before = scale * effect.total(flows, flows.totals, flows.values)
+        gain = effect.total(flows, change, moved)
+        totals[name] = {"base": before, "change": gain, "percent": float(_percent(gain, before))}
+    result.attrs["totals"] = totals
+    return result
+
+
+def size_of(selector: str, given: float | str) -> tuple[float, bool]:
+    """Return a change as a number, and whether that is a share and not an amount."""
+    text = str(given).strip().replace("−", "-")
+    try:
+        size = float(text.removesuffix("%"))
+    except ValueError:
+        size = math.nan
+    if not math.isfinite(size):
+        raise InputError(
+            f"The change for {selector} is '{given}'. Give an amount such as 2500 or -0.5, or a "
+            "percentage such as 10%, with a decimal point and no thousands separator."
+        )
+    return (size / 100, True) if text.endswith("%") else (size, False)
+
+
+def _injections(
+    flows: Flows, changes: Changes, payer: Selector | None
+) -> tuple[Floats, Floats, list[str]]:
+    """Return what is added to accounts and to cells, and a sentence for each change."""
+    if not changes:
+        raise InputError("Give at least one change, such as cmaiz=10% or @household=500.")
+    payers = ~flows.endogenous if payer is None else flows.sam.select(payer)
+    if (payers & flows.endogenous).any():
+        raise InputError(
+            f"--from takes exogenous accounts, not {flows.named(payers & flows.endogenous)}."
+        )
+    added, direct, told = np.zeros(len(flows.totals)), np.zeros(len(flows.values)), []
+    for selector, given in changes.items():
+        size, relative = size_of(selector, given)
+        chosen = flows.sam.select(selector)
+        if relative and not flows.levels:
+            raise InputError("A table of coefficients has no level of demand. Give an amount.")
+        target, weights, what = _target(flows, chosen, payers, relative or payer is not None)
+        base = float(weights.sum())
+        if not weights.any() or (not relative and abs(base) <= 1e-9 * np.abs(weights).sum()):
+            hint = " Give an amount instead." if relative and flows.endogenous[chosen].all() else ""
+            raise DataError(f"{selector}={given} has nothing to act on: {what} is 0.{hint}")
+        (added if target == "accounts" else direct)[:] += weights * (
+            size if relative else size / base
+        )
+        way = "rises" if size >= 0 else "falls"
+        by = f"{abs(size) * 100:g}%, from {amount(base)}" if relative else amount(abs(size))
+        shared = ", shared in proportion to size" if not relative and chosen.sum() > 1 else ""
+        told.append(f"{what[0].upper()}{what[1:]} {way} by {by}{shared}.")
+    return added, direct, told
+
+
+def _target(flows: Flows, chosen: Mask, payers: Mask, by_payer: bool) -> tuple[str, Floats, str]:
+    """Return whether a change falls on `accounts` or on `cells`, in what pattern, and its name."""
+    names = flows.named(chosen, 4)
+    demand = (
+        "final demand{} for" if flows.sam.metadata.kind == "io" else "the exogenous payment{} to"
+    )
+    sorts = [chosen & ~flows.endogenous, chosen & flows.constrained]
+    if any(sort.any() and (sort != chosen).any() for sort in sorts):
+        raise InputError(
+            f"{names} mix endogenous accounts with exogenous or constrained ones, for which a "
+            "change means something else. Give each sort a change of its own."
+        )
+    if sorts[0].any():
+        return "cells", flows.values * chosen[flows.columns], f"spending by {names}"
+    if by_payer and not sorts[1].any():
+        cells = chosen[flows.rows] & payers[flows.columns]
+        who = "" if (payers == ~flows.endogenous).all() else f" by {flows.named(payers, 4)}"
+        return "cells", flows.values * cells, f"{demand.format(who)} {names}"
+    weights = flows.totals * chosen if by_payer or chosen.sum() > 1 else chosen * 1.0
+    what = "the supply of" if sorts[1].any() else demand.format("")
+    return "accounts", weights, f"{what} {names}"
+
+
+def _refuse_lost(economy: Economy, injection: Floats) -> None:
+    lost = np.abs(injection * economy.lost)
+    if lost.sum() > LOST * np.abs(injection).sum():
+        reason = economy.reasons[int((lost * ~economy.defined).argmax())]
+        raise DataError(f"The effects of this shock are undefined: {reason}.")
+
+
+def _percent(change: Floats | float, base: Floats | float) -> Floats:
+    return np.asarray(100 * change / np.where(base == 0, np.nan, base))

@@ -1,0 +1,48 @@
+"""The `io` commands."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nexus_validate.cli.options import Input, Layout, Reader, TableOutput, reads_tables
+from nexus_validate.cli.output import save_table, tell
+from nexus_validate.formats.atomic import refuse_overwrite
+
+io = typer.Typer(help="Make an input-output table.", no_args_is_help=True)
+
+
+@io.command()
+@reads_tables
+def derive(read: Reader, path: Input, output: TableOutput, layout: Layout = None) -> None:
+    """Derive the input-output table of a SAM's activities."""
+    from nexus_validate.analysis.deriving import derive_io
+
+    table = derive_io(read(path))
+    tell(f"note: {table.metadata.description}")
+    save_table(table, output, layout)
+
+
+@io.command()
+def estimate(
+    path: Annotated[
+        Path,
+        typer.Argument(
+            metavar="ACCOUNTS",
+            help="A table of code, output, and intermediate or value_added. It may have label, "
+            "final_demand and source.",
+        ),
+    ],
+    output: TableOutput,
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")
+    ] = None,
+    layout: Layout = None,
+) -> None:
+    """Estimate an input-output table from production accounts, by proportionality."""
+    from nexus_validate.analysis.estimating import PROPORTIONALITY, estimate_io, read_accounts
+
+    refuse_overwrite(output, path)
+    table = estimate_io(read_accounts(path, sheet))
+    tell(f"note: {PROPORTIONALITY.note}")
+    save_table(table, output, layout)
