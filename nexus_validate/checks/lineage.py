@@ -126,7 +126,6 @@ def _no_match(sam: SAM, term: str) -> str | None:
 def _replay_findings(sam: SAM) -> Iterator[Finding]:
     replayed = replay(sam)
     edits, breaks = replayed.edits, replayed.breaks
-    line: Any
     members = [
         UNRECORDED_EDIT.finding(
             f"({line.row}, {line.column}) is {_shown(line.stored, line.replayed)}, but the "
@@ -136,13 +135,17 @@ def _replay_findings(sam: SAM) -> Iterator[Finding]:
             value=_number(line.stored),
             suggested=_number(line.replayed),
         )
-        for line in edits.head(_MOST_MEMBERS).itertuples()
+        for line in _first(edits)
     ]
     summary = f"{len(edits):,} cells are not what the recorded steps give: {cell_names(edits, 3)}."
     yield from _grouped(members, len(edits), summary)
-    members = [_break(sam, line) for line in breaks.head(_MOST_MEMBERS).itertuples()]
+    members = [_break(sam, line) for line in _first(breaks)]
     summary = f"The record of steps contradicts itself in {counted(len(breaks), 'place')}."
     yield from _grouped(members, len(breaks), summary)
+
+
+def _first(table: pd.DataFrame) -> Iterator[Any]:
+    return iter(table.head(_MOST_MEMBERS).itertuples())
 
 
 def _break(sam: SAM, line: Any) -> Finding:

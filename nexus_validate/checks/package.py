@@ -104,10 +104,9 @@ def _contradictions(package: Package, resource: Resource) -> Iterator[str]:
             yield f"{name} has no schema."
         return
     fields = resource["schema"]["fields"]
-    if is_ours(resource):
-        if faults := list(_own_table_faults(package, resource)):
-            yield from faults
-            return
+    if is_ours(resource) and (faults := list(_own_table_faults(package, resource))):
+        yield from faults
+        return
     ours = table_schemas()[table] if table else {"fields": []}
     usual = {field["name"]: _without(field, _WORDS) for field in ours["fields"]}
     as_written = (

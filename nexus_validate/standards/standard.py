@@ -132,7 +132,7 @@ class Standard:
     """A standard, with all that it inherits. `folder` is set only for a user's own.
 
     `required` holds codes and `@kinds`. `prefixes` gives the letter that each kind puts before a
-    sector. With `variants`, a listed code may carry suffixes after a hyphen, for gender or region.
+    sector. With `variants`, a listed code may carry suffixes for gender or region.
     """
 
     name: str
