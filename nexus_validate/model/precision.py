@@ -18,6 +18,20 @@ _EXCEPTIONS = 0.05
 # digits before the decimal point were lost to rounding.
 _EVIDENCE = 50
 
+# The largest gap seen in published SAMs is 3.3 standard deviations.
+DEVIATIONS = 5
+# The share of an account's gross flows that floating-point arithmetic may leave over.
+FLOOR = 1e-9
+
+
+def allowance(
+    bound: NDArray[np.float64], variance: NDArray[np.float64], gross: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """Return the error allowed in sums, from their cells' summed bounds, variances and sizes."""
+    rounding = np.minimum(bound, DEVIATIONS * np.sqrt(variance))
+    # The factor keeps a gap of exactly the bound inside it, whatever the last bit says.
+    return np.maximum(rounding * (1 + 1e-9), FLOOR * gross)
+
 
 def rounding_units(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """Return each value's rounding unit, which is 0 in a table that was not rounded."""

@@ -1,0 +1,230 @@
+"""Error values and formulas never calculated, for which calamine gives a blank or a zero."""
+
+from __future__ import annotations
+
+import html
+import io
+import posixpath
+import re
+import struct
+import zipfile
+from collections.abc import Callable, Iterator
+from xml.etree import ElementTree
+from xml.parsers import expat
+
+# The text to show for a line and place.
+Faults = dict[tuple[int, int], str]
+
+_NEVER_CALCULATED = "#UNCALCULATED!"
+_ERROR_CODES = {
+    0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A",
+}  # fmt: skip
+_UNKNOWN_ERROR = "#ERROR!"
+# A row's opening tag, or a whole cell.
+_XML_CELL = re.compile(
+    rb"<(?:\w+:)?(?:row\b([^<>]*)>|c\b([^<>]*?)(?:/>|>(.*?)</(?:\w+:)?c>))", re.DOTALL
+)
+_XML_ADDRESS = re.compile(rb"""\br=["']([A-Za-z]*)(\d+)""")
+_XML_TYPE = re.compile(rb"""\bt=["'](\w+)""")
+_XML_FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
+_XML_VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^<>]*)?>([^<]*)<")
+
+
+class TooLargeError(Exception):
+    """A sheet spans more cells than the limit."""
+
+    def __init__(self, sheet: str, height: int, width: int, limit: int) -> None:
+        super().__init__(
+            f"sheet '{sheet}' spans {height:,} rows and {width:,} columns; the limit is {limit:,} "
+            "cells, blanks included. Look for a stray cell far from the table."
+        )
+
+
+def fault_finder(
+    archive: zipfile.ZipFile | None, content: bytes, limit: int
+) -> Callable[[str], Faults]:
+    """Return a function from a sheet's name to its faults, which refuses a sheet too large."""
+    if archive is None:
+        return _xls(content)
+    if "xl/workbook.xml" in archive.namelist():
+        return _xlsx(archive, limit)
+    if "xl/workbook.bin" in archive.namelist():
+        return _xlsb(archive)
+    return _OdsScan(archive, limit).faults.__getitem__
+
+
+def _targets(archive: zipfile.ZipFile, book: str) -> dict[str, str]:
+    """Return the part of the archive that each of the workbook's relationships names."""
+    parts = {name.casefold(): name for name in archive.namelist()}
+    links = ElementTree.fromstring(archive.read(f"xl/_rels/{book}.rels"))
+    paths = {
+        link.get("Id", ""): posixpath.normpath(posixpath.join("/xl", link.get("Target", "")))
+        for link in links
+    }
+    return {key: parts.get(path.lstrip("/").casefold(), "") for key, path in paths.items()}
+
+
+def _xlsx(archive: zipfile.ZipFile, limit: int) -> Callable[[str], Faults]:
+    book, targets = archive.read("xl/workbook.xml"), _targets(archive, "workbook.xml")
+    parts = {
+        sheet.get("name"): targets[link]
+        for sheet in ElementTree.fromstring(book).iterfind(".//{*}sheet")
+        for key, link in sheet.items()
+        if key.endswith("}id") and link in targets
+    }
+    # Libraries that cannot calculate store 0 for every formula, and ask for it to be done later.
+    deferred = re.search(rb"""fullCalcOnLoad=["'](1|true)""", book) is not None
+
+    def faults_in(sheet: str) -> Faults:
+        faults: Faults = {}
+        zeros: Faults = {}
+        calculated, height, width = False, 0, 0
+        for line, place, attributes, body in _xml_cells(archive.read(parts[sheet])):
+            height, width = max(height, line), max(width, place)
+            if height * width > limit:
+                raise TooLargeError(sheet, height, width, limit)
+            kind, formula = _XML_TYPE.search(attributes), _XML_FORMULA.search(body)
+            if not (kind or formula):
+                continue
+            value = _XML_VALUE.search(body)
+            text = html.unescape(value[1].decode(errors="replace")).strip() if value else ""
+            if kind and kind[1] == b"e":
+                faults[line, place] = text if text.startswith("#") else _UNKNOWN_ERROR
+            elif formula and not text and not (kind and kind[1] == b"str" and b"v" in body[-8:]):
+                faults[line, place] = _NEVER_CALCULATED
+            elif formula and text == "0":
+                zeros[line, place] = _NEVER_CALCULATED
+            elif formula:
+                calculated = True
+        return faults | zeros if deferred and not calculated else faults
+
+    return faults_in
+
+
+def _xml_cells(xml: bytes) -> Iterator[tuple[int, int, bytes, bytes]]:
+    """Yield the line, place, attributes and body of each cell with a body."""
+    line = place = 0
+    places: dict[bytes, int] = {}
+    for match in _XML_CELL.finditer(xml):
+        row, attributes, body = match.groups()
+        # An address may be left out, and then follows from the one before.
+        given = _XML_ADDRESS.search(attributes if row is None else row)
+        if row is not None:
+            line, place = int(given[2]) if given else line + 1, 0
+            continue
+        place += 1
+        if given:
+            if given[1] not in places:
+                letters = reversed(given[1].upper())
+                places[given[1]] = sum((c - 64) * 26**k for k, c in enumerate(letters))
+            line, place = int(given[2]), places[given[1]]
+        if body:
+            yield line, place, attributes, body
+
+
+def _xls(content: bytes) -> Callable[[str], Faults]:
+    def faults_in(name: str) -> Faults:
+        import xlrd
+
+        book = xlrd.open_workbook(
+            file_contents=content,
+            logfile=io.StringIO(),
+            on_demand=True,
+            ragged_rows=True,
+            ignore_workbook_corruption=True,
+        )
+        sheet = book.sheet_by_name(name)
+        return {
+            (i + 1, j + 1): _ERROR_CODES.get(int(sheet.cell_value(i, j)), _UNKNOWN_ERROR)
+            for i in range(sheet.nrows)
+            for j, kind in enumerate(sheet.row_types(i))
+            if kind == xlrd.XL_CELL_ERROR
+        }
+
+    return faults_in
+
+
+def _xlsb(archive: zipfile.ZipFile) -> Callable[[str], Faults]:
+    row_record, error_records, sheet_record = 0, (3, 11), 156
+    targets, parts = _targets(archive, "workbook.bin"), {}
+    for kind, body in _records(archive.read("xl/workbook.bin")):
+        if kind == sheet_record:
+            end = 12 + 2 * struct.unpack_from("<I", body, 8)[0]
+            link, name = (text.decode("utf-16-le") for text in (body[12:end], body[end + 4 :]))
+            parts[name] = targets.get(link, "")
+
+    def faults_in(sheet: str) -> Faults:
+        faults, line = {}, 0
+        for kind, body in _records(archive.read(parts[sheet])):
+            if kind == row_record:
+                line = struct.unpack_from("<I", body)[0] + 1
+            elif kind in error_records:
+                place = struct.unpack_from("<I", body)[0] + 1
+                faults[line, place] = _ERROR_CODES.get(body[8], _UNKNOWN_ERROR)
+        return faults
+
+    return faults_in
+
+
+def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
+    """Yield the type and body of each record of an xlsb part."""
+    at = 0
+    while at < len(data):
+        fields = []
+        for most in (2, 4):
+            number = 0
+            for shift in range(most):
+                byte, at = data[at], at + 1
+                number |= (byte & 0x7F) << (7 * shift)
+                if byte < 0x80:
+                    break
+            fields.append(number)
+        kind, size = fields
+        yield kind, data[at : at + size]
+        at += size
+
+
+class _OdsScan:
+    """One pass over an ods file, whose cells say how often they repeat, not where they are."""
+
+    def __init__(self, archive: zipfile.ZipFile, limit: int) -> None:
+        self.faults: dict[str, Faults] = {}
+        self.limit, self.sheet = limit, ""
+        self.line = self.rows = self.place = self.width = 0
+        self.open: list[tuple[int, int]] = []
+        parser = expat.ParserCreate()
+        parser.StartElementHandler = self.start
+        parser.CharacterDataHandler = self.text
+        with archive.open("content.xml") as part:
+            parser.ParseFile(part)
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "table:table":
+            self.sheet = attributes.get("table:name", "")
+            self.faults[self.sheet] = {}
+            self.line, self.rows, self.width = 1, 0, 0
+        elif tag == "table:table-row":
+            self.line, self.place = self.line + self.rows, 1
+            self.rows = int(attributes.get("table:number-rows-repeated", 1))
+        elif tag in ("table:table-cell", "table:covered-table-cell"):
+            columns = int(attributes.get("table:number-columns-repeated", 1))
+            self.open = []
+            if "office:value-type" in attributes or "table:formula" in attributes:
+                self.cell(attributes, columns)
+            self.place += columns
+
+    def cell(self, attributes: dict[str, str], columns: int) -> None:
+        height, self.width = self.line + self.rows - 1, max(self.width, self.place + columns - 1)
+        if height * self.width > self.limit:
+            raise TooLargeError(self.sheet, height, self.width, self.limit)
+        error = attributes.get("calcext:value-type") == "error"
+        # LibreOffice gives no type to a formula whose result is empty text, but a paragraph.
+        if error or "office:value-type" not in attributes:
+            places = range(self.place, self.place + columns)
+            self.open = [(i, j) for i in range(self.line, height + 1) for j in places]
+            text = _UNKNOWN_ERROR if error else _NEVER_CALCULATED
+            self.faults[self.sheet] |= dict.fromkeys(self.open, text)
+
+    def text(self, text: str) -> None:
+        if self.open and re.fullmatch(r"#\S+|Err:\d+", text):
+            self.faults[self.sheet] |= dict.fromkeys(self.open, text)

@@ -1,0 +1,110 @@
+"""The filled cells of a workbook's sheets."""
+
+from __future__ import annotations
+
+import datetime
+import io
+import re
+import zipfile
+from array import array
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import compress, count, repeat
+from operator import ne
+from typing import Any
+
+from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from .faults import Faults, TooLargeError, fault_finder
+
+
+class RefusalError(Exception):
+    """Why the file is refused, in words that follow its name."""
+
+
+def answer(
+    content: bytes, limits: Mapping[str, int], wanted: str | None, beside: str | None
+) -> list[dict[str, Any]]:
+    """Describe every sheet, and give the cells of some.
+
+    If a sheet has the name `wanted`, those are it and the sheets whose names match `beside`.
+    Otherwise they are all.
+    """
+    archive = _archive(content, limits["bytes"]) if content.startswith(b"PK") else None
+    if archive is None and "EncryptedPackage".encode("utf-16-le") in content:
+        raise RefusalError(_LOCKED)
+    try:
+        faults_in = fault_finder(archive, content, limits["area"])
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    except PasswordError as error:
+        raise RefusalError(_LOCKED) from error
+    except TooLargeError as error:
+        raise RefusalError(f"is too large: {error}") from error
+    found = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+    named = {s.name for s in found if s.name.strip().casefold() == wanted}
+    sheets = []
+    for sheet in found:
+        entry = {"name": sheet.name, "hidden": sheet.visible != SheetVisibleEnum.Visible}
+        if not named or sheet.name in named or (beside and re.search(beside, sheet.name)):
+            try:
+                faults = faults_in(sheet.name)
+                entry |= _cells(_rows(book, sheet.name, limits["area"]), faults)
+            except TooLargeError as error:
+                entry["refusal"] = f"is too large: {error}"
+        sheets.append(entry)
+    return sheets
+
+
+_LOCKED = "is protected by a password. Save a copy without one."
+
+
+def _archive(content: bytes, limit: int) -> zipfile.ZipFile:
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    size = sum(part.file_size for part in archive.infolist())
+    if size > limit:
+        raise RefusalError(f"is too large: it unpacks to {size:,} bytes; the limit is {limit:,}.")
+    if not {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()):
+        raise RefusalError("is a zip archive, but not a workbook. Unpack it, and give one file.")
+    return archive
+
+
+def _rows(book: CalamineWorkbook, name: str, limit: int) -> Iterator[tuple[int, int, list[Any]]]:
+    """Yield each row with its line and the place of its first value."""
+    sheet = book.get_sheet_by_name(name)
+    if sheet.start is None or sheet.end is None:
+        return
+    if sheet.height * sheet.width > limit:
+        raise TooLargeError(name, sheet.height, sheet.width, limit)
+    top, left = sheet.start
+    yield from zip(count(top + 1), repeat(left + 1), sheet.to_python(skip_empty_area=True))
+
+
+def _cells(rows: Iterable[tuple[int, int, Sequence[Any]]], faults: Faults) -> dict[str, Any]:
+    """Pack cells as arrays: a number in `stored`, or else NaN there and an entry in `texts`."""
+    lines, places, stored = array("q"), array("q"), array("d")
+    texts: list[str] = []
+    for line, left, row in rows:
+        for place, value in compress(enumerate(row, left), map(ne, row, repeat(""))):
+            if faults and (line, place) in faults:
+                continue
+            lines.append(line)
+            places.append(place)
+            if type(value) in (float, int) and value - value == 0:
+                stored.append(value)
+            else:
+                stored.append(float("nan"))
+                texts.append(_text(value))
+    for (line, place), text in faults.items():
+        lines.append(line)
+        places.append(place)
+        stored.append(float("nan"))
+        texts.append(text)
+    arrays = {"lines": lines, "places": places, "stored": stored}
+    return {name: values.tobytes() for name, values in arrays.items()} | {"texts": texts}
+
+
+def _text(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        return str(value.date())
+    return str(value).replace("\0", "")

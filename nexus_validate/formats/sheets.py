@@ -1,0 +1,84 @@
+"""Choosing the sheet of a workbook that holds the SAM."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from nexus_validate.formats.companions import COMPANIONS, with_companions
+from nexus_validate.formats.contents import Contents
+from nexus_validate.formats.grid import Grid
+from nexus_validate.formats.refusals import NoMatrixError
+from nexus_validate.formats.workbooks import Sheet, find_sheet, named_sheet, open_sheets
+from nexus_validate.model.errors import InputError, NexusError, listing
+from nexus_validate.model.findings import Finding
+from nexus_validate.model.wording import counted
+
+USUAL_SHEET = "SAM"
+
+Reader = Callable[[Grid], Contents]
+
+
+def read_workbook(content: bytes, file: str, name: str | None, read: Reader) -> Contents:
+    """Read the sheet that was asked for, or else the one named SAM, or else the only SAM."""
+    sheets = open_sheets(content, file, name or USUAL_SHEET, COMPANIONS)
+    if name is not None or len(sheets) == 1:
+        sheet = sheets[0] if name is None else named_sheet(sheets, name)
+        return with_companions(read(sheet.grid), sheets)
+    usual = find_sheet(sheets, USUAL_SHEET)
+    try:
+        contents = read(usual.grid) if usual else None
+    except NoMatrixError:
+        contents, sheets = None, open_sheets(content, file, None)
+    why = "for its name" if contents else "as the only one that holds a SAM"
+    contents = contents or _only_sam(sheets, read)
+    note = Finding(
+        rule="sheet-chosen",
+        severity="note",
+        message=f"Of {len(sheets)} sheets, '{contents.origin.sheet}' was read, {why}.",
+    )
+    contents.origin = replace(contents.origin, findings=(note, *contents.origin.findings))
+    return with_companions(contents, sheets)
+
+
+def _only_sam(sheets: list[Sheet], read: Reader) -> Contents:
+    """Return the one plain SAM. A sheet with faulty cells is a SAM too, and is not passed over."""
+    tried: dict[Sheet, Contents | NexusError] = {}
+    refusals = []
+    for sheet in sheets:
+        try:
+            tried[sheet] = read(sheet.grid)
+        except NoMatrixError as error:
+            refusals += [error] if sheet.grid.lines.size else []
+        except NexusError as error:
+            tried[sheet] = error
+    file = sheets[0].file
+    if not tried:
+        if len(refusals) == 1:
+            raise refusals[0]
+        raise NoMatrixError(
+            f"{file} has no sheet that holds a SAM. Its sheets are "
+            f"{listing((repr(s.name) for s in sheets), 30)}. Give --sheet to learn why one is not."
+        )
+    shown = {sheet: found for sheet, found in tried.items() if not sheet.hidden} or tried
+    plain = {s: f for s, f in shown.items() if isinstance(f, NexusError) or not f.guessed}
+    # A table that is only loosely a SAM still counts if it is the largest.
+    largest = max(shown, key=lambda sheet: _size(shown[sheet]))
+    candidates = {s: f for s, f in shown.items() if s in plain or s is largest or not plain}
+    if len(candidates) > 1:
+        names = (
+            f"'{sheet.name}' ({counted(_size(found), 'account') if _size(found) else 'has faults'})"
+            for sheet, found in candidates.items()
+        )
+        raise InputError(
+            f"{file} has {len(candidates)} sheets that could be the SAM: {listing(names, 30)}. "
+            "Choose one with --sheet."
+        )
+    found = next(iter(candidates.values()))
+    if isinstance(found, NexusError):
+        raise found
+    return found
+
+
+def _size(found: Contents | NexusError) -> int:
+    return len(found.accounts) if isinstance(found, Contents) else 0
