@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import cache
@@ -19,9 +20,9 @@ from nexus_validate.checks.settings import Settings, SettingsFile, find_settings
 from nexus_validate.checks.waivers import unused_waiver
 from nexus_validate.formats.refusals import NoMatrixError
 from nexus_validate.model.errors import DataError, NexusError
-from nexus_validate.model.findings import Finding, Report, Verdicts, Waiver
+from nexus_validate.model.findings import Report, Verdicts, Waiver
 from nexus_validate.model.sam import SAM
-from nexus_validate.packages.reading import is_package
+from nexus_validate.packages.reading import ChangedPackageWarning, is_package
 from nexus_validate.standards.loading import load_standard
 
 _READING = tuple(FileOptions.__annotations__)
@@ -68,7 +69,7 @@ def with_waivers(sam: SAM, path: str | Path, settings: str | Path | None = None)
     own = read_settings(Path(settings) if settings else find_settings(Path(path))).of(Path(path))
     if not own.waivers:
         return sam
-    used = examine(sam, replace(own, standard=None), packaged=True).used
+    used = examine(sam, _for_package(own, sam), packaged=True).used
     waivers = (*sam.waivers, *(waiver for waiver in own.waivers if waiver in used))
     return replace(sam, waivers=tuple(dict.fromkeys(waivers)))
 
@@ -105,9 +106,9 @@ class Checker:
         path = None if isinstance(table, SAM) else Path(table)
         file, settings = self._settings(path)
         if isinstance(table, SAM):
-            self._record(examine(table, settings, previous=self._previous), file, settings)
-            return
-        found = self._examine(table, settings, self._earlier(Path(table)))
+            found = examine(table, settings, previous=self._previous)
+        else:
+            found = self._examine(table, settings)
         self._record(found, file, settings)
 
     def add_all(self, paths: Iterable[Path]) -> None:
@@ -160,39 +161,50 @@ class Checker:
         if os.path.realpath(path) in self._seen:
             return True
         file, settings = self._settings(path)
-        earlier: list[Finding] = []
         try:
-            earlier = self._earlier(path)
-            found = self._examine(path, settings, earlier)
-        except NexusError as error:
+            found = self._examine(path, settings)
+        except Exception as error:
+            if not isinstance(error, NexusError) and os.environ.get("NEXUS_VALIDATE_TRACEBACK"):
+                raise
             if not named and isinstance(error, NoMatrixError) and is_side_table(path):
                 self._skipped[str(path)] = "a side table, not a SAM"
                 return False
-            found = _refused(path, earlier, error)
+            found = _refused(path, error)
         self._seen.add(os.path.realpath(path))
         self._record(found, file, settings)
         return True
 
-    def _earlier(self, path: Path) -> list[Finding]:
-        if not is_package(path):
-            return []
-        from nexus_validate.checks.package import package_findings
-
-        return package_findings(path)
-
-    def _examine(self, path: str | Path, settings: Settings, earlier: list[Finding]) -> Examination:
-        packaged = is_package(Path(path))
+    def _examine(self, path: str | Path, settings: Settings) -> Examination:
+        if is_package(path):
+            return self._examine_package(path, settings)
         options: Any = {name: getattr(settings, name) for name in _READING}
         try:
-            # A package says itself what its tables are, and how they are to be read.
-            sam = read(path) if packaged else read(path, standard=settings.standard, **options)
+            sam = read(path, standard=settings.standard, **options)
         except DataError as error:
-            return _refused(path, earlier, error)
-        if packaged and sam.metadata.kind != "sam":
-            settings = replace(settings, standard=None)
-        found = examine(sam, settings, packaged=packaged, previous=self._previous, earlier=earlier)
-        basis = found.report.standard_from if packaged or settings.standard else "detected"
+            return _refused(path, error)
+        found = examine(sam, settings, previous=self._previous)
+        basis = "chosen" if settings.standard else "detected"
         return replace(found, report=replace(found.report, path=str(path), standard_from=basis))
+
+    def _examine_package(self, path: str | Path, settings: Settings) -> Examination:
+        from nexus_validate.checks.package import package_findings
+        from nexus_validate.checks.package_lines import in_package
+
+        earlier = package_findings(path)
+        try:
+            # The findings say so already if a file has changed.
+            with warnings.catch_warnings(action="ignore", category=ChangedPackageWarning):
+                sam = read(path)
+        except NexusError as error:
+            if not earlier:
+                raise
+            repeats = any(finding.message in str(error) for finding in earlier)
+            findings = (*earlier, *([] if repeats else refusal(error)))
+            return Examination(Report(path=str(path), findings=findings))
+        own = _for_package(settings, sam)
+        found = examine(sam, own, packaged=True, previous=self._previous, earlier=earlier)
+        findings = in_package(Path(path), found.report.findings)
+        return replace(found, report=replace(found.report, path=str(path), findings=findings))
 
     def _file(self, path: Path | None) -> SettingsFile:
         return self._read_settings(self._named or (find_settings(path) if path else None))
@@ -214,8 +226,13 @@ class Checker:
         self._governing.append((file, settings))
 
 
-def _refused(path: str | Path, earlier: list[Finding], error: NexusError) -> Examination:
-    return Examination(Report(path=str(path), findings=(*earlier, *refusal(error))))
+def _for_package(settings: Settings, sam: SAM) -> Settings:
+    """A folder of packages may hold other kinds beside the SAMs that the standard is meant for."""
+    return settings if sam.metadata.kind == "sam" else replace(settings, standard=None)
+
+
+def _refused(path: str | Path, error: Exception) -> Examination:
+    return Examination(Report(path=str(path), findings=tuple(refusal(error))))
 
 
 def _shown(file: Path | None) -> str | None:

@@ -135,7 +135,9 @@ def control_findings(sam: SAM, controls: pd.DataFrame) -> tuple[list[Finding], l
         message = (
             f"Within the tolerance: {len(agreeing)} of {counted(len(findings), 'control total')}."
         )
-        differing.append(AGREES.finding(message, members=agreeing, count=len(agreeing)))
+        differing.append(
+            AGREES.finding(message, members=agreeing, count=len(agreeing), file=agreeing[0].file)
+        )
     return differing, table.loc[table["own"].isna(), "aggregate"].tolist()
 
 

@@ -43,7 +43,90 @@ RULES = (
         mend="Correct one of the codes, or merge the two lines yourself.",
         waivable=False,
     ),
+    Rule(
+        name="repeated-cell",
+        severity="error",
+        meaning="In a long table, one pair of row and column stands on several lines.",
+        why="They may be duplicates, parts or different years, so they are never added up.",
+        mend="Keep one line for each cell.",
+        waivable=False,
+    ),
     NOTHING_CHECKED,
+    Rule(
+        name="paired-by-position",
+        severity="warning",
+        meaning="A row and a column bear different names, and were taken for one account because "
+        "they stand in the same position.",
+        why="If they are not the same account, its balance means nothing.",
+        mend="Give both the same code.",
+    ),
+    Rule(
+        name="long-form-order",
+        severity="warning",
+        meaning="The header of a long table does not say which account pays, so the first was "
+        "taken for the receiver.",
+        why="A SAM that is read the wrong way round still balances.",
+        mend="Head the columns `row`, `column` and `value`.",
+    ),
+    Rule(
+        name="short-line",
+        severity="warning",
+        meaning="A line of a delimited file has fewer fields than the header.",
+        why="The file may have been cut off, and what is missing was read as blank.",
+        mend="Compare the line with the original, and save the file again.",
+    ),
+    Rule(
+        name="unreadable-total",
+        severity="warning",
+        meaning="A printed total is not a number, so it was not compared.",
+        why="An error value in a total often comes from a row or column that was deleted.",
+        mend="Recalculate the total.",
+    ),
+    Rule(
+        name="ignored-cells",
+        severity="note",
+        meaning="Numbers in the file are no part of the table: subtotals, checks or stray figures. "
+        "It is a warning where they look like flows.",
+        why="If they are flows, the table that was checked lacks them.",
+        mend="Give their row and column a code, or choose the table with `--range`.",
+    ),
+    Rule(
+        name="unlabelled-totals",
+        severity="note",
+        meaning="A row or column with no label was taken for the totals.",
+        why="If it is an account, the table that was checked lacks it.",
+        mend="Label it `total`, or give it its code.",
+    ),
+    Rule(
+        name="sheet-chosen",
+        severity="note",
+        meaning="The workbook has several sheets, and this says which was read.",
+        why="Another sheet may hold the version that you meant.",
+        mend="Give `--sheet`.",
+    ),
+    Rule(
+        name="table-kind",
+        severity="note",
+        meaning="The table was taken for an input-output table, not a SAM.",
+        why="Other rules apply to it.",
+        mend="Give `--standard io` to say so. A SAM needs the same codes on both sides.",
+    ),
+    Rule(
+        name="code-spelling",
+        severity="note",
+        meaning="Codes that differ only in letter case or spacing were taken for one account.",
+        why="Other programs may take them for two.",
+        mend="Spell them alike.",
+    ),
+    Rule(
+        name="recorded-precision",
+        severity="note",
+        meaning="A sheet that nexus-validate wrote says how finely each cell had been rounded, and "
+        "the tolerance follows it.",
+        why="Merged cells carry the rounding of their parts, so more is allowed than the printed "
+        "digits suggest.",
+        mend="Nothing. To judge the values alone, give `--tolerance`.",
+    ),
     Rule(
         name="file-encoding",
         severity="note",
@@ -62,8 +145,13 @@ RULES = (
 )
 
 
-def refusal(error: NexusError) -> list[Finding]:
+def refusal(error: Exception) -> list[Finding]:
     """Return a reader's refusal as findings. One that is about the data keeps its own rule."""
+    if not isinstance(error, NexusError):
+        cause = f"{type(error).__name__}: {error}"
+        return [
+            UNREADABLE.finding(f"The check stopped at a fault that was not foreseen ({cause}).")
+        ]
     if isinstance(error, DataError) and error.findings:
         return list(error.findings)
     if not error.findings:

@@ -16,7 +16,9 @@ SECTIONS = {
     "Entries and signs": ("flows",),
     "Balance": ("balance", "diagnosis.suspects"),
     "Economic sense": ("economics", "plausibility", "controls"),
-    "Packages and lineage": ("tracing", "waivers"),
+    "Packages and lineage": ("package", "lineage", "tracing", "waivers"),
+    "Input-output tables": ("io",),
+    "Annual series": ("series",),
 }
 
 

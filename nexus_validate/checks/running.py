@@ -62,7 +62,7 @@ def examine(
     findings = [*earlier, *own.findings, *sam.lineage.origin.findings]
     findings += _against_controls(sam, settings, skipped)
     if packaged or len(sam.lineage.steps) > 1:
-        from nexus_validate.checks.package import lineage_findings
+        from nexus_validate.checks.lineage import lineage_findings
 
         findings += lineage_findings(sam)
     shares = {}
@@ -105,9 +105,10 @@ def _of_its_kind(
     if sam.metadata.kind == "sam":
         return matrix_findings(sam, standard_of(sam), settings, waiving, previous)
     if sam.metadata.kind == "io":
-        from nexus_validate.checks.io import io_findings
+        from nexus_validate.checks.io import io_findings, io_skipped
 
-        return MatrixFindings(io_findings(sam, tolerance=settings.tolerance), {})
+        findings = io_findings(sam, tolerance=settings.tolerance, waiving=waiving)
+        return MatrixFindings(findings, io_skipped(sam))
     if sam.metadata.kind == "series":
         from nexus_validate.checks.series import series_findings
 

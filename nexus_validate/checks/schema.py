@@ -29,6 +29,11 @@ class _AlwaysOn(pa.DataFrameSchema):
         with validation_on():
             return super().validate(*arguments, **options)
 
+    @classmethod
+    def get_backend(cls, *arguments: Any, **options: Any) -> Any:
+        # pandera looks a back end up by the schema's exact class.
+        return pa.DataFrameSchema.get_backend(*arguments, **options)
+
 
 def pandera_schema(
     standard: str | Path = "generic", *, tolerance: float | str | None = None

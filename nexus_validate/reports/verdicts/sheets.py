@@ -37,7 +37,7 @@ class Drawing:
 
     def spot(self, finding: Finding) -> Spot | None:
         """Return the cell that a finding is about, if it is about one."""
-        if finding.file is not None:
+        if finding.file is not None and not finding.row:
             return None
         if self.as_read and (match := _ADDRESS.fullmatch(finding.address or "")):
             return int(match[3]), place_of(match[2])

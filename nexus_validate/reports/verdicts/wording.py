@@ -10,6 +10,7 @@ from pathlib import Path
 from nexus_validate.model.errors import listing
 from nexus_validate.model.findings import Finding, Report, Verdicts
 from nexus_validate.model.wording import amount, counted, one_line
+from nexus_validate.packages.descriptor import DESCRIPTOR
 
 _KINDS = {"sources": "sources and block rules, with no matrix", "series": "annual series"}
 
@@ -79,14 +80,19 @@ def _share(share: float) -> str:
 
 def place(finding: Finding) -> str:
     """Return where a finding is, within the file or package that was checked."""
-    spot = finding.address or (f"line {finding.line}" if finding.line else None)
+    line = f"line {finding.line}" if finding.line else None
+    # In a package, the address is that in the original file, which may no longer hold the value.
+    spot = line if finding.file and finding.row else finding.address or line
     return " ".join(filter(None, [finding.file, spot]))
 
 
 def entry(finding: Finding, under: Finding | None = None) -> str:
     """Return a finding on one line. A member names its rule only if its group has another."""
     rule = finding.rule if under is not None and under.rule != finding.rule else None
-    return one_line("  ".join(filter(None, [place(finding), rule, finding.message])))
+    spot = place(finding)
+    if under is not None and under.file and under.file == finding.file:
+        spot = spot.removeprefix(under.file).strip()
+    return one_line("  ".join(filter(None, [spot, rule, finding.message])))
 
 
 def member_lines(finding: Finding, most: int | None) -> list[str]:
@@ -106,10 +112,11 @@ def full_message(finding: Finding, most: int = 10) -> str:
 def located(report: Report, finding: Finding) -> tuple[Path, int | None]:
     """Return the file to show a finding in, from the working folder if it can be, and its line."""
     path, line = Path(report.path or "table"), finding.line
+    path = path.parent if path.name == DESCRIPTOR else path
     if finding.file is not None:
         # Only a package holds other files. Beside a file, it is the settings or the controls.
         inside = path / finding.file
         path = inside if os.path.exists(inside) else Path(finding.file)  # noqa: PTH110
     elif os.path.isdir(path):  # noqa: PTH112
-        path, line = path / "datapackage.json", None
+        path, line = path / DESCRIPTOR, None
     return (path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path), line
