@@ -31,6 +31,7 @@ _PUBLIC = {
     "check": "api.check",
     "pandera_schema": "checks.schema",
     "trace": "api.trace",
+    "build_site": "api.site",
     "read_series": "analysis.hodd.reading",
     "estimate_model": "analysis.hodd.estimation",
     "simulate_model": "analysis.hodd.simulation",

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+import warnings
 from pathlib import Path
 from typing import Literal, TypedDict, Unpack
 
-from nexus_validate.model.errors import InputError, listing
+from nexus_validate.model.errors import InputError, NexusWarning, listing
 from nexus_validate.model.sam import SAM
-from nexus_validate.standards.detection import with_standard
+from nexus_validate.model.wording import counted
+from nexus_validate.standards.detection import detect, standard_of, with_standard
 from nexus_validate.standards.loading import load_standard
 
 
@@ -70,7 +72,21 @@ def write(sam: SAM, path: str | Path, *, layout: Literal["matrix", "long"] | Non
     else:
         from nexus_validate.formats.writing import write_file
 
-        write_file(with_standard(sam), Path(path), layout=layout)
+        sam = with_standard(sam)
+        write_file(sam, Path(path), layout=layout)
+        _warn_of_lost_verdict(sam, Path(path).name)
+
+
+def _warn_of_lost_verdict(sam: SAM, file: str) -> None:
+    """Say so where `check` needs something that only a package keeps."""
+    standard, lost = standard_of(sam), []
+    if standard.kind == "sam" and standard.reference != detect(sam.accounts).reference:
+        lost.append(f"its standard (read it with --standard {standard.reference})")
+    if sam.waivers:
+        lost.append(f"its {counted(len(sam.waivers), 'waiver')}")
+    if lost:
+        message = f"{file} cannot keep {listing(lost)}, so check may judge it otherwise."
+        warnings.warn(message, NexusWarning, stacklevel=3)
 
 
 def names_package(path: str | Path) -> bool:

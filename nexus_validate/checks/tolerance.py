@@ -6,21 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from nexus_validate.model.precision import allowance
 from nexus_validate.model.sam import SAM
-
-# The largest gap seen in published SAMs is 3.3 standard deviations.
-DEVIATIONS = 5
-# The share of an account's gross flows that floating-point arithmetic may leave over.
-FLOOR = 1e-9
-
-
-def allowance(
-    bound: NDArray[np.float64], variance: NDArray[np.float64], gross: NDArray[np.float64]
-) -> NDArray[np.float64]:
-    """Return the error allowed in sums, from their cells' summed bounds, variances and sizes."""
-    rounding = np.minimum(bound, DEVIATIONS * np.sqrt(variance))
-    # The factor keeps a gap of exactly the bound inside it, whatever the last bit says.
-    return np.maximum(rounding * (1 + 1e-9), FLOOR * gross)
 
 
 def account_gaps(sam: SAM) -> pd.DataFrame:

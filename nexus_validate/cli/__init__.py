@@ -5,13 +5,13 @@ A command's module imports the heavy libraries inside the command, so that `--he
 
 from __future__ import annotations
 
-import io
 import os
 import signal
 import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
+from io import TextIOWrapper
 from pathlib import Path
 from typing import Annotated, NoReturn
 
@@ -19,12 +19,18 @@ import typer
 
 from nexus_validate import __version__
 from nexus_validate.cli.output import show_error, show_warning
-from nexus_validate.model.errors import InputError, NexusError, NexusWarning, near_matches
+from nexus_validate.model.errors import (
+    InputError,
+    NexusError,
+    NexusWarning,
+    near_matches,
+    unforeseen,
+)
 
 # The panels of `--help`. Command `x` is the function or the Typer group `x` in the module cli/x.py.
 COMMANDS: dict[str, list[str]] = {
     "Check and mend": ["check", "balance", "patch", "diff"],
-    "Convert, document and publish": ["convert", "pack", "trace"],
+    "Convert, document and publish": ["convert", "pack", "trace", "site"],
     "Build": ["aggregate"],
     "Analyse": ["summary", "multipliers", "shock", "paths", "io", "model"],
     "Learn": ["rules"],
@@ -102,7 +108,7 @@ def run(arguments: Sequence[str]) -> int:
 def main() -> NoReturn:
     """Run the program. Whatever goes wrong, a user gets one message and no traceback."""
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
+        if isinstance(stream, TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     # As an exception, a request to stop lets a half-written output clear itself away.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -113,19 +119,6 @@ def main() -> NoReturn:
     except Exception as error:
         if os.environ.get("NEXUS_VALIDATE_TRACEBACK"):
             raise
-        show_error(_unforeseen(error))
+        show_error(unforeseen(error))
         status = 2
     sys.exit(status)
-
-
-def _unforeseen(error: Exception) -> NexusError:
-    if isinstance(error, MemoryError):
-        return InputError("There is not enough memory for this table.")
-    if isinstance(error, OSError):
-        return InputError(
-            f"{error.filename or 'Input or output failed'}: {error.strerror or error}."
-        )
-    return NexusError(
-        f"nexus-validate met a fault of its own ({type(error).__name__}: {error}). Please report "
-        "it, with what this prints when NEXUS_VALIDATE_TRACEBACK=1 is set."
-    )

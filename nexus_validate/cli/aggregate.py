@@ -18,7 +18,7 @@ def aggregate(
         str,
         typer.Option(
             metavar="TARGET",
-            help="`macro`, `nexus-42`, `national`, or a file with the columns `account` and `group`.",
+            help="`macro`, `nexus-42`, `national`, or a file of `account` and `group`.",
         ),
     ],
     output: TableOutput,

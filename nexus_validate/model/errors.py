@@ -61,3 +61,17 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
     """Return a sentence of near matches with a leading space, or nothing if there are none."""
     matches = near_matches(name, known)
     return f" Did you mean {' or '.join(matches)}?" if matches else ""
+
+
+def unforeseen(error: Exception) -> NexusError:
+    """Word an exception that no code of ours expected, so that a user sees no traceback."""
+    if isinstance(error, MemoryError):
+        return InputError("There is not enough memory for this table.")
+    if isinstance(error, OSError):
+        return InputError(
+            f"{error.filename or 'Input or output failed'}: {error.strerror or error}."
+        )
+    return NexusError(
+        f"nexus-validate met a fault of its own ({type(error).__name__}: {error}). Please report "
+        "it, with what this prints when NEXUS_VALIDATE_TRACEBACK=1 is set."
+    )

@@ -32,7 +32,7 @@ def select(
     A term that matches nothing is an error, unless `required` is false: a standard's own rules
     name accounts that a given SAM may lack.
     """
-    terms = _terms(accounts.index, selector)
+    terms = selector_terms(accounts.index, selector)
     if required and not terms:
         raise InputError("The selector is empty. Give a code, a glob such as hhd-*, or a @kind.")
     excludes = [term.startswith("!") and term not in accounts.index for term in terms]
@@ -59,7 +59,8 @@ def selector_text(terms: Selector | Iterable[str]) -> str:
     return text.getvalue().removesuffix("\r\n")
 
 
-def _terms(codes: pd.Index, selector: Selector) -> list[str]:
+def selector_terms(codes: pd.Index, selector: Selector) -> list[str]:
+    """Take a selector apart into its terms."""
     terms: list[str] = []
     for text in [selector] if isinstance(selector, str) else map(str, selector):
         if text in codes:

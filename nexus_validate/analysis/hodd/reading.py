@@ -1,0 +1,164 @@
+"""Annual series from a file: a column for each series, a long table, or the ETD's layout."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from nexus_validate.formats.tables import read_table
+from nexus_validate.model.errors import InputError, did_you_mean, listing
+from nexus_validate.model.lineage import Source
+from nexus_validate.model.metadata import Attachment, Metadata
+from nexus_validate.model.sam import SAM
+from nexus_validate.packages.reading import is_package, read_package
+from nexus_validate.standards.series import ATTACHMENT, COLUMNS, known_series
+
+# The twelve sectors of the Economic Transformation Database, in Hodd's four monetary ones.
+_ETD_SECTORS = {
+    "A": ["Agriculture"],
+    "I": ["Mining", "Manufacturing", "Utilities", "Construction"],
+    "S": [
+        "Trade services",
+        "Transport services",
+        "Business services",
+        "Financial services",
+        "Real estate",
+        "Other services",
+    ],
+    "G": ["Government services"],
+}
+_ETD = Source(
+    id="etd",
+    title="Economic Transformation Database",
+    producer="GGDC and UNU-WIDER",
+    note="Its twelve sectors are grouped into agriculture, industry, services and government. It "
+    "has no traditional sector, so agriculture includes farming for the household's own use. "
+    "Prices are value added at current over constant prices.",
+)
+
+
+def read_series(path: str | Path, *, country: str | None = None, sheet: str | None = None) -> SAM:
+    """Read annual series from a package or a file.
+
+    A file has a `year` column and a column for each series; or the columns `year`, `series` and
+    `value`, with `unit` and `source` if they are known; or the layout of the Economic
+    Transformation Database. `country` chooses among several in a `country` column.
+    """
+    path = Path(path)
+    if is_package(path):
+        return read_package(path)
+    named = ["series|var|variable", "country", "unit", "source"]
+    table = read_table(path, required=["year"], optional=named, numbers="rest", sheet=sheet)
+    table = _one_country(table, country, path.name)
+    table["year"] = _years(table, path.name)
+    if table.empty:
+        raise InputError(f"{path.name} has no figures.")
+    metadata = Metadata(kind="series", country=table["country"].iloc[0] or None)
+    if "agriculture" in map(str.casefold, table.columns):
+        lines, sources = _from_etd(table, path.name), [_ETD]
+    else:
+        lines, sources = _with_source_ids(_long(table, path.name))
+    empty = SAM.from_cells(pd.DataFrame(columns=["row", "column", "value"]), metadata=metadata)
+    lines = lines.dropna(subset="value")[list(COLUMNS)].reset_index(drop=True)
+    return replace(
+        empty,
+        lineage=replace(empty.lineage, sources=tuple(sources), steps=()),
+        attachments=(Attachment(name=ATTACHMENT, title="Annual series", table=lines),),
+    )
+
+
+def _one_country(table: pd.DataFrame, country: str | None, file: str) -> pd.DataFrame:
+    found = list(table["country"].unique())
+    if country is None:
+        if len(found) > 1:
+            raise InputError(f"{file} holds {listing(found)}. Choose one with --country.")
+        return table
+    chosen = table["country"].str.casefold() == country.casefold()
+    if not chosen.any():
+        raise InputError(f"{file} has no lines for {country}.{did_you_mean(country, found)}")
+    return table[chosen]
+
+
+def _years(table: pd.DataFrame, file: str) -> pd.Series[int]:
+    for line, text in table.loc[~table["year"].str.fullmatch(r"\d{4}"), ["line", "year"]].values:
+        raise InputError(f"{file}, line {line}: '{text}' is not a year.")
+    return table["year"].astype(int)
+
+
+def _numbers(table: pd.DataFrame, columns: list[str], file: str) -> pd.DataFrame:
+    """Return columns as numbers, refusing one that was read as text."""
+    for column in columns:
+        texts = table[column][table[column] != ""]
+        if table[column].dtype.kind != "f" and len(texts):
+            line = table["line"][texts.index[0]]
+            raise InputError(f"{file}, line {line}: {column} is '{texts.iloc[0]}', not a number.")
+    return table[columns].apply(pd.to_numeric).astype(float)
+
+
+def _long(table: pd.DataFrame, file: str) -> pd.DataFrame:
+    others = [name for name in table.columns if name not in (*COLUMNS, "country", "line")]
+    if (table["series"] != "").any():
+        values = [name for name in table.columns if name.casefold() == "value"]
+        if not values:
+            raise InputError(f"{file} has a column of series names, but no column 'value'.")
+        lines = table.assign(value=_numbers(table, values, file))
+    else:
+        known = [name for name in others if name.upper() in known_series().index]
+        if not known:
+            raise InputError(
+                f"{file} has none of the model's series, such as VA, LA and KA. Its columns are "
+                f"{listing(others)}."
+            )
+        figures = [name for name in others if name in known or table[name].dtype.kind == "f"]
+        wide = table[["year", "unit", "source"]].join(_numbers(table, figures, file))
+        lines = wide.melt(["year", "unit", "source"], var_name="series")
+    upper = lines["series"].str.upper()
+    return lines.assign(series=upper.where(upper.isin(known_series().index), lines["series"]))
+
+
+def _with_source_ids(lines: pd.DataFrame) -> tuple[pd.DataFrame, list[Source]]:
+    """Make a source of each title in the source column."""
+    ids: dict[str, str] = {}
+    for title in filter(None, lines["source"].unique()):
+        stem = "-".join(re.findall(r"[a-z0-9]+", title.lower()))[:40].strip("-") or "source"
+        ids[title] = f"{stem}-{len(ids) + 1}" if stem in ids.values() else stem
+    sources = [Source(id=name, title=title) for title, name in ids.items()]
+    return lines.assign(source=lines["source"].map(ids).fillna("")), sources
+
+
+def _from_etd(table: pd.DataFrame, file: str) -> pd.DataFrame:
+    # The database's own releases head some columns "Trade", and others "Trade services".
+    by_word = {name.casefold().split()[0]: name for name in table.columns if name}
+    sectors = [name for group in _ETD_SECTORS.values() for name in group]
+    columns = {name: by_word.get(name.casefold().split()[0], "") for name in sectors}
+    if lacking := [name for name, column in columns.items() if not column]:
+        raise InputError(
+            f"{file} has the layout of the {_ETD.title}, but lacks {listing(lacking)}."
+        )
+    for line, name, year in table.loc[
+        table.duplicated(["series", "year"]), ["line", "series", "year"]
+    ].values:
+        raise InputError(f"{file}, line {line}: {name} stands twice for {year}.")
+    figures = _numbers(table, list(columns.values()), file).set_axis(sectors, axis=1)
+    grouped = pd.DataFrame(
+        {s: figures[c].sum(axis=1, skipna=False) for s, c in _ETD_SECTORS.items()}
+    )
+    grouped.index = pd.Index(table["year"])
+    current, constant, workers = (
+        grouped[table["series"].str.fullmatch(pattern, case=False).to_numpy()]
+        for pattern in ("VA", r"VA_Q\d+", "EMP")
+    )
+    if constant.empty and workers.empty:
+        raise InputError(f"{file} has no lines for VA_Q15 or EMP.")
+    parts = [
+        part.add_prefix(prefix).reset_index().melt("year", var_name="series").assign(unit=unit)
+        for prefix, part, unit in (
+            ("V", constant, "local currency at constant prices"),
+            ("L", workers, "persons engaged"),
+            ("P", current / constant, "index"),
+        )
+    ]
+    return pd.concat(parts).assign(source=_ETD.id)
