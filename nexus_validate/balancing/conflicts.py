@@ -122,7 +122,7 @@ def infeasible(problem: Problem, conflict: Conflict) -> InfeasibleError:
     if limited.any():
         what = "the range of the error on" if problem.method == "supports" else "the sign of"
         lines.append(f"- {what} {problem.cell_names(limited)}")
-    if len(lines) == 1 and np.count_nonzero(conflict.weights) == 1:
+    if not pressed.any() and np.count_nonzero(conflict.weights) == 1:
         lines.append("- its cells, which are all zero and so stay zero")
 
     kinds = set(sums.kinds[involved])

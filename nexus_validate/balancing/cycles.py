@@ -11,9 +11,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from nexus_validate.balancing.problem import Flags, Positions
-from nexus_validate.checks.tolerance import allowance
 from nexus_validate.model.cells import cell_names
 from nexus_validate.model.errors import InfeasibleError, listing
+from nexus_validate.model.precision import allowance
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount, counted
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from nexus_validate.balancing.conflicts import infeasible, lone_conflict
@@ -14,6 +16,8 @@ from nexus_validate.model.wording import amount
 
 # Where some figures have an error and a cell has none, this is that of a cell of typical size.
 TYPICAL_ERROR = 0.1
+_LINEAR_STEPS = 12
+_DUST = 1e-13
 
 
 def solve_distances(problem: Problem, progress: Progress | None) -> Solution:
@@ -27,9 +31,7 @@ def solve_distances(problem: Problem, progress: Progress | None) -> Solution:
         if conflict:
             raise infeasible(problem, conflict)
     if problem.method == "least-squares":
-        found = minimise(problem, variables.equations, penalty, progress)
-        objective = 2 * penalty.cost(found.prices)
-        return Solution(variables.cells(found.values), objective, found.iterations, notes)
+        return replace(_least_squares(variables, penalty, variance, progress), notes=notes)
 
     # The entropy reaches zero only in the limit, so cells that must be zero are taken out.
     gone = forced_to_zero(problem, free) if constrained else np.zeros(len(free), dtype=bool)
@@ -39,14 +41,40 @@ def solve_distances(problem: Problem, progress: Progress | None) -> Solution:
     iterations = found.iterations
     if constrained and (pinned := pinned_near_zero(variables, found.values)).any():
         without, smaller = _stated(problem, variables.free & ~pinned, variance)
-        again = solve_dual(without.equations, smaller, steps=2 * iterations, progress=progress)
-        iterations += again.iterations
-        if again.converged and not lone_conflict(without.equations, smaller.limits(), again.values):
-            variables, penalty, found, gone = without, smaller, again, gone | pinned
-    objective = penalty.cost(found.prices) + float(
-        (problem.prior[gone] ** 2 / variance[gone]).sum()
-    )
+        if not lone_conflict(without.equations, smaller.limits(), smaller.prior):
+            again = solve_dual(without.equations, smaller, steps=2 * iterations, progress=progress)
+            iterations += again.iterations
+            if again.converged:
+                variables, penalty, found, gone = without, smaller, again, gone | pinned
+    lost = float((problem.prior[gone] ** 2 / variance[gone]).sum())
+    objective = penalty.cost(found.prices) + lost
     return Solution(variables.cells(found.values), objective, iterations, notes)
+
+
+def _least_squares(
+    variables: Variables, penalty: Penalty, variance: Floats, progress: Progress | None
+) -> Solution:
+    """One Newton step is exact, but a cell that all but cancels keeps few digits of a + t·variance.
+
+    Starting again from the result restores them, and leaves the optimum where it is. A cell that
+    still will not settle is dust around zero.
+    """
+    problem, spread = variables.problem, penalty.respond(np.zeros(len(penalty.prior)))[1]
+    values, iterations = penalty.prior, 0
+    for _ in range(2):
+        centred = Squares(values, spread)
+        found = solve_dual(variables.equations, centred, steps=_LINEAR_STEPS, progress=progress)
+        values, iterations = found.values, iterations + found.iterations
+        if found.converged:
+            break
+    else:
+        dust = np.abs(variables.cells(values)) <= _DUST * np.abs(problem.prior)
+        fewer, again = _stated(problem, variables.free & ~dust, variance)
+        found = minimise(problem, fewer.equations, again, progress)
+        values, iterations = np.zeros(len(values)), iterations + found.iterations
+        values[np.append(~dust[variables.free], np.ones(fewer.soft.sum(), bool))] = found.values
+    objective = float(((values - penalty.prior) ** 2 / spread).sum())
+    return Solution(variables.cells(values), objective, iterations)
 
 
 def _variances(problem: Problem) -> tuple[Floats, tuple[str, ...]]:

@@ -21,8 +21,8 @@ from nexus_validate.balancing.problem import (
     group_matrix,
 )
 from nexus_validate.balancing.solving import solve
-from nexus_validate.checks.tolerance import allowance
 from nexus_validate.model.errors import InfeasibleError, InputError, listing
+from nexus_validate.model.precision import allowance
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
 

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import linalg, sparse
 
 from nexus_validate.balancing.penalties import Floats
 
 Matrix = sparse.csr_array
+Operator = Callable[[Floats], Floats]
 
 _SMALL = 350
 _MOST_ITERATIONS = 400
+_MOST_REFINEMENTS = 20
 # A dense factor of this order takes 800 MB.
 _LARGEST_DENSE = 10_000
 # Below this many entries a line, a sparse factor stays sparse.
@@ -18,63 +22,90 @@ _THIN = 40
 
 
 class NewtonSystem:
-    """Solves (B·diag(slope)·B' + ridge)·step = residual, for one B and many slopes.
+    """Solves B·diag(slope)·B'·step = residual, for one B and many slopes.
 
-    The ridge is a tiny share of the diagonal. With it, redundant constraints and disconnected
-    groups of accounts, which make the matrix singular, need no special care.
+    A ridge, a tiny share of the diagonal, is added to the matrix. With it, redundant constraints
+    and disconnected groups of accounts, which make the matrix singular, need no special care.
     """
 
     def __init__(self, matrix: Matrix, transpose: Matrix) -> None:
         self._matrix, self._transpose = matrix, transpose
-        self.direct = matrix.shape[0] <= _SMALL
+        self._direct = matrix.shape[0] <= _SMALL
 
     def solve(self, slope: Floats, residual: Floats, ridge: Floats, allowed: Floats) -> Floats:
-        """Return a step that leaves no more than `allowed` of each residual."""
+        """Return a step that leaves no more than `allowed` of each residual, or the best found."""
         b = self._matrix
         weighted = Matrix((b.data * slope[b.indices], b.indices, b.indptr), shape=b.shape)
         hessian = weighted @ self._transpose
         diagonal = hessian.diagonal()
         diagonal[diagonal <= 0] = 1.0
-        if not self.direct:
-            step, done = _conjugate_gradients(hessian, diagonal, ridge, residual, allowed)
-            if done or not _can_factorise(hessian):
+        if not self._direct:
+            damping, inverse = ridge * diagonal, 1 / (diagonal * (1 + ridge))
+            step, done = _conjugate_gradients(
+                lambda p: hessian @ p + damping * p,
+                lambda r: r * inverse,
+                residual,
+                allowed,
+                _MOST_ITERATIONS,
+            )
+            done = done and bool((np.abs(damping * step) <= allowed).all())
+            if done or not (_is_thin(hessian) or len(step) <= _LARGEST_DENSE):
                 return step
-            self.direct = True
-        return _factorised(hessian, diagonal, ridge, residual)
+            self._direct = True
+        factor = _factorised(hessian, diagonal, ridge)
+        return _refined(lambda p: weighted @ (self._transpose @ p), factor, residual, allowed)
+
+
+def _refined(apply: Operator, factor: Operator, residual: Floats, allowed: Floats) -> Floats:
+    """Solve with the factor, and correct the step if the ridge has held it back.
+
+    The ridge hides a link that is far weaker than the accounts at its ends, and so does adding up
+    the matrix. B, the slopes and B' applied one after another still show it.
+    """
+    step = factor(residual)
+    left = residual - apply(step)
+    if (np.abs(left) <= allowed).all():
+        return step
+    # Arithmetic's leavings in redundant equations have no solution, and must not be pursued.
+    wanted = np.where(np.abs(left) > allowed / 100, left, 0.0)
+    more, _ = _conjugate_gradients(apply, factor, wanted, allowed, _MOST_REFINEMENTS)
+    better = _excess(left - apply(more), allowed) < _excess(left, allowed) / 2
+    return step + more if better and residual @ (step + more) > 0 else step
+
+
+def _excess(left: Floats, allowed: Floats) -> float:
+    return float(np.abs(left / np.where(allowed > 0, allowed, np.inf)).max())
 
 
 def _is_thin(hessian: Matrix) -> bool:
     return bool(hessian.shape[0] > _SMALL and hessian.nnz < _THIN * hessian.shape[0])
 
 
-def _can_factorise(hessian: Matrix) -> bool:
-    return _is_thin(hessian) or hessian.shape[0] <= _LARGEST_DENSE
-
-
 def _conjugate_gradients(
-    hessian: Matrix, diagonal: Floats, ridge: Floats, residual: Floats, allowed: Floats
+    apply: Operator, precondition: Operator, residual: Floats, allowed: Floats, most: int
 ) -> tuple[Floats, bool]:
     # SciPy's `cg` stops on a norm, which the largest accounts would satisfy alone.
-    damping, inverse = ridge * diagonal, 1 / (diagonal * (1 + ridge))
-    step, left = np.zeros(len(residual)), residual.copy()
-    direction = left * inverse
-    size = left @ direction
-    for _ in range(_MOST_ITERATIONS):
-        image = hessian @ direction + damping * direction
+    step, left = np.zeros(len(residual)), residual
+    best = direction = precondition(left)
+    size, least = left @ direction, _excess(left, allowed)
+    for _ in range(most):
+        image = apply(direction)
         curvature = direction @ image
-        if not curvature > 0:
+        if not (curvature > 0 and size > 0):
             break
-        step += size / curvature * direction
-        left -= size / curvature * image
-        if (np.abs(left) <= allowed).all():
+        step, left = step + size / curvature * direction, left - size / curvature * image
+        excess = _excess(left, allowed)
+        if excess <= 1:
             return step, True
-        scaled = left * inverse
+        if excess < least / 2:
+            best, least = step, excess
+        scaled = precondition(left)
         size, before = left @ scaled, size
         direction = scaled + size / before * direction
-    return step, False
+    return best, False
 
 
-def _factorised(hessian: Matrix, diagonal: Floats, ridge: Floats, residual: Floats) -> Floats:
+def _factorised(hessian: Matrix, diagonal: Floats, ridge: Floats) -> Operator:
     scale = 1 / np.sqrt(diagonal)
     lines = np.repeat(scale, np.diff(hessian.indptr))
     data = hessian.data * lines * scale[hessian.indices]
@@ -88,14 +119,13 @@ def _factorised(hessian: Matrix, diagonal: Floats, ridge: Floats, residual: Floa
             diag_pivot_thresh=0.0,
             options={"SymmetricMode": True},
         )
-        return np.asarray(scale * factor.solve(scale * residual))
+        return lambda r: scale * factor.solve(scale * r)
     while True:
         dense = scaled.toarray()
         np.fill_diagonal(dense, 1 + ridge)
         try:
             cholesky = linalg.cho_factor(dense.T, overwrite_a=True, check_finite=False)
+            break
         except linalg.LinAlgError:
             ridge = ridge * 100
-        else:
-            solved = linalg.cho_solve(cholesky, scale * residual, check_finite=False)
-            return np.asarray(scale * solved)
+    return lambda r: scale * linalg.cho_solve(cholesky, scale * r, check_finite=False)

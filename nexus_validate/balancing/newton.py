@@ -21,6 +21,7 @@ Progress = Callable[[str], None]
 # Residuals are shares of each constraint's own gross flows, so that no unit enters.
 TARGET = 1e-13
 ACCEPTED = 2e-11
+_NEAR = 1e-4
 _RIDGE = 1e-12
 _LONGEST_STEP = 4.0
 
@@ -69,6 +70,8 @@ def shares(residuals: Floats, gross: Floats) -> Floats:
     return np.abs(residuals) / np.where(gross > 0, gross, 1.0)
 
 
+# With no solution the multipliers grow without limit. The residuals say so, and no warning need.
+@np.errstate(over="ignore", invalid="ignore", divide="ignore")
 def solve_dual(
     equations: Equations,
     penalty: Penalty,
@@ -98,11 +101,16 @@ def solve_dual(
             break
         if progress:
             progress(f"Balancing: step {iteration + 1}, largest gap {error:.1e} of flows")
+        if last and last.error / 2 < error < _NEAR:
+            # Chasing the last digits of large accounts can keep upsetting small ones.
+            residuals[shares(residuals, gross) <= ACCEPTED / 4] = 0.0
         # What arithmetic leaves over in redundant equations goes where the flows are largest.
         ridge = _RIDGE * gross / np.where(free > 0, free, np.inf) + _RIDGE * (free <= 0)
         allowed = gross * max(error * min(0.1, error), target / 4)
         step = system.solve(slope, residuals, ridge, allowed)
         change = equations.transpose @ step
+        if not np.isfinite(change).all():
+            break
         length, values, slope = _line_search(penalty, here, change, float(residuals @ step))
         prices, multipliers, last = prices + length * change, multipliers + length * step, here
     return here

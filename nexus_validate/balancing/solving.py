@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from nexus_validate.balancing.distances import solve_distances
+from nexus_validate.balancing.distances import TYPICAL_ERROR, solve_distances
 from nexus_validate.balancing.newton import Progress, shares
 from nexus_validate.balancing.penalties import Floats
-from nexus_validate.balancing.problem import Problem, Solution
+from nexus_validate.balancing.problem import KEPT, Problem, Solution
 from nexus_validate.balancing.supports import solve_supports
 from nexus_validate.balancing.variables import stalled
 from nexus_validate.model.errors import InfeasibleError
@@ -64,18 +64,19 @@ def solve_pliably(
 
 
 def _nearest_targets(problem: Problem, progress: Progress | None) -> Floats:
-    """Return the sums of a balanced table that holds the pliable targets as well as it can."""
-    sums = problem.sums
-    sizes = np.abs(problem.prior)
+    """Return the sums of a balanced table that holds the kept sums as well as it can.
+
+    Pliable totals are left free. They are only means, and not worth distorting the cells for.
+    """
+    sums, sizes = problem.sums, np.abs(problem.prior)
     gross = abs(sums.matrix) @ sizes
-    sigma = np.sqrt(gross * (sizes @ sizes / sizes.sum()) / _STIFFNESS) / 10
-    errors = np.divide(
-        sigma, np.abs(sums.targets), out=np.zeros_like(sigma), where=sums.targets != 0
-    )
+    sigma = TYPICAL_ERROR * np.sqrt(gross * (sizes @ sizes / sizes.sum()) / _STIFFNESS)
+    errors = sigma / np.where(sums.targets == 0, np.inf, np.abs(sums.targets))
+    softer = replace(sums, errors=np.where(sums.pliable, errors, sums.errors))
     softened = replace(
         problem,
         method="least-squares" if problem.method == "least-squares" else "entropy",
         balanced=np.ones(len(problem.codes), dtype=bool),
-        sums=replace(sums, errors=np.where(sums.pliable, errors, sums.errors)),
+        sums=softer.only(~sums.pliable | (sums.kinds == KEPT)),
     )
     return np.asarray(sums.matrix @ solve(softened, progress).values)

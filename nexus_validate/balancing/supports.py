@@ -8,7 +8,7 @@ and linearised again until nothing moves.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -18,11 +18,12 @@ from nexus_validate.balancing.linear import Matrix
 from nexus_validate.balancing.newton import TARGET, Equations, Iterate, Progress, shares, solve_dual
 from nexus_validate.balancing.penalties import Floats, Supports
 from nexus_validate.balancing.problem import COLUMN_TOTAL, TOTAL, Positions, Problem, Solution
-from nexus_validate.balancing.variables import Variables, minimise, stalled
+from nexus_validate.balancing.variables import NEARLY, Variables, minimise, polished, stalled
 from nexus_validate.model.errors import InputError, listing
 
 DEFAULT_ERROR = 0.25
-_SETTLED = 1e-9
+# Moves from one tangent to the next, in units of sigma.
+_SETTLED, _STUCK = 1e-9, 1e-4
 _MOST_ROUNDS = 300
 _STEPS_A_ROUND = 40
 _MOST_SETBACKS = 8
@@ -46,16 +47,15 @@ def solve_supports(problem: Problem, progress: Progress | None) -> Solution:
     if rules.coefficient.any():
         coefficients = _Coefficients.of(variables)
         found = _relinearising(coefficients, penalty, progress)
-        values = coefficients.in_values(found.values)
     else:
         conflict = lone_conflict(variables.equations, penalty.limits(), prior)
         if conflict:
             raise infeasible(problem, conflict)
         found = minimise(problem, variables.equations, penalty, progress)
-        values = found.values
     note = f"A cell with no error in the settings has one of {DEFAULT_ERROR:.0%}."
     notes = (note,) if np.isnan(rules.error[free]).any() else ()
-    return Solution(variables.cells(values), penalty.cost(found.prices), found.iterations, notes)
+    cells = variables.cells(found.values)
+    return Solution(cells, penalty.cost(found.prices), found.iterations, notes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,6 +130,7 @@ class _Coefficients:
 def _relinearising(
     coefficients: _Coefficients, penalty: Supports, progress: Progress | None
 ) -> Iterate:
+    """Solve tangent after tangent, and return the variables with the coefficients as values."""
     problem, true = coefficients.variables.problem, coefficients.variables.equations
     point, unit = penalty.prior, np.where(penalty.sigma > 0, penalty.sigma, 1.0)
     start: Iterate | None = None
@@ -137,24 +138,29 @@ def _relinearising(
     for _ in range(_MOST_ROUNDS):
         equations = coefficients.linearised(point)
         # There is no use in solving a tangent much better than it fits.
-        target = float(np.clip(last_move * 1e-5, TARGET, 1e-5))
+        target = min(last_move * 1e-5, 1e-5) if last_move > _STUCK else TARGET
         found = solve_dual(
             equations, penalty, steps=_STEPS_A_ROUND, start=start, target=target, progress=progress
         )
-        if found.error > target and not found.converged:
+        if not found.error <= max(target, NEARLY):
             setbacks += 1
             _refuse_if_hopeless(coefficients, penalty, equations, setbacks)
             point = (point + found.values) / 2
             start = Iterate(point, point * 0, found.multipliers * 0, found.iterations, np.inf)
             continue
         move = float((np.abs(found.values - point) / unit).max())
-        if move <= _SETTLED and found.converged:
-            return found
+        if target == TARGET and move <= (_SETTLED if found.converged else _STUCK):
+            break
         if move > last_move:
             pace = max(pace / 2, 0.05)
         point, start, last_move = point + pace * (found.values - point), found, move
     values = coefficients.in_values(found.values)
-    raise stalled(problem, shares(true.residuals(values), true.gross(values)))
+    errors = shares(true.residuals(values), true.gross(values))
+    found = replace(found, values=values, error=float(errors.max()))
+    found = polished(true, found, lambda: coefficients.ranges(penalty))
+    if not found.converged:
+        raise stalled(problem, errors)
+    return found
 
 
 def _refuse_if_hopeless(

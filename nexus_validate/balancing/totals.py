@@ -112,9 +112,10 @@ def total_sums(
     exact = (given | assumed) & ~soft
     across, down = (group_matrix(side, len(sam.codes)) for side in sam.positions)
     codes, points = sam.codes, totals.points or DEFAULT_POINTS
+    pliable = assumed & (totals.error is None)
     parts = [
-        Sums.of(across, codes, ROW_TOTAL, rows, pliable=assumed).only(exact),
-        Sums.of(down, codes, COLUMN_TOTAL, columns, pliable=assumed).only(exact),
+        Sums.of(across, codes, ROW_TOTAL, rows, pliable=pliable).only(exact),
+        Sums.of(down, codes, COLUMN_TOTAL, columns, pliable=pliable).only(exact),
     ]
     if soft.any():
         # The mean of both sides is independent of their difference, which speeds the solver.

@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from nexus_validate.balancing.conflicts import find_conflict, infeasible
+from nexus_validate.balancing.conflicts import Limits, find_conflict, infeasible
 from nexus_validate.balancing.linear import Matrix
 from nexus_validate.balancing.newton import Equations, Iterate, Progress, shares, solve_dual
-from nexus_validate.balancing.penalties import Floats, Penalty
+from nexus_validate.balancing.penalties import Floats, Penalty, Squares
 from nexus_validate.balancing.problem import Flags, Problem
 from nexus_validate.model.errors import DataError, listing
 
 # Most problems take five steps. One that takes more than this is first tested for a conflict.
 _USUAL_STEPS = 30
 _MOST_STEPS = 400
+NEARLY = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,7 @@ def minimise(
 ) -> Iterate:
     """Solve to the end, or raise an error that says why not."""
     found = solve_dual(equations, penalty, steps=_USUAL_STEPS, progress=progress)
+    found = polished(equations, found, penalty.limits)
     if found.converged:
         return found
     if progress:
@@ -67,9 +70,26 @@ def minimise(
     if conflict:
         raise infeasible(problem, conflict)
     found = solve_dual(equations, penalty, steps=_MOST_STEPS, start=found, progress=progress)
+    found = polished(equations, found, penalty.limits)
     if found.converged:
         return found
     raise stalled(problem, shares(equations.residuals(found.values), equations.gross(found.values)))
+
+
+def polished(equations: Equations, found: Iterate, limits: Callable[[], Limits]) -> Iterate:
+    """Close the last digits of a gap that the method's own variances are too unequal to close.
+
+    Variances that go with the squares of cells from 1e-9 to 1e12 span more than arithmetic holds.
+    What is left is shared out in proportion to size, which cannot be seen in the objective.
+    """
+    if found.converged or not found.error <= NEARLY:
+        return found
+    shared = solve_dual(equations, Squares(found.values, np.abs(found.values)), steps=_USUAL_STEPS)
+    low, high = limits()
+    if not (shared.converged and ((low <= shared.values) & (shared.values <= high)).all()):
+        return found
+    iterations = found.iterations + shared.iterations
+    return replace(found, values=shared.values, error=shared.error, iterations=iterations)
 
 
 def stalled(problem: Problem, errors: Floats) -> DataError:
