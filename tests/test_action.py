@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 import yaml
 
+from nexus_validate.formats.reading import SUFFIXES
 from tests.checks.tables import changed, save
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -19,7 +20,7 @@ ACTION = yaml.safe_load((ROOT / "action.yml").read_text())
 
 @pytest.fixture
 def action(tmp_path):
-    """Run the action's last step as the runner does, with this environment for the installed one."""
+    """Run the action's last step as the runner does, on this installation."""
     if not shutil.which("bash"):
         pytest.skip("there is no bash")
     programs = tmp_path / "runner" / "nexus-validate" / "bin"
@@ -85,10 +86,8 @@ def test_actionlint_accepts_the_workflow_and_the_action_that_it_uses():
 
 
 def test_the_hook_runs_when_a_table_changes_and_checks_the_repository(cli, tmp_path, monkeypatch):
-    from nexus_validate.api.gathering import TABLE_SUFFIXES
-
     (hook,) = yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_text())
-    assert all(re.search(hook["files"], f"data/sam{suffix}") for suffix in TABLE_SUFFIXES)
+    assert all(re.search(hook["files"], f"data/sam{suffix}") for suffix in SUFFIXES)
     assert not re.search(hook["files"], "README.md")
     monkeypatch.chdir(tmp_path)
     save(changed(("cmaiz", "afood", -620)), tmp_path / "data" / "sam.csv")

@@ -8,14 +8,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from nexus_validate.formats.atomic import MANIFEST
+from nexus_validate.formats.reading import SUFFIXES
 from nexus_validate.formats.tables import read_table
 from nexus_validate.model.errors import NexusError
 from nexus_validate.packages.reading import is_package
-
-TABLE_SUFFIXES = (
-    *(".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
-    *(".inc", ".gms", ".gdx", ".har"),
-)
 
 # A file by which a folder is known to hold no table of its owner's.
 _MARKERS = {
@@ -44,7 +40,7 @@ def gathered(folder: Path, excluded: Callable[[Path], bool]) -> Iterator[tuple[P
         if excluded(path):
             yield path, "excluded in the settings"
         elif not os.path.isdir(path):  # noqa: PTH112
-            yield path, None if path.suffix.lower() in TABLE_SUFFIXES else "not a format for tables"
+            yield path, None if path.suffix.lower() in SUFFIXES else "not a format for tables"
         elif is_package(path):
             yield path, None
         elif path.is_symlink():

@@ -11,10 +11,11 @@ import pandas as pd
 
 from nexus_validate.checks.conditions import Condition, rules_of
 from nexus_validate.checks.rule import Rule
-from nexus_validate.checks.tolerance import FLOOR, account_gaps, allowance
+from nexus_validate.checks.tolerance import account_gaps
 from nexus_validate.model.cells import positions
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.findings import Finding
+from nexus_validate.model.precision import FLOOR, allowance
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount, counted
 

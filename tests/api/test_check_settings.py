@@ -1,8 +1,10 @@
 import re
+from dataclasses import replace
 
 import pytest
 
 import nexus_validate as nv
+from nexus_validate.model.findings import Waiver
 from tests.checks.tables import around, changed, of, rules, save
 
 BUYS = [f for good in ("cmaiz", "cfood", "ctrad") for f in around(9, "ent", good, "row", "gov")]
@@ -142,10 +144,6 @@ def test_a_finding_in_a_package_has_its_line_there_and_its_first_address(repo, t
 
 
 def test_a_package_cannot_waive_its_own_hashes(tmp_path):
-    from dataclasses import replace
-
-    from nexus_validate.model.findings import Waiver
-
     nv.pack(
         replace(changed(), waivers=(Waiver(rule="package-hash", reason="Trust me."),)),
         tmp_path / "p",

@@ -21,7 +21,12 @@ def here(tmp_path, monkeypatch):
     frame = changed(("cmaiz", "afood", -620), *around(9, "ent", "cfood", "row", "gov")).to_frame()
     frame = frame.where(frame != 0).rename_axis("Code").reset_index()
     frame.insert(
-        0, "Label", [ODD.replace("\n", " ") if code == "afood" else "" for code in frame["Code"]]
+        0,
+        "Label",
+        [
+            ODD.replace("\n", " ") if code == "afood" else f"The account {code}"
+            for code in frame["Code"]
+        ],
     )
     frame.to_csv("a, b.csv", index=False, float_format="%g")
     reason = json.dumps(f"{REASON}\n::error::z")

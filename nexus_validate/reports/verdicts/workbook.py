@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import io
-import math
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-import xlsxwriter
-
 from nexus_validate.checks.rules import all_rules
 from nexus_validate.checks.running import Examination
+from nexus_validate.formats.spreadsheet import MOST_COLUMNS, new_workbook, put
 from nexus_validate.model.addresses import address
 from nexus_validate.model.findings import Finding, Report
 from nexus_validate.model.wording import amount, one_line
@@ -22,7 +20,6 @@ from nexus_validate.reports.verdicts.sheets import Drawing, Spot, drawing_of
 # From the gravest. They differ in lightness too, for readers who cannot tell the hues apart.
 _FILLS = {"error": "#F4877F", "warning": "#FFDD75", "waived": "#D9D9D9", "note": "#DDEBF7"}
 _FINDINGS = "Findings"
-_MOST_PLACES = 16_384
 _COLUMNS = {
     "Cell": 12,
     "Severity": 10,
@@ -36,12 +33,12 @@ _COLUMNS = {
 def annotated_workbook(reports: Sequence[Report], examinations: Sequence[Examination]) -> bytes:
     """Return a workbook with a sheet for each table, and one that lists and links the findings."""
     content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+    with new_workbook(content) as book:
         styles, taken = _styles(book), {_FINDINGS.casefold(), "history"}
         drawn: list[tuple[Report, str, Drawing | None]] = []
         for report, examination in zip(reports, examinations, strict=True):
             drawing = drawing_of(report, examination.sam)
-            if drawing and any(place > _MOST_PLACES for _, place in drawing.columns.values()):
+            if drawing and any(place > MOST_COLUMNS for _, place in drawing.columns.values()):
                 drawing = None
             stem = Path(report.path or "SAM").stem
             name = _sheet_name((len(reports) == 1 and report.sheet) or stem, taken)
@@ -107,11 +104,7 @@ def _matrix_sheet(
     for (line, place), look in fills.items():
         sheet.write_blank(line - 1, place - 1, None, styles[look])
     for line, place, value in drawing.contents:
-        style = styles.get(looks.get((line, place), ""))
-        if isinstance(value, str):
-            sheet.write_string(line - 1, place - 1, value, style)
-        elif math.isfinite(value):
-            sheet.write_number(line - 1, place - 1, value, style)
+        put(sheet, line - 1, place - 1, value, styles.get(looks.get((line, place), "")))
     for (line, place), found in marks.items():
         text = "\n\n".join(map(_comment, found))[:8000]
         height = 30 + 17 * sum(1 + len(part) // 48 for part in text.split("\n"))
@@ -134,7 +127,7 @@ def _frame(sheet: Any, drawing: Drawing, first: Spot | None) -> None:
     top = max((line for line, _ in drawing.columns.values()), default=0)
     left = max((place for _, place in drawing.rows.values()), default=0)
     sheet.set_default_row(15)
-    sheet.set_column(0, _MOST_PLACES - 1, 12)
+    sheet.set_column(0, MOST_COLUMNS - 1, 12)
     if 0 < left <= 3:
         sheet.set_column(0, left - 1, 44 // max(left, 2))
     line, place = first or (1, 1)
@@ -157,12 +150,12 @@ def _findings_sheet(
     line = 0
     for report, name, drawing in drawn:
         verdict = f"{report.path}: {wording.outcome(report)} ({wording.tally(report.findings)})"
-        sheet.write_string(line, 0, one_line(verdict), styles["heading"])
+        put(sheet, line, 0, one_line(verdict), styles["heading"])
         for line, text in enumerate(wording.circumstances(report), line + 1):  # noqa: B020
-            sheet.write_string(line, 0, one_line(text))
+            put(sheet, line, 0, one_line(text))
         line += 2
         for place, heading in enumerate(_COLUMNS if report.findings else ()):
-            sheet.write_string(line, place, heading, styles["header"])
+            put(sheet, line, place, heading, styles["header"])
         for finding, is_member in _listed(report):
             line += 1
             spot = drawing.spot(finding) if drawing else None
@@ -170,7 +163,7 @@ def _findings_sheet(
                 link = f"internal:'{name}'!{address(*spot)}"
                 sheet.write_url(line, 0, link, styles["link"], address(*spot))
             else:
-                sheet.write_string(line, 0, one_line(wording.place(finding)), styles["text"])
+                put(sheet, line, 0, one_line(wording.place(finding)), styles["text"])
             _finding_line(sheet, styles, line, finding, is_member)
         line += 2
 
@@ -189,11 +182,10 @@ def _finding_line(
 ) -> None:
     rule = all_rules().get(finding.rule)
     style = styles["member" if is_member else "text"]
-    sheet.write_string(line, 2, finding.rule, style)
-    sheet.write_string(line, 3, one_line(finding.message), style)
-    if finding.suggested is not None:
-        sheet.write_number(line, 4, finding.suggested, styles["text"])
+    put(sheet, line, 2, finding.rule, style)
+    put(sheet, line, 3, one_line(finding.message), style)
+    put(sheet, line, 4, finding.suggested, styles["text"])
     if not is_member:
         advice = f"Waived: {finding.waived}" if finding.waived else rule.mend if rule else ""
-        sheet.write_string(line, 1, finding.standing, styles[finding.standing])
-        sheet.write_string(line, 5, one_line(advice), style)
+        put(sheet, line, 1, finding.standing, styles[finding.standing])
+        put(sheet, line, 5, one_line(advice), style)
