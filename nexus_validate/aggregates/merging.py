@@ -90,7 +90,7 @@ def _merged_satellite(
     groups = target.reindex(values.index).rename("code")
     if satellite.measure == "quantity":
         return replace(satellite, values=values.groupby(groups, sort=False).sum())
-    if satellite.weight not in weights:
+    if satellite.weight is None or satellite.weight not in weights:
         raise InputError(
             f"The satellite '{satellite.name}' is a rate, so merging it needs a weight: "
             f"{' or '.join(weights)}."

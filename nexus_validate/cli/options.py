@@ -92,7 +92,7 @@ def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
     parameters = [p.replace(kind=keyword) for p in own.values() if p.name != "read"]
     for name, (kind, metavar, text) in added.items():
         option = typer.Option(f"--{name}", metavar=metavar, help=text, rich_help_panel="Reading")
-        annotation = Annotated[kind | None, option]
+        annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
         parameters.append(inspect.Parameter(name, keyword, default=None, annotation=annotation))
     with_reader.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_reader.__annotations__ = {p.name: p.annotation for p in parameters}

@@ -48,7 +48,12 @@ KINDS: dict[str, tuple[str, ...]] = {
 
 SELECTABLE_KINDS = sorted({*KINDS, *(wider for wide in KINDS.values() for wider in wide)})
 
-_DEFAULTS = {"label": "", "kind": "other", "in_rows": True, "in_columns": True}
+_DEFAULTS: dict[str, str | bool] = {
+    "label": "",
+    "kind": "other",
+    "in_rows": True,
+    "in_columns": True,
+}
 
 
 def kinds_under(kind: str) -> list[str]:

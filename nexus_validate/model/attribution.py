@@ -34,7 +34,7 @@ class Provenance:
     sorted by cell.
     """
 
-    levels: pd.Categorical
+    levels: pd.Categorical[str]
     links: pd.DataFrame
 
 

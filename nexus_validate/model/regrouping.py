@@ -56,7 +56,9 @@ def _parents(old: SAM, new: SAM, mapping: pd.DataFrame) -> pd.DataFrame:
     """Pair the position of each new cell (`child`) with those of the old cells it came from."""
     merging = mapping["old"].is_unique
     fine, coarse, sides = (old, new, ("old", "new")) if merging else (new, old, ("new", "old"))
-    target = coarse.codes.get_indexer(mapping.set_index(sides[0])[sides[1]].reindex(fine.codes))
+    target = coarse.codes.get_indexer(
+        pd.Index(mapping.set_index(sides[0])[sides[1]].reindex(fine.codes))
+    )
     rows, columns = (target[side] for side in fine.positions)
     keys = np.where((rows < 0) | (columns < 0), -1, rows * len(coarse.codes) + columns)
     at = find_keys(coarse.keys, keys)

@@ -40,7 +40,7 @@ def replay(sam: SAM) -> Replay:
     codes = _all_codes(sam)
     figures = figure_values(sam.lineage)
     breaks = [_figure_breaks(sam.lineage, figures)]
-    state: pd.Series[float] = pd.Series([], index=pd.Index([], dtype=np.int64), dtype=float)
+    state: pd.Series[float] = pd.Series(np.zeros(0), index=np.zeros(0, dtype=np.int64))
     for number, step in enumerate(sam.lineage.steps, start=1):
         keys = cell_keys(codes, step.changes)
         after = pd.Series(step.changes["after"].to_numpy(dtype=float), index=keys)
@@ -81,8 +81,8 @@ def _all_codes(sam: SAM) -> pd.Index[str]:
 
 def _unequal(
     keys: NDArray[np.int64],
-    recorded: NDArray[np.float64],
-    replayed: NDArray[np.float64],
+    recorded: NDArray[np.floating],
+    replayed: NDArray[np.floating],
     slack: NDArray[np.float64] | float,
     cause: str,
 ) -> pd.DataFrame:

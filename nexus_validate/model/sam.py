@@ -107,7 +107,7 @@ class SAM:
     @property
     def cells(self) -> pd.DataFrame:
         """The non-zero cells: `row`, `column`, `value`."""
-        filled = self._table.loc[self.values != 0, ["row", "column", "value"]]
+        filled = self._table[["row", "column", "value"]][self.values != 0]
         return filled.reset_index(drop=True)
 
     @property
@@ -276,14 +276,18 @@ class SAM:
         old = self._table.reindex(at).reset_index(drop=True)
         before = old["value"].to_numpy()
         finest = float(self._table["bound"].min()) if len(self._table) else 0.0
-        precision = {n: cells[n].to_numpy() for n in long.PRECISION_COLUMNS if n in cells} or {
+        precision: dict[str, Any] = {
+            n: cells[n].to_numpy() for n in long.PRECISION_COLUMNS if n in cells
+        } or {
             "bound": old["bound"].fillna(finest),
             "variance": old["variance"],
             "low": old["low"] + (after - before),
             "high": old["high"] + (after - before),
         }
         new = long.keyed_cells(self.codes, keys, value=after, **precision)[~blank]
-        table = long.cell_table(self.codes, pd.concat([self._table.drop(index=at[at >= 0]), new]))
+        table = long.cell_table(
+            self.codes, pd.concat([self._table.drop(index=pd.Index(at[at >= 0])), new])
+        )
         extra = {name: cells[name].to_numpy() for name in _STEP_COLUMNS if name in cells}
         step = Step(
             operation=operation,

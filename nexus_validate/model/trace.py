@@ -101,7 +101,7 @@ class Tracer:
         where = pd.DataFrame({"row": [row], "column": [column]})
         known_keys(self.sam.codes, where)
         at = int(self.sam.locate(where)[0])
-        line = self.sam.table.iloc[at] if at >= 0 else {}
+        line = self.sam.table.iloc[at].to_dict() if at >= 0 else {}
         links = self.provenance.links
         return Trace(
             row=row,
@@ -156,7 +156,7 @@ class Tracer:
         for number, step in list(enumerate(steps))[first:]:
             changes = step.changes.assign(cell=self.sam.locate(step.changes), step=number)
             parts.append(self._described(changes[changes["cell"] >= 0]))
-        found = pd.concat(parts)[list(HISTORY_COLUMNS)]
+        found: pd.DataFrame = pd.concat(parts)[list(HISTORY_COLUMNS)]
         return found.sort_values(["cell", "step"], ignore_index=True)
 
     def inputs(self, formula: str, seen: set[str] | None = None) -> tuple[Figure, ...]:

@@ -75,7 +75,7 @@ def _entry(sam: SAM, trace: Trace) -> Entry | None:
 
 
 def _account(sam: SAM, code: str) -> str:
-    label = sam.accounts.loc[code, "label"]
+    label = sam.accounts["label"][code]
     return f"{label} ({code})" if label and label != code else code
 
 

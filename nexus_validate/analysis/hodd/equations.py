@@ -23,14 +23,14 @@ _SHARE = {s: f"{percent}/{sum(_DEMAND.values()):.1f}" for s, percent in _DEMAND.
 
 READINGS = (
     "Rainfall R is a ratio to its mean. The paper speaks of deviations, which have no logarithm.",
-    "Equation 18 is K = I + (1 - δ)K[-1]; the paper prints a minus. Each asset's δ is taken year by "
-    "year from the data on its stock and investment, unless it is given, and stays at its last "
+    "Equation 18 is K = I + (1 - δ)K[-1]; the paper prints a minus. Each asset's δ is taken year "
+    "by year from the data on its stock and investment, unless it is given, and stays at its last "
     "value after they end.",
     "Equation 27 divides value added by r, as equation 26 requires; the paper multiplies.",
     "Supply uses the total coefficients of 1967 (Table I). Their columns sum to between 99.99 and "
     "100.01, so GDP and imports meet final demand to 0.01%.",
-    "The demand shares sum to 99.9, and are scaled to 100. Traditional dwellings are demand for the "
-    "traditional sector, and government investment for industry. Demand and value added are both "
+    "The demand shares sum to 99.9, and are scaled to 100. Traditional dwellings are demand for "
+    "the traditional sector, and government investment for industry. Demand and value added are both "
     "at factor cost, as the model has no indirect taxes.",
     "Equation 30 is linear in the gap and the relative price. The gaps of the traditional sector "
     "and of government count in total imports as they are, by equation 29.",

@@ -73,7 +73,8 @@ def estimate_model(
     if not fits:
         nearest = min(failed, key=lambda line: len(line["lacks"]))
         raise DataError(
-            f"No equation can be estimated. The nearest is {nearest['equation']}: {nearest['reason']}."
+            f"No equation can be estimated. The nearest is {nearest['equation']}: "
+            f"{nearest['reason']}."
         )
     compared, chosen = _choose(fits, asked, history, not_estimated)
     terms = [
@@ -107,7 +108,7 @@ def _lacks(equation: Equation, history: History) -> list[str]:
 def _asked_forms(forms: Mapping[str, str]) -> dict[str, str]:
     """Return the form asked for each series. A series' own entry overrides its block's."""
     rivals = [e for e in equations() if e.form and e.simulated]
-    asked = {}
+    asked: dict[str, str] = {}
     for key, form in sorted(forms.items(), key=lambda item: item[0].isupper()):
         named = [e for e in rivals if key in (e.series, e.block)]
         if not named:

@@ -91,7 +91,7 @@ def _completed(given: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     for name, term in identities.items():
         apart = (given[name] - table[name]).abs() > _AGREEMENT * table[name].abs()
         if apart.any():
-            year = apart.idxmax()
+            year = table.index[apart][0]
             disagreements.append(
                 f"{name} is given, but does not equal {term} in {listing(table.index[apart], 3)} "
                 f"({amount(given[name][year])} against {amount(table[name][year])}). The identity "

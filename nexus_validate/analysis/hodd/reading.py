@@ -6,6 +6,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from nexus_validate.formats.tables import read_table
@@ -95,7 +96,7 @@ def _numbers(table: pd.DataFrame, columns: list[str], file: str) -> pd.DataFrame
         if table[column].dtype.kind != "f" and len(texts):
             line = table["line"][texts.index[0]]
             raise InputError(f"{file}, line {line}: {column} is '{texts.iloc[0]}', not a number.")
-    return table[columns].apply(pd.to_numeric).astype(float)
+    return table[columns].replace("", np.nan).astype(float)
 
 
 def _long(table: pd.DataFrame, file: str) -> pd.DataFrame:
@@ -104,7 +105,7 @@ def _long(table: pd.DataFrame, file: str) -> pd.DataFrame:
         values = [name for name in table.columns if name.casefold() == "value"]
         if not values:
             raise InputError(f"{file} has a column of series names, but no column 'value'.")
-        lines = table.assign(value=_numbers(table, values, file))
+        lines = table.assign(value=_numbers(table, values, file)[values[0]])
     else:
         known = [name for name in others if name.upper() in known_series().index]
         if not known:

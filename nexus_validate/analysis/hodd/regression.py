@@ -88,13 +88,13 @@ def _instruments(equation: Equation, history: History) -> dict[str, pd.Series[fl
 def _usable_years(data: pd.DataFrame, equation: Equation, history: History) -> pd.DataFrame:
     known = pd.concat([history.table[name].shift(lag) for name, lag in equation.uses], axis=1)
     own = data[[equation.dependent, *equation.terms]]
-    undefined = known.notna().all(axis=1)[data.index] & ~np.isfinite(own).all(axis=1)
+    undefined = known.notna().all(axis=1)[data.index] & ~own.abs().lt(np.inf).all(axis=1)
     if undefined.any():
         raise NotEstimable(
             f"it divides by zero or takes the logarithm of a value that is not positive, in "
             f"{listing(data.index[undefined], 4)}"
         )
-    usable = data[np.isfinite(data).all(axis=1)]
+    usable = data[data.abs().lt(np.inf).all(axis=1)]
     needed = data.shape[1] - 1 + _SPARE_YEARS
     if len(usable) < needed:
         raise NotEstimable(f"it needs {needed} years, and has {counted(len(usable), 'year')}")

@@ -69,7 +69,7 @@ def simulate_model(
     if changes:
         scenario = _solve(relations, changed(table, changes, exogenous, years), years, "scenario")
     shown = [name for name in known_series().index if name in relations or name in exogenous]
-    history, baseline, scenario = (t.loc[years, shown] for t in (table, baseline, scenario))
+    history, baseline, scenario = (t.loc[list(years), shown] for t in (table, baseline, scenario))
     forms = [relation.equation.name for relation in relations.values() if relation.equation.form]
     notes = (
         "Each equation keeps its residuals, so the baseline is the history."
@@ -171,7 +171,7 @@ def _solve_year(
         return solved
 
     def misses(scaled: NDArray[np.float64]) -> NDArray[np.float64]:
-        return sweep(scaled * scale, in_turn=False) / scale - scaled
+        return np.asarray(sweep(scaled * scale, in_turn=False) / scale - scaled)
 
     values = last
     for _ in range(_SWEEPS):
@@ -194,7 +194,7 @@ def _negative(*runs: pd.DataFrame) -> list[str]:
     """Warn of results that the linear equations allow and an economy does not."""
     measures = known_series()["measure"]
     positive = measures.index[measures.isin(["price", "earnings", "employment"])]
-    names = [n for n in runs[0] if n in positive or n in ("C", "X") or n.startswith(("K", "X"))]
+    names = [n for n in runs[0] if n in positive or n == "C" or str(n)[0] in "KX"]
     below = pd.concat(runs)[names] < 0
     firsts = [
         f"{name} from {below.index[below[name]].min()}" for name in names if below[name].any()

@@ -43,7 +43,7 @@ def page() -> str:
     parts += [
         "## Series",
         "Give the exogenous and the estimated series, and the stock of each asset. The identities "
-        "derive the rest; a derived series that is given stands only where its identity lacks data.",
+        "derive the rest; one that is given stands only where its identity lacks data.",
         table_markdown(Table("series", "Series", table)),
     ]
     return "\n\n".join(parts) + "\n"
