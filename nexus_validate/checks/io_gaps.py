@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nexus_validate.checks.tolerance import allowance
 from nexus_validate.model.cells import find_keys
-from nexus_validate.model.precision import rounding_units
+from nexus_validate.model.precision import allowance, rounding_units
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.io import LIKELY
 from nexus_validate.standards.io_sums import Floats, Mask, Side

@@ -137,7 +137,7 @@ class Closing:
         for place in places.tolist():
             home, found = oriented(side, partner, place), oriented(side, self.account, place)
             here, there = float(theirs[place]), float(self.lines[side][place])
-            yield from self._misplaced(home, here, found, there, give, chance, partner)
+            yield from self._misplaced(home, here, found, there, give, chance)
 
     def _misplaced(
         self,
@@ -147,7 +147,6 @@ class Closing:
         there: float,
         give: float,
         chance: float,
-        partner: int | None = None,
     ) -> Iterator[Slip]:
         """What belongs at `home`, which holds `here`, went to `found`, which holds `there`."""
         rise = -give * self.gap
@@ -156,17 +155,14 @@ class Closing:
         if abs(there - nought(here) - rise) <= self.tolerance * abs(give):
             kind = "exchanged" if nought(here) else "moved"
             changes = Change(*home, here, there), Change(*found, there, here)
-            yield self._slip(kind, chance, *changes, partner=partner)
+            yield self._slip(kind, chance, *changes)
         elif not nought(here):
             changes = Change(*home, here, rise, give), Change(*found, there, there - rise, -give)
-            yield self._slip("added", chance - math.log(abs(self.gap)), *changes, partner=partner)
+            yield self._slip("added", chance - math.log(abs(self.gap)), *changes)
 
-    def _slip(self, kind: str, chance: float, *changes: Change, partner: int | None = None) -> Slip:
+    def _slip(self, kind: str, chance: float, *changes: Change) -> Slip:
         weight = math.log(RATES[kind] / self.ledger.filled) + chance
-        for row, column, old, new, _ in changes:
-            end = self.account if partner is None or self.account in (row, column) else partner
-            weight += self.expected.fit(row, column, new, end)
-            weight -= self.expected.fit(row, column, old, end)
+        weight += sum(map(self.expected.gain, changes))
         return Slip(kind, changes, weight + self.evidence.of_totals(changes))
 
     def _transfer(self, slip: Slip) -> float:

@@ -32,6 +32,7 @@ class Evidence:
         self._ledger = ledger
         self._squares = ledger.around((ledger.values / np.abs(ledger.values).max()) ** 2)
         self._active = np.flatnonzero(ledger.around(np.abs(ledger.values)) > 0)
+        self.accounts = len(self._active)
         sound = self._active[~ledger.is_out(ledger.gaps)[self._active]]
         # A table in whole numbers may balance exactly. Its sound accounts show how much of the
         # tolerance is really used.
@@ -41,7 +42,7 @@ class Evidence:
     def of_accounts(self, accounts: Places, gaps: Floats) -> Floats:
         """Score each account's gap, with a typical price for being one of those that are out."""
         out = np.abs(gaps) > self._ledger.tolerance[accounts]
-        return self._densities(accounts, gaps) - out * math.log(len(self._active) / 2 + 1)
+        return self._densities(accounts, gaps) - out * math.log(self.accounts / 2 + 1)
 
     def of_table(self, gaps: Floats) -> float:
         """Score all the gaps together."""

@@ -11,16 +11,20 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nexus_validate.checks.diagnosis.ledger import COLUMN, ROW, Floats, Ledger, Places
-from nexus_validate.model.cells import find_keys, keyed_cells
+from nexus_validate.checks.diagnosis.slips import Change
+from nexus_validate.model.cells import find_keys
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.detection import standard_of
-from nexus_validate.standards.entries import entries_of
+from nexus_validate.standards.entries import entries_between
 
 _TWINS = 6
 # A line's likeness to others is judged on this many of its cells, so that its cost is bounded.
 _PROBES = 48
+# A question to the standard costs the same for one cell as for this many.
+_LOOKED_UP = 50_000
 # The density of the log of a value of which nothing is known: it spans about five powers of ten.
 _FLAT = 1 / 12
 _NEGATIVE = {"normal": 0.2, "warning": 0.02, "error": 0.001}
@@ -42,17 +46,18 @@ class Expectations:
         self._ledger, self._previous = ledger, previous
         self._cells: dict[tuple[int, int], Expectation] = {}
         self._twins: dict[tuple[int, int], tuple[Places, Floats]] = {}
-        self._rules: dict[int, tuple[Floats, Floats]] = {}
-        self._has_entries = bool(standard_of(ledger.sam).entries)
+        self._rules: dict[int, NDArray[np.float32]] = {}
+        self._standard = standard_of(ledger.sam)
 
-    def fit(self, row: int, column: int, value: float, account: int) -> float:
-        """Return the log of the chance that a cell holds a value, per unit of the value's log.
+    def gain(self, change: Change) -> float:
+        """Return the log of how much likelier a cell's new value is than its old one."""
+        place = change.row, change.column
+        if place not in self._cells:
+            self._cells[place] = self._expect(*place)
+        return self._fit(self._cells[place], change.new) - self._fit(self._cells[place], change.old)
 
-        `account` is the end of the cell that is under suspicion.
-        """
-        if (row, column) not in self._cells:
-            self._cells[row, column] = self._expect(row, column, account)
-        cell = self._cells[row, column]
+    def _fit(self, cell: Expectation, value: float) -> float:
+        """Return the log of the chance that a cell holds a value, per unit of the value's log."""
         if not abs(value) > 0:
             return math.log(1 - cell.filled)
         size, density = math.log(abs(value)), _FLAT
@@ -81,7 +86,7 @@ class Expectations:
             held += weight * (np.abs(self._ledger.across(side, twin)) > 0)
         return held
 
-    def _expect(self, row: int, column: int, account: int) -> Expectation:
+    def _expect(self, row: int, column: int) -> Expectation:
         (rows, like_row), (columns, like_column) = (
             self._twins_of(ROW, row),
             self._twins_of(COLUMN, column),
@@ -90,8 +95,8 @@ class Expectations:
         grid = np.nan_to_num(grid)
         seen, likeness = np.append(grid[1:, 0], grid[0, 1:]), np.append(like_row, like_column)
         held = float(likeness @ (seen != 0))
-        allowed, negative = self._rule(row, column, account)
-        usually = 0.1 if self._has_entries else 0.05
+        allowed, negative = self._rule(row, column)
+        usually = 0.1 if self._standard.entries else 0.05
         filled = (held + 0.3 * usually) / (float(likeness.sum()) + 0.3)
         filled = min(max(filled, 0.01), 0.97) * (1 if allowed else 0.01)
         negative = min((float(likeness @ (seen < 0)) + negative) / (held + 1), 0.9)
@@ -105,20 +110,27 @@ class Expectations:
                 negative = 0.95 if before < 0 else min(negative, 0.02)
         return Expectation(filled, negative, _log_size(grid), earlier)
 
-    def _rule(self, row: int, column: int, account: int) -> tuple[bool, float]:
+    def _rule(self, row: int, column: int) -> tuple[bool, float]:
         """Return whether the standard allows a cell, and the chance of a negative value in it."""
-        if not self._has_entries:
+        if not self._standard.entries:
             return True, _NEGATIVE["warning"]
-        count = self._ledger.count
-        if account not in self._rules:
-            others = np.arange(count)
-            keys = np.append(account * count + others, others * count + account)
-            found = entries_of(self._ledger.sam, keyed_cells(self._ledger.sam.codes, keys))
-            chances = found["negative"].astype("str").map(_NEGATIVE)
-            self._rules[account] = found["allowed"].to_numpy(float), chances.to_numpy(float)
-        allowed, negative = self._rules[account]
-        at = column if row == account else count + row
-        return bool(allowed[at]), float(negative[at])
+        if row not in self._rules and column not in self._rules:
+            self._look_up(row, column)
+        account, at = (row, column) if row in self._rules else (column, self._ledger.count + row)
+        allowed, negative = self._rules[account][:, at]
+        return bool(allowed), float(negative)
+
+    def _look_up(self, *needed: int) -> None:
+        """Ask the standard about some accounts' rows and columns, and others likely to follow."""
+        ledger = self._ledger
+        likely = np.argsort(~ledger.is_out(ledger.gaps), kind="stable").tolist()
+        asked = [a for a in dict.fromkeys([*needed, *likely]) if a not in self._rules]
+        asked = asked[: 2 + _LOOKED_UP // ledger.count]
+        own, others = np.meshgrid(asked, np.arange(ledger.count), indexing="ij")
+        ends = np.hstack([own, others]).ravel(), np.hstack([others, own]).ravel()
+        found = entries_between(self._standard, ledger.sam.accounts, *ends)
+        rules = np.array([found["allowed"], found["negative"].map(_NEGATIVE)], dtype=np.float32)
+        self._rules.update(zip(asked, np.split(rules, len(asked), axis=1), strict=True))
 
     def _twins_of(self, side: int, line: int) -> tuple[Places, Floats]:
         """Return the lines that fill most nearly the same cells, and a weight for each."""

@@ -21,8 +21,10 @@ from nexus_validate.checks.diagnosis.slips import Slip, effect
 from nexus_validate.model.sam import SAM
 
 # With more accounts out than this, once whole lines are mended, the table is not a matter of slips.
-MOST_OUT = 60
-_MOST_LINES = 8
+_MOST_OUT = 60
+# With more than this, single cells are searched only if neither noise nor a line fits better.
+_MANY_OUT = 12
+_MOST_LINES, _MOST_WEIGHED = 8, 30
 # A rival is stated if it is at least this likely beside the best, up to so many in a tie.
 _TIE_ODDS, MOST_TIED = 1 / 50, 3
 
@@ -45,10 +47,17 @@ class Explainer:
 
     def ties(self) -> list[list[Slip]]:
         """Return each slip of the best reading with its rivals. None if noise explains more."""
-        best = max(map(self._with_cells, self._with_lines()), key=lambda reading: reading.score)
-        if best.score <= self.evidence.of_noise():
+        starts, noise = list(self._with_lines()), self.evidence.of_noise()
+        promising = (
+            start
+            for start in starts
+            if self._count_out(start) <= _MANY_OUT
+            or (start.score > noise and self._count_out(start) <= self._count_out(starts[-1]) + 4)
+        )
+        best = max(map(self._with_cells, promising), key=_score, default=starts[-1])
+        if best.score <= noise or self._count_out(best) > self.evidence.accounts / 2:
             return []
-        ties = []
+        best, ties = self._without_guesses(best), []
         for slip in best.slips:
             others = self._reading(tuple(other for other in best.slips if other is not slip))
             rivals = self._rivals(others, slip)
@@ -56,6 +65,26 @@ class Explainer:
                 best = self._reading((*others.slips, rivals[0]))
                 ties.append(rivals)
         return ties
+
+    def _without_guesses(self, reading: Reading) -> Reading:
+        """Drop slips that leave one of their accounts out and could fit the other by chance.
+
+        An estimate fits any gap, and some digit fits any round one, such as a hand leaves.
+        """
+        out = self.ledger.is_out(reading.gaps)
+
+        def stands(slip: Slip) -> bool:
+            moves = effect(slip.changes, self.ledger.count)
+            if slip.side is not None or not out[moves != 0].any():
+                return True
+            return not slip.estimated and "digit" not in slip.kind
+
+        kept = tuple(filter(stands, reading.slips))
+        return (
+            reading
+            if len(kept) == len(reading.slips)
+            else self._without_guesses(self._reading(kept))
+        )
 
     def _reading(self, slips: tuple[Slip, ...]) -> Reading:
         changes = (change for slip in slips for change in slip.changes)
@@ -67,22 +96,31 @@ class Explainer:
         reading = self._reading(())
         for _ in range(_MOST_LINES + 1):
             yield reading
-            better = max(self._one_more_line(reading), key=lambda r: r.score, default=reading)
+            better = max(self._one_more_line(reading), key=_score, default=reading)
             if better.score <= reading.score:
                 return
             reading = better
 
     def _one_more_line(self, reading: Reading) -> Iterator[Reading]:
         taken = _taken(reading)
-        if self.ledger.is_out(reading.gaps).any():
-            for slip in LineSlips(self.ledger, self.evidence, reading.gaps):
-                if slip.changes and taken.isdisjoint(slip.cells):
-                    yield self._reading((*reading.slips, slip))
+        out = self._count_out(reading)
+        for slip in LineSlips(self.ledger, self.evidence, reading.gaps) if out else ():
+            if not slip.changes or not taken.isdisjoint(slip.cells):
+                continue
+            if self._count_out(self._reading((*reading.slips, slip))) <= out - 2:
+                # Slips in single cells are credited for putting a value where one is expected, so
+                # a line that moves values must be too.
+                moved = () if "unit" in slip.kind else slip.changes[:_MOST_WEIGHED]
+                weight = slip.weight + sum(map(self.expected.gain, moved))
+                yield self._reading((*reading.slips, replace(slip, weight=weight)))
+
+    def _count_out(self, reading: Reading) -> int:
+        return int(self.ledger.is_out(reading.gaps).sum())
 
     def _with_cells(self, start: Reading) -> Reading:
         """Return the best reading that adds slips in single cells to `start`."""
-        out = int(self.ledger.is_out(start.gaps).sum())
-        if not 0 < out <= MOST_OUT:
+        out = self._count_out(start)
+        if not 0 < out <= _MOST_OUT:
             return start
         steps, width = _Steps(self, start.gaps), max(3, min(16, 200 // out))
         best, beam, idle = start, [start], 0
@@ -105,7 +143,7 @@ class Explainer:
     def _rivals(self, others: Reading, slip: Slip) -> list[Slip]:
         """Rank what could stand in a slip's place. Nothing, if too many places fit alike."""
         readings = [self._reading((*others.slips, slip)), *self._one_more_line(others)]
-        if 0 < self.ledger.is_out(others.gaps).sum() <= MOST_OUT:
+        if 0 < self._count_out(others) <= _MANY_OUT or slip.side is None:
             steps = _Steps(self, others.gaps).best(others, 60)
             readings += [self._reading((*others.slips, step)) for step in steps]
         ends = {end for cell in slip.cells for end in cell}
@@ -187,6 +225,10 @@ class _Steps:
         share = both * (spread[accounts] / np.hypot(spread[accounts], spread[partners])) ** 2
         widths = math.sqrt(2 * math.pi) * spread[accounts] * np.sqrt(np.maximum(1 - share, 1e-12))
         return left * share, widths
+
+
+def _score(reading: Reading) -> float:
+    return reading.score
 
 
 def _taken(reading: Reading) -> frozenset[tuple[int, int]]:

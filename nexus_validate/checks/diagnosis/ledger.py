@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from nexus_validate.checks.diagnosis.corrections import UsualBound
-from nexus_validate.checks.tolerance import DEVIATIONS
 from nexus_validate.model.cells import find_keys, positions
+from nexus_validate.model.precision import DEVIATIONS
 from nexus_validate.model.sam import SAM
 
 Floats = NDArray[np.float64]

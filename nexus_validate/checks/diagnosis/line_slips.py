@@ -125,7 +125,7 @@ class LineSlips:
         return _most_voted(np.concatenate(votes))
 
     def _shifted(self, side: int, line: int, step: int) -> Iterator[Slip]:
-        """Slide the line back: all of it, and just the stretch that gains most by it."""
+        """Slide back the stretch that gains most by it, all from there on, and the whole line."""
         order = self.ledger.order[1 - side][::step]
         old, sign = self.ledger.across(side, line), direction(side)
         held = old[order]
@@ -133,18 +133,24 @@ class LineSlips:
         after = self.gaps[order] - sign * (np.nan_to_num(back) - np.nan_to_num(held))
         score = self.evidence.of_accounts
         gains = (score(order, after) - score(order, self.gaps[order])) * (order != line)
-        stretches = {_best_stretch(gains[:-1]): -math.log(len(order)), (0, len(order) - 1): -1.0}
+        (first, until), edge = _best_stretch(gains[:-1]), len(order) - 1
+        anywhere = -math.log(len(order))
+        stretches = {(first, until): anywhere, (first, edge): anywhere / 2, (0, edge): -1.0}
         for (start, end), chance in stretches.items():
-            if np.count_nonzero(np.nan_to_num(back[start:end])) < 2:
-                continue
-            new = old.copy()
-            new[order[start:end]], new[order[end]] = back[start:end], np.nan
-            yield self._slip("shifted-line", chance, _changes(side, line, old, new), side, step)
-            # The slide may have pushed a value off the end, or written over it.
-            lost = -sign * self.gaps[line] + np.nansum(old) - np.nansum(new)
-            if abs(lost) > self.ledger.tolerance[line]:
-                new[order[end]] = self.ledger.as_printed(np.array([lost]))[0]
-                chance += math.log(self.evidence.spread[line] / abs(lost) / 5)
+            moved = np.count_nonzero(np.nan_to_num(back[start:end]))
+            new, last = old.copy(), int(order[end])
+            new[order[start:end]], new[last] = back[start:end], np.nan
+            if moved > 1:
+                yield self._slip("shifted-line", chance, _changes(side, line, old, new), side, step)
+            # The slide may have pushed a value off the end, or written over it. Either of that
+            # value's accounts gives it, and the one with less rounding gives it better.
+            lost, spread = sign * self.gaps[last] + np.nansum(old[last]), self.evidence.spread
+            if spread[line] < spread[last]:
+                lost = np.nansum(np.delete(old, line)) - np.nansum(np.delete(new, line))
+                lost -= sign * self.gaps[line]
+            if moved and last != line and abs(lost) > self.ledger.tolerance[last]:
+                new[last] = self.ledger.as_printed(np.array([lost]))[0]
+                chance += math.log(2.5 * min(spread[line], spread[last]) / abs(lost))
                 yield self._slip("shifted-line", chance, _changes(side, line, old, new), side, step)
 
     def _exchanged(self, side: int) -> Iterator[Slip]:

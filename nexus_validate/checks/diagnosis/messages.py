@@ -117,13 +117,15 @@ class Wording:
         who = "Both accounts"
         if set(ends) != {first.row, first.column}:
             who = listing(self._sam.codes[ends])
-        sizes = [amount(abs(gap)) for gap in self._ledger.as_printed(gaps).tolist()]
-        if alone and slip.kind == "sign":
-            return f"{who} are out by {'' if sizes[0] == sizes[1] else 'about '}twice that."
-        if sizes[0] == sizes[1]:
-            return f"{who} are out by {sizes[0]}."
-        one, other = self._sam.codes[ends]
-        return f"The gap of {one} is {sizes[0]} and that of {other} is {sizes[1]}."
+        sizes = np.abs(self._ledger.as_printed(gaps)).tolist()
+        if not alone:
+            one, other = self._sam.codes[ends]
+            return (
+                f"The gap of {one} is {amount(sizes[0])} and that of {other} is {amount(sizes[1])}."
+            )
+        size = abs(effect(slip.changes, self._ledger.count)[ends[0]])
+        about = "" if np.allclose(sizes, size, rtol=1e-5, atol=0) else "about "
+        return f"{who} are out by {about}{'twice that' if slip.kind == 'sign' else amount(size)}."
 
     def _remedy(self, slip: Slip) -> str:
         first = slip.changes[0]

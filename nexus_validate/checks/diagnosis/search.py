@@ -20,10 +20,11 @@ from nexus_validate.checks.diagnosis.suspects import (
     Suspect,
 )
 from nexus_validate.checks.diagnosis.table_faults import TableFault, totals_as_account, transposed
-from nexus_validate.checks.tolerance import FLOOR, account_gaps
+from nexus_validate.checks.tolerance import account_gaps
 from nexus_validate.model.cells import keyed_cells
 from nexus_validate.model.errors import listing
 from nexus_validate.model.findings import Finding
+from nexus_validate.model.precision import FLOOR
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.detection import with_standard
 

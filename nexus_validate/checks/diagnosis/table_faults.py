@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from nexus_validate.checks.tolerance import allowance
 from nexus_validate.model.cells import find_keys, keyed_cells
+from nexus_validate.model.precision import allowance
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.detection import standard_of
 from nexus_validate.standards.entries import entries_between
