@@ -9,6 +9,7 @@ from __future__ import annotations
 import marshal
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -27,13 +28,16 @@ def run_isolated(script: str, file: str, content: bytes, **request: object) -> A
     limits = {"bytes": MAX_BYTES, "cells": MAX_CELLS, "area": MAX_SHEET_AREA}
     memory = _MEMORY + _MEMORY_PER_BYTE * len(content)
     try:
-        done = subprocess.run(
-            [sys.executable, "-P", str(Path(__file__).parent / "native" / "serve.py"), script],
-            input=marshal.dumps((memory, {"content": content, "limits": limits, **request})),
-            capture_output=True,
-            timeout=seconds,
-            check=False,
-        )
+        # The scratch folder is made here, so that it goes even if the script does not end well.
+        with tempfile.TemporaryDirectory() as folder:
+            request |= {"content": content, "limits": limits, "folder": folder}
+            done = subprocess.run(
+                [sys.executable, "-P", str(Path(__file__).parent / "native" / "serve.py"), script],
+                input=marshal.dumps((memory, request)),
+                capture_output=True,
+                timeout=seconds,
+                check=False,
+            )
     except subprocess.TimeoutExpired as error:
         raise InputError(
             f"{file} is damaged or too large: it was still being read after {seconds} seconds."

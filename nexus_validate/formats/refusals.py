@@ -32,7 +32,9 @@ class RepeatedAccountError(DataError):
 def at_places(opening: str, findings: Sequence[Finding], count: int | None = None) -> str:
     """Return a message that gives the first few findings, each after its address."""
     count = len(findings) if count is None else count
-    lines = [f"  {finding.address}: {finding.message}" for finding in findings[:_SHOWN]]
+    lines = [
+        f"  {f.address}: {f.message}" if f.address else f"  {f.message}" for f in findings[:_SHOWN]
+    ]
     rest = [f"  and {count - _SHOWN:,} more"] if count > _SHOWN else []
     return "\n".join([opening, *lines, *rest])
 

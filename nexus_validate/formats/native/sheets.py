@@ -15,14 +15,13 @@ from typing import Any
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from .faults import Faults, TooLargeError, fault_finder
+from .refusal import RefusalError
 
-
-class RefusalError(Exception):
-    """Why the file is refused, in words that follow its name."""
+_LOCKED = "is protected by a password. Save a copy without one."
 
 
 def answer(
-    content: bytes, limits: Mapping[str, int], wanted: str | None, beside: str | None
+    content: bytes, limits: Mapping[str, int], folder: str, wanted: str | None, beside: str | None
 ) -> list[dict[str, Any]]:
     """Describe every sheet, and give the cells of some.
 
@@ -52,9 +51,6 @@ def answer(
                 entry["refusal"] = f"is too large: {error}"
         sheets.append(entry)
     return sheets
-
-
-_LOCKED = "is protected by a password. Save a copy without one."
 
 
 def _archive(content: bytes, limit: int) -> zipfile.ZipFile:
