@@ -1,1 +1,1 @@
-"""The static site on which every number leads to its source."""
+"""The static site, on which every number leads back to its source."""

@@ -1,0 +1,127 @@
+"""Publishes tables as a static site, once they pass their checks."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Unpack
+
+from nexus_validate.api.check import Checker, with_waivers
+from nexus_validate.api.files import FileOptions
+from nexus_validate.checks.running import Examination
+from nexus_validate.formats.atomic import refuse_overwrite
+from nexus_validate.model.errors import DataError, InputError, NexusWarning, listing
+from nexus_validate.model.findings import Finding, Report
+from nexus_validate.model.sam import SAM
+from nexus_validate.packages.reading import is_package
+from nexus_validate.site.building import write_site
+from nexus_validate.site.edition import Edition
+
+Publishable = SAM | str | Path
+
+
+def build_site(
+    tables: Publishable | Iterable[Publishable],
+    folder: str | Path,
+    *,
+    title: str = "Economic accounts",
+    draft: bool = False,
+    standard: str | Path | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    **options: Unpack[FileOptions],
+) -> Path:
+    """Build a static site on which every cell leads to its sources, and return its front page.
+
+    `tables` are SAMs, files, packages or folders of them. One that fails `check` is refused with a
+    DataError, unless `draft` is set, which marks every page. `progress` is called with the number
+    of pages written and the number in all. `standard` and `options` are those of `read`.
+    """
+    unknown = options.keys() - FileOptions.__optional_keys__
+    if unknown:
+        raise TypeError(f"build_site() got an unexpected keyword argument {min(unknown)!r}")
+    given = [tables] if isinstance(tables, Publishable) else list(tables)
+    paths = [Path(table) for table in given if not isinstance(table, SAM)]
+    refuse_overwrite(folder, *paths)
+    editions = checked_editions(given, draft=draft, standard=standard, **options)
+    refuse_overwrite(folder, *(one.report.path for one in editions if one.report.path and paths))
+    write_site(editions, Path(folder), title=title, draft=draft, progress=progress)
+    return Path(folder, "index.html")
+
+
+def checked_editions(tables: list[Publishable], *, draft: bool, **arguments: Any) -> list[Edition]:
+    """Check tables as `check` would, and make ready to publish them."""
+    if not tables:
+        raise InputError("Give at least one table to publish.")
+    checker, on_disk = Checker(arguments, keep=True), list[bool]()
+    for table in tables:
+        if isinstance(table, SAM) or not Path(table).is_dir() or is_package(Path(table)):
+            checker.add(table)
+        else:
+            checker.add_all([Path(table)])
+        on_disk += [not isinstance(table, SAM)] * (len(checker.examinations) - len(on_disk))
+    _refuse(checker.examinations, draft)
+    editions: list[Edition] = []
+    for found, has_path in zip(checker.examinations, on_disk, strict=True):
+        sam, report = found.sam, found.report
+        assert sam is not None
+        if has_path and report.path and found.used - set(sam.waivers):
+            # A waiver in the settings goes into the download, so that it passes there too.
+            sam = with_waivers(sam, report.path)
+        name = _distinct(sam.metadata.name or _stem(report, has_path), editions)
+        editions.append(Edition(sam, _public(report), name, draft))
+    return editions
+
+
+def _refuse(examinations: list[Examination], draft: bool) -> None:
+    unread = [found.report for found in examinations if found.sam is None]
+    if unread:
+        raise InputError(f"Cannot publish {_named(unread)}.", _errors(unread))
+    failed = [found.report for found in examinations if not found.report.ok]
+    if failed and not draft:
+        raise DataError(
+            f"{_named(failed)} {'fails' if len(failed) == 1 else 'fail'} the check, so nothing was "
+            "published. Mend or waive these errors, or mark every page with --draft.",
+            _errors(failed),
+        )
+    for report in failed:
+        message = f"{_named([report])} fails the check, and is published only as a draft."
+        warnings.warn(message, NexusWarning, stacklevel=4)
+
+
+def _named(reports: list[Report]) -> str:
+    return listing(report.path or "The table" for report in reports)
+
+
+def _errors(reports: list[Report]) -> Iterator[Finding]:
+    for report in reports:
+        for finding in report.findings:
+            if finding.standing == "error":
+                yield replace(
+                    finding, file=finding.file or report.path if reports[1:] else finding.file
+                )
+
+
+def _stem(report: Report, has_path: bool) -> str:
+    path = Path(report.path or "table")
+    return path.resolve().name if has_path and path.is_dir() else path.stem
+
+
+def _distinct(name: str, editions: list[Edition]) -> str:
+    taken = {edition.name for edition in editions}
+    if name not in taken:
+        return name
+    free = next(f"{name}-{k}" for k in range(2, len(taken) + 2) if f"{name}-{k}" not in taken)
+    warnings.warn(
+        f"Two tables are called {name}, so the later is published as {free}. Give each a name of "
+        "its own, and links to them will not depend on their order.",
+        NexusWarning,
+        stacklevel=4,
+    )
+    return free
+
+
+def _public(report: Report) -> Report:
+    """Keep the publisher's own folders off the site."""
+    return replace(report, settings=report.settings and Path(report.settings).name)

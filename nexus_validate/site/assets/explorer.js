@@ -1,0 +1,202 @@
+// The matrix explorer. Accounts fall into groups, and a large group into runs. A view shows
+// groups by groups, the runs of one block, or the cells of one run by another. The address of the
+// page always says what is in view.
+"use strict";
+
+(async () => {
+  const { element: el } = nexus;
+  const [trail, grid, key, story, finder, found, colours, pointer] =
+    ["trail", "grid", "key", "story", "find", "found", "colours", "pointer"].map((id) => document.getElementById(id));
+  const fail = (error) => grid.replaceChildren(nexus.problem(error.message));
+  const table = await nexus.load("table").catch(fail);
+  if (!table) return;
+
+  const { code, label } = table.accounts;
+  const sum = (accounts) => accounts.reduce((total, at) => total + table.accounts.payments[at], 0);
+  const runOf = [];
+  table.runs.forEach((run, k) => run.accounts.forEach((at) => (runOf[at] = k)));
+  const groupOf = (at) => table.runs[runOf[at]].group;
+  const runsIn = (group) => table.runs.flatMap((run, k) => (run.group === group ? [k] : []));
+  const accountsIn = (group) => runsIn(group).flatMap((k) => table.runs[k].accounts);
+  const runName = ({ accounts }) => `${code[accounts[0]]} to ${code[accounts.at(-1)]}`;
+
+  // `rows` and `columns` name a block or a tile by one account in each, and `row` and `column` a
+  // cell. Codes, unlike positions, still mean the same after the table is revised.
+  function state() {
+    const asked = new URLSearchParams(location.search), at = (name) => code.indexOf(asked.get(name));
+    const cell = at("row") >= 0 && at("column") >= 0 ? [at("row"), at("column")] : null;
+    let corner = cell ?? (at("rows") >= 0 && at("columns") >= 0 ? [at("rows"), at("columns")] : null);
+    let view = !corner ? "macro" : asked.get("view") === "block" && !cell ? "block" : "tile";
+    if (view === "macro" && table.groups.length === 1) [view, corner] = ["block", [0, 0]];
+    if (view === "block" && corner.every((side) => runsIn(groupOf(side)).length === 1)) view = "tile";
+    const colour = [...colours.elements].some((input) => input.value === asked.get("colour")) ? asked.get("colour") : "value";
+    return { view, corner, cell, colour, account: at("account") };
+  }
+
+  function go(changes, focus = true) {
+    const now = new URLSearchParams(location.search);
+    const kept = "colour" in changes ? Object.fromEntries(now) : { colour: now.get("colour"), account: now.get("account") };
+    const asked = Object.entries({ ...kept, ...changes }).filter(([, value]) => value !== null);
+    history.pushState(null, "", `?${new URLSearchParams(asked)}`);
+    draw(focus).catch(fail);
+  }
+
+  // Add up the tiles' summaries into boxes, by whatever `place` says that a run belongs to.
+  function summed(place) {
+    const boxes = new Map();
+    for (const [r, c, count, value, level, age, moved, prior] of table.tiles) {
+      const [row, column] = [place(r, 0), place(c, 1)], name = `${row} ${column}`;
+      if (row === null || column === null) continue;
+      if (!boxes.has(name)) boxes.set(name, { row, column, count: 0, value: 0, level, age, moved: 0, prior: 0 });
+      const box = boxes.get(name);
+      Object.assign(box, {
+        count: box.count + count, value: box.value + value, moved: box.moved + moved, prior: box.prior + prior,
+        level: Math.max(box.level, level), age: age === null ? box.age : Math.max(box.age ?? age, age),
+      });
+    }
+    return [...boxes.values()];
+  }
+
+  const VIEWS = {
+    macro: () => ({
+      boxes: summed((run) => table.runs[run].group),
+      line: (group) => ({ name: table.groups[group], accounts: accountsIn(group) }),
+      open: (rows, columns) => ({ view: "block", rows, columns }),
+    }),
+    block: ({ corner }) => ({
+      boxes: summed((run, side) => (table.runs[run].group === groupOf(corner[side]) ? run : null)),
+      line: (run) => ({ name: runName(table.runs[run]), accounts: table.runs[run].accounts }),
+      open: (rows, columns) => ({ rows, columns }),
+    }),
+    async tile({ corner }) {
+      const [r, c] = corner.map((at) => runOf[at]);
+      const cells = table.tiles.some((tile) => tile[0] === r && tile[1] === c) ? await nexus.load(`tile-${r}-${c}`) : [];
+      return {
+        boxes: cells.map(([row, column, value, level, age, moved, prior]) => ({ row, column, value, level, age, moved, prior, single: true })),
+        line: (at) => ({ name: nexus.accountName(table, at), code: code[at], accounts: [at] }),
+        open: (row, column) => ({ row, column }),
+      };
+    },
+  };
+
+  function matrix({ boxes, line, open }, now) {
+    const [rows, columns] = ["row", "column"].map((side) => {
+      const used = boxes.flatMap((box) => (now.view === "macro" && table.square ? [box.row, box.column] : [box[side]]));
+      return new Map([...new Set(used)].sort((a, b) => a - b).map((id) => [id, line(id)]));
+    });
+    const totals = new Map([...columns].map(([id, column]) => [id, sum(column.accounts)]));
+    for (const box of boxes) box.share = totals.get(box.column) ? box.value / totals.get(box.column) : null;
+    const scale = nexus.scales[now.colour](table, boxes);
+    const byPlace = new Map(boxes.map((box) => [`${box.row} ${box.column}`, box]));
+    const marked = (side) => side.accounts.includes(now.account);
+    const first = (side) => code[marked(side) ? now.account : side.accounts[0]];
+    const tight = columns.size > 18;
+
+    const button = (box, row, column) => {
+      const words = `${column.name} → ${row.name}: ${nexus.number(box.value, table.decimals)}`
+        + (now.colour === "value" ? "" : ` (${scale.text(box)})`) + (box.single ? "" : ` in ${nexus.counted(box.count, "cell")}`);
+      const point = () => (pointer.textContent = words);
+      // A block of one cell is that cell.
+      const one = row.accounts.length === 1 && column.accounts.length === 1;
+      const click = () => go(one ? { row: first(row), column: first(column) } : open(first(row), first(column)));
+      const chosen = box.single && now.cell?.[0] === box.row && now.cell?.[1] === box.column;
+      return el("button", {
+        type: "button", class: scale.colour(box), tabindex: -1, title: words, "aria-label": words,
+        "aria-current": chosen && "true", click, focus: point, mouseenter: point,
+      }, !tight && scale.text(box));
+    };
+    const head = (side, scope) => el("th", { scope, title: side.name, class: marked(side) && "nx-marked" },
+      el("span", {}, scope === "col" && side.code && columns.size > 9 ? side.code : side.name),
+      scope === "row" && side.code && side.code !== side.name && [" ", el("code", {}, side.code)]);
+
+    key.replaceChildren(el("ul", { class: "nx-legend" }, scale.legend), el("p", { class: "nx-quiet" }, scale.note));
+    if (!boxes.length) return el("p", { class: "nx-notice" }, "This block is blank.");
+    return el("table", { class: `nx-grid${tight ? " nx-tight" : ""}`, role: "grid", "aria-describedby": "how" },
+      el("thead", {}, el("tr", {}, el("td"), [...columns.values()].map((column) => head(column, "col")))),
+      el("tbody", {}, [...rows].map(([r, row]) => el("tr", {}, head(row, "row"), [...columns].map(([c, column]) => {
+        const box = byPlace.get(`${r} ${c}`);
+        return el("td", { class: (marked(row) || marked(column)) && "nx-marked" }, box && button(box, row, column));
+      })))));
+  }
+
+  function crumbs({ view, corner, account }) {
+    const steps = table.groups.length > 1 ? [[table.words.whole, {}]] : [];
+    if (view !== "macro") {
+      const [rows, columns] = corner.map((at) => code[at]), [to, from] = corner.map((at) => table.groups[groupOf(at)]);
+      steps.push([table.groups.length > 1 ? `${from} → ${to}` : "All accounts", { view: "block", rows, columns }]);
+      if (view === "tile" && corner.some((at) => runsIn(groupOf(at)).length > 1)) {
+        steps.push([corner.map((at) => runName(table.runs[runOf[at]])).reverse().join(" → ")]);
+      }
+    }
+    const file = table.accounts.file[account] || code[account];
+    return [
+      el("ol", {}, steps.map(([name, to], k) => el("li", {}, k === steps.length - 1
+        ? el("strong", {}, name) : el("button", { type: "button", click: () => go(to) }, name)))),
+      account >= 0 && el("p", {}, "Marked: ", el("a", { href: `accounts/${file}.html` }, nexus.accountName(table, account)), " ",
+        el("button", { type: "button", click: () => go({ colour: state().colour, account: null }) }, "Clear")),
+    ].filter(Boolean);
+  }
+
+  let drawing = 0;
+  async function draw(focus) {
+    const now = state(), mine = ++drawing;
+    const view = await VIEWS[now.view](now);
+    const told = now.cell ? await nexus.story(table, ...now.cell, "h3") : null;
+    if (mine !== drawing) return;
+    colours.elements.colour.value = now.colour;
+    trail.replaceChildren(...crumbs(now));
+    const { scrollLeft, scrollTop } = grid;
+    grid.replaceChildren(matrix(view, now));
+    grid.scrollTo(now.cell ? scrollLeft : 0, now.cell ? scrollTop : 0);
+    pointer.textContent = "";
+    story.hidden = !told;
+    story.replaceChildren(...(told ? [el("h2", {},
+      el("a", { href: nexus.cellAddress(table, ...now.cell) }, nexus.cellTitle(table, ...now.cell))), ...told] : []));
+    const start = ["[aria-current]", ".nx-marked button", "button"].map((s) => grid.querySelector(s)).find(Boolean);
+    if (start) start.tabIndex = 0;
+    if (focus) start?.focus();
+    if (focus && told) story.scrollIntoView({ block: "nearest" });
+  }
+
+  // The arrow keys move to the next filled box in their direction.
+  grid.addEventListener("keydown", (event) => {
+    const move = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] }[event.key];
+    const from = event.target.closest("td");
+    if (!move || !from || event.altKey) return;
+    event.preventDefault();
+    const distance = ({ parentElement: to }) => {
+      const [down, across] = [to.parentElement.rowIndex - from.parentElement.rowIndex, to.cellIndex - from.cellIndex];
+      const [ahead, aside] = move[0] ? [down * move[0], across] : [across * move[1], down];
+      // Up and down step row by row, so that every box can be reached.
+      return ahead <= 0 ? Infinity : move[0] ? ahead * 1000 + Math.abs(aside) : aside ? Infinity : ahead;
+    };
+    const next = [...grid.querySelectorAll("button")].reduce((a, b) => (distance(b) < distance(a) ? b : a));
+    if (distance(next) === Infinity) return;
+    [event.target.tabIndex, next.tabIndex] = [-1, 0];
+    next.focus();
+  });
+
+  const words = code.map((text, at) => nexus.folded(`${text} ${label[at]}`));
+  finder.addEventListener("input", () => {
+    const wanted = nexus.folded(finder.value.trim());
+    const isCode = (at) => nexus.folded(code[at]) === wanted;
+    const matches = wanted ? words.flatMap((text, at) => (text.includes(wanted) ? [at] : [])) : [];
+    const choose = (at) => {
+      const [rows, columns] = (table.accounts.largest[at] ?? []).map((side) => code[side]);
+      finder.value = "";
+      found.replaceChildren();
+      go({ account: code[at], rows: rows ?? null, columns: columns ?? null });
+    };
+    found.replaceChildren(...matches.sort((a, b) => isCode(b) - isCode(a)).slice(0, 8).map((at) =>
+      el("li", {}, el("button", { type: "button", click: () => choose(at) }, `${label[at]} `, el("code", {}, code[at])))));
+    if (wanted && !matches.length) found.append(el("li", { class: "nx-quiet" }, "No account has that in its code or label."));
+  });
+  finder.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter") return;
+    event.preventDefault();
+    found.querySelector("button")?.click();
+  });
+  colours.addEventListener("change", ({ target }) => go({ colour: target.value }, false));
+  window.addEventListener("popstate", () => draw(false).catch(fail));
+  draw(false).catch(fail);
+})();

@@ -1,0 +1,64 @@
+// What every page needs. These are classic scripts, because a browser loads no module from a
+// folder opened offline.
+"use strict";
+
+const nexus = {
+  // Make an element. Children that are strings become text, so a package's words never run.
+  element(tag, attributes = {}, ...children) {
+    const made = document.createElement(tag);
+    for (const [name, value] of Object.entries(attributes)) {
+      if (typeof value === "function") made.addEventListener(name, value);
+      else if (value !== null && value !== undefined && value !== false) made.setAttribute(name, value);
+    }
+    made.append(...children.flat(3).filter((child) => child || child === 0));
+    return made;
+  },
+
+  script(address) {
+    return new Promise((onload, fail) => {
+      const onerror = () => fail(new Error(`The file ${address} could not be loaded.`));
+      document.head.append(Object.assign(document.createElement("script"), { src: address, onload, onerror }));
+    });
+  },
+
+  // Text as a search compares it: in lower case, without accents.
+  folded: (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase(),
+
+  copyButton(label, text) {
+    const click = async ({ currentTarget: button }) => {
+      try {
+        await navigator.clipboard.writeText(text());
+        button.textContent = "Copied";
+        setTimeout(() => (button.textContent = label), 2000);
+      } catch {
+        window.prompt("Copy this:", text());
+      }
+    };
+    return nexus.element("button", { type: "button", class: "nx-button", click }, label);
+  },
+};
+
+// Search needs a server. The theme starts it unless its form is gone.
+if (location.protocol === "file:") {
+  document.querySelectorAll('.md-search, .md-header [for="__search"]').forEach((part) => part.remove());
+}
+
+document.addEventListener("DOMContentLoaded", () => {
+  for (const box of document.querySelectorAll("[data-filter]")) {
+    const lines = [...document.querySelectorAll(box.dataset.filter)];
+    const words = lines.map((line) => nexus.folded(line.textContent));
+    box.addEventListener("input", () => {
+      const wanted = nexus.folded(box.value.trim());
+      lines.forEach((line, k) => (line.hidden = !words[k].includes(wanted)));
+      for (const group of document.querySelectorAll("[data-filtered]")) {
+        group.hidden = !group.querySelector(`${box.dataset.filter}:not([hidden])`);
+      }
+    });
+  }
+  for (const quoted of document.querySelectorAll("[data-copy]")) {
+    quoted.after(nexus.copyButton(quoted.dataset.copy, () => quoted.textContent.trim()));
+  }
+  document.querySelector("[data-print]")?.addEventListener("click", () => window.print());
+  const tab = document.querySelector(".nx-tabs [aria-current]");
+  if (tab) tab.parentElement.scrollLeft = tab.offsetLeft - tab.parentElement.clientWidth / 3;
+});

@@ -1,0 +1,113 @@
+"""The files that a reader can take away."""
+
+from __future__ import annotations
+
+import hashlib
+import shutil
+import tempfile
+import warnings
+import zipfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from nexus_validate.formats.writing import write_file
+from nexus_validate.model.errors import InputError, NexusWarning
+from nexus_validate.model.sam import SAM
+from nexus_validate.packages.writing import write_package
+from nexus_validate.site.edition import Edition
+
+# Above this many accounts a matrix is nearly all blanks, and too wide to read.
+_MOST_IN_MATRIX = 1000
+
+
+class _Format(NamedTuple):
+    title: str
+    about: str
+    suffix: str
+    media_type: str
+    write: Callable[[SAM, Path], object]
+
+
+class Download(NamedTuple):
+    """A file at a `path` from the table's folder. `losses` say what its format could not keep."""
+
+    title: str
+    about: str
+    path: str
+    media_type: str
+    size: int
+    sha256: str
+    losses: list[str]
+
+
+def write_downloads(edition: Edition, folder: Path) -> tuple[list[Download], list[str]]:
+    """Write the files under a table's folder. Return them, and why any format is missing."""
+    (folder / "downloads").mkdir(parents=True)
+    downloads, missing = [], []
+    for form in _formats(edition):
+        path = f"downloads/{edition.folder}{form.suffix}"
+        file = folder / path
+        try:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", NexusWarning)
+                form.write(edition.sam, file)
+        except InputError as error:
+            # A format may be unable to hold these codes. A full disk is no such excuse.
+            if isinstance(error.__cause__, OSError):
+                raise
+            missing.append(f"{form.title} is not offered. {_public(error, file)}")
+            continue
+        with file.open("rb") as content:
+            digest = hashlib.file_digest(content, "sha256").hexdigest()
+        losses = [_public(one.message, file) for one in caught if one.category is NexusWarning]
+        size = file.stat().st_size
+        downloads.append(
+            Download(form.title, form.about, path, form.media_type, size, digest, losses)
+        )
+    return downloads, missing
+
+
+def _public(message: object, file: Path) -> str:
+    """Keep the publisher's own folders out of a message."""
+    return str(message).replace(str(file), file.name).replace("`", "")
+
+
+def _formats(edition: Edition) -> list[_Format]:
+    about = "Everything, with the sources and every step: a Frictionless package of CSV files."
+    package = _Format("Data package", about, ".zip", "application/zip", _write_zip)
+    if not edition.has_cells:
+        return [package]
+    fits = len(edition.accounts) <= _MOST_IN_MATRIX
+    long = partial(write_file, layout="long")
+    workbook = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+    matrix = _Format("CSV matrix", "The table, with its codes.", ".csv", "text/csv", write_file)
+    return [
+        package,
+        _Format(
+            "Workbook", "For Excel or LibreOffice.", ".xlsx", workbook, write_file if fits else long
+        ),
+        *([matrix] if fits else []),
+        _Format(
+            "CSV, long", "A line for each cell: row, column, value.", "-long.csv", "text/csv", long
+        ),
+        _Format(
+            "GAMS", "Sets and values, to include in a model.", ".inc", "text/plain", write_file
+        ),
+    ]
+
+
+def _write_zip(sam: SAM, path: Path) -> None:
+    with (
+        tempfile.TemporaryDirectory(dir=path.parent) as scratch,
+        zipfile.ZipFile(path, "w") as archive,
+    ):
+        folder = Path(scratch, "package")
+        write_package(sam, folder)
+        for file in sorted(found for found in folder.rglob("*") if found.is_file()):
+            # With no date, the same table gives the same bytes.
+            member = zipfile.ZipInfo(file.relative_to(folder).as_posix())
+            member.compress_type, member.external_attr = zipfile.ZIP_DEFLATED, 0o644 << 16
+            with file.open("rb") as source, archive.open(member, "w") as target:
+                shutil.copyfileobj(source, target)

@@ -1,0 +1,232 @@
+"""Charts of a table's production, linkages and multipliers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from nexus_validate.aggregates.macro import has_macro
+from nexus_validate.analysis.deriving import derive_io
+from nexus_validate.analysis.multipliers import LINKAGES, multipliers
+from nexus_validate.analysis.shocks import shock
+from nexus_validate.analysis.summary import summary
+from nexus_validate.model.errors import DataError, NexusError
+from nexus_validate.model.sam import SAM
+from nexus_validate.model.selectors import selector_text
+from nexus_validate.reports.document import Table
+from nexus_validate.site import charts
+from nexus_validate.site.charts import Chart
+from nexus_validate.site.edition import Edition
+from nexus_validate.site.rendering import Page
+
+# The lines of one chart. Its table lists more.
+_MOST_DRAWN = 20
+# The input-output table of a SAM is dense, so its size grows with the square of this.
+_MOST_DERIVED = 500
+_PRODUCTION = {"output": "Output", "intermediate": "Intermediate use", "value_added": "Value added"}
+
+
+def analysis_pages(edition: Edition) -> Iterator[Page]:
+    """Yield the page, if the accounts' kinds say enough for any analysis."""
+    if has_macro(edition.sam) or edition.sam.metadata.kind == "io":
+        yield Page(
+            path="analysis.html",
+            title="Analysis",
+            tab="Analysis",
+            template="analysis.html",
+            content=_Analysis(edition).content,
+            scripts=("charts.js",),
+        )
+
+
+class _Analysis:
+    """Draws each chart that the table has the data for, and keeps the reason for any other."""
+
+    def __init__(self, edition: Edition) -> None:
+        self.edition, self.sam = edition, edition.sam
+        self.assumptions: list[str] = []
+        self.warnings: list[str] = []
+
+    def content(self) -> dict[str, Any]:
+        drawn, reasons = [], []
+        for draw in (
+            self.production,
+            self.coefficients,
+            self.output_multipliers,
+            self.linkages,
+            self.spillovers,
+            self.growth,
+            self.households,
+        ):
+            try:
+                drawn += list(draw())
+            except NexusError as error:
+                reasons.append(str(error))
+        once = {"reasons": reasons, "assumptions": self.assumptions, "warnings": self.warnings}
+        return {"charts": drawn, **{key: list(dict.fromkeys(texts)) for key, texts in once.items()}}
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return summary(self.sam)
+
+    @cached_property
+    def io(self) -> SAM:
+        if self.sam.metadata.kind == "io":
+            return self.sam
+        if self.sam.select("@activity").sum() > _MOST_DERIVED:
+            raise DataError(
+                f"Linkages among sectors are drawn for up to {_MOST_DERIVED} activities. Aggregate "
+                "the SAM to see them."
+            )
+        table = derive_io(self.sam)
+        self.assumptions.append(
+            "The charts of sectors use an input-output table derived from this SAM. "
+            f"{table.metadata.description}"
+        )
+        return table
+
+    @cached_property
+    def sectors(self) -> pd.DataFrame:
+        """The sectors' production accounts, largest first."""
+        table = self._stated(self.tables["production"])
+        return table.sort_values("output", ascending=False, kind="stable")
+
+    @cached_property
+    def effects(self) -> pd.DataFrame:
+        return self._stated(multipliers(self.io))
+
+    @cached_property
+    def largest(self) -> pd.Index[str]:
+        return self.sectors.index[:_MOST_DRAWN]
+
+    @property
+    def cut(self) -> str:
+        shown = f" The chart shows the {_MOST_DRAWN} sectors with most output."
+        return shown if len(self.sectors) > _MOST_DRAWN else ""
+
+    def production(self) -> Iterator[Chart]:
+        table = self.sectors[list(_PRODUCTION)].rename(columns=_PRODUCTION)
+        figure = charts.bars(self._named(table.loc[self.largest]), self.edition.unit)
+        reading = f"What each sector makes, uses up in making it, and adds.{self.cut}"
+        yield Chart(figure, self._table("Production accounts", table), reading)
+
+    def coefficients(self) -> Iterator[Chart]:
+        io = self.io
+        at = np.flatnonzero(io.codes.isin(self.largest))
+        codes = io.codes[at]
+        flows = pd.DataFrame(io.matrix()[at][:, at].toarray(), index=codes, columns=codes)
+        table = flows / self.sectors["output"][codes].replace(0, np.nan)
+        figure = charts.heatmap(self._named(self._named(table).T).T, "Supplier", "Purchaser")
+        reading = f"What the column's sector buys from the row's for each unit of output.{self.cut}"
+        shown = self._table("Technical coefficients", table, dict.fromkeys(codes, ".3f"))
+        yield Chart(figure, shown, reading)
+
+    def output_multipliers(self) -> Iterator[Chart]:
+        table = self.effects[["output"]].rename(columns={"output": "Output multiplier"})
+        table = table.sort_values("Output multiplier", ascending=False, kind="stable")
+        drawn = self._named(table[table.index.isin(self.largest)])
+        reading = (
+            "The output of all sectors that one more unit of final demand for a sector calls for. "
+            f"Households' spending is held fixed.{self.cut}"
+        )
+        figure = charts.bars(drawn, "Output for each unit of final demand", digits=".2f")
+        yield Chart(figure, self._table("Output multipliers", table), reading)
+
+    def linkages(self) -> Iterator[Chart]:
+        if "linkage" not in self.effects:
+            return
+        table = self.effects[["forward", "backward", "linkage"]].dropna()
+        classes = {
+            name.capitalize(): self._named(table[table["linkage"] == name])
+            for name in LINKAGES[::-1]
+        }
+        spread = table[["forward", "backward"]].sub(1).div(table[["forward", "backward"]].std())
+        named = self._named(table.loc[spread.pow(2).sum(axis=1).fillna(0).nlargest(10).index]).index
+        figure = charts.quadrants(classes, "Forward linkage", "Backward linkage", named)
+        reading = (
+            "Above the line, a sector draws on the others more than the average sector does. Right "
+            "of the line, it supplies them more. A key sector does both."
+        )
+        shown = self._table("Backward and forward linkages", table.rename(columns=str.capitalize))
+        yield Chart(figure, shown, reading)
+
+    def spillovers(self) -> Iterator[Chart]:
+        output = self.sectors["output"]
+        large = self.effects["output"].reindex(output.index[output >= output.mean() * (1 - 1e-9)])
+        if large.isna().all():
+            return
+        code, flows = str(large.idxmax()), self.edition.has_flows
+        result = shock(self.io, {selector_text([code]): "10%" if flows else 100})
+        table = result[["change", "percent"] if flows else ["change"]]
+        table = table.sort_values("change", ascending=False, kind="stable")
+        table = table.rename(columns={"change": "Change in output", "percent": "Per cent"})
+        drawn = self._named(table[["Change in output"]].head(_MOST_DRAWN))
+        name = self._named(result.loc[[code]]).index[0]
+        reading = (
+            f"The change in output if final demand for {name} rises by {'10%' if flows else 100}. "
+            "Of the sectors with at least average output, it has the highest multiplier."
+        )
+        figure = charts.bars(drawn, self.edition.unit if flows else "", digits=",.3~r")
+        yield Chart(figure, self._table("Spillovers from a rise in demand", table), reading)
+
+    def growth(self) -> Iterator[Chart]:
+        for attachment in self.sam.attachments:
+            numbers = attachment.table.select_dtypes("number").drop(columns="year", errors="ignore")
+            words = attachment.table.select_dtypes(exclude="number")
+            if attachment.name == "growth" and numbers.shape[1] and words.shape[1]:
+                rates = numbers.iloc[:, -1:].set_axis(pd.Index(words.iloc[:, 0]))
+                rates = rates.sort_values(rates.columns[0], ascending=False).head(2 * _MOST_DRAWN)
+                table = Table("growth", "Growth by sector", attachment.table, formats={"year": "d"})
+                yield Chart(charts.bars(rates, "Per cent", digits=".1f"), table, attachment.title)
+
+    def households(self) -> Iterator[Chart]:
+        homes = self.sam.codes[self.sam.select("@household", required=False)]
+        if homes.empty or self.sam.metadata.kind != "sam":
+            return
+        apart = homes if 1 < len(homes) <= _MOST_DRAWN else homes[:0]
+        effects = self._stated(
+            multipliers(self.sam, on=selector_text(apart) if len(apart) else None)
+        )
+        kind = "commodity" if (effects["kind"] == "commodity").any() else "activity"
+        table = effects.loc[effects["kind"] == kind, ["household_income", *apart]]
+        table = table.sort_values("household_income", ascending=False, kind="stable")
+        table = table.rename(columns={"household_income": "All households"})
+        drawn = self._named(
+            table[table.index.isin(self.sam.receipts[table.index].nlargest(_MOST_DRAWN).index)]
+        )
+        reading = (
+            f"The income that households gain from one more unit of demand for a {kind}, once "
+            "they have spent it again."
+        ) + f" The chart shows the {_MOST_DRAWN} largest markets." * (len(table) > _MOST_DRAWN)
+        figure = charts.bars(
+            drawn[["All households"]], "Income for each unit of demand", digits=".2f"
+        )
+        yield Chart(
+            figure, self._table("Household income multipliers", table[["All households"]]), reading
+        )
+        if len(apart):
+            figure = charts.heatmap(self._named(drawn[apart].T).T, "Demand for", "Household")
+            shown = self._table("Which households gain", table[apart], dict.fromkeys(apart, ".3f"))
+            yield Chart(figure, shown, "The same multipliers, for each group of households.")
+
+    def _stated(self, result: pd.DataFrame) -> pd.DataFrame:
+        self.assumptions += result.attrs["assumptions"]
+        self.warnings += result.attrs["warnings"]
+        return result
+
+    def _named(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Put labels in the place of the codes that index a table."""
+        labels = self.sam.accounts["label"].reindex(table.index).fillna("")
+        return table.set_axis(pd.Index(labels.where(labels != "", table.index.to_series())))
+
+    def _table(
+        self, title: str, table: pd.DataFrame, formats: dict[str, str] | None = None
+    ) -> Table:
+        labels = self.sam.accounts["label"].reindex(table.index).to_numpy()
+        index = pd.MultiIndex.from_arrays([table.index, labels], names=["Code", "Label"])
+        headings = {name: name for name in table.columns}
+        return Table("", title, table.set_axis(index), headings=headings, formats=formats or {})

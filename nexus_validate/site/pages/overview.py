@@ -1,0 +1,163 @@
+"""A table's front page, its data paper, and the two pages that scripts fill."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from nexus_validate.aggregates.macro import has_macro
+from nexus_validate.aggregates.named import macro_aggregates
+from nexus_validate.reports.verdicts import wording
+from nexus_validate.site import flows
+from nexus_validate.site.downloads import Download
+from nexus_validate.site.edition import KIND_NAMES, Edition
+from nexus_validate.site.outline import outline_of
+from nexus_validate.site.outside import outside_links
+from nexus_validate.site.pages.accounts import later_parts
+from nexus_validate.site.pages.entries import filled_entries
+from nexus_validate.site.pages.sources import used_sources
+from nexus_validate.site.rendering import Page
+
+
+class Headline(NamedTuple):
+    """An aggregate, and its share of GDP."""
+
+    label: str
+    value: float
+    share: float | None = None
+
+
+def headlines(edition: Edition) -> list[Headline]:
+    """Return the aggregates that the accounts' kinds allow."""
+    sam = edition.sam
+    if has_macro(sam):
+        table = macro_aggregates(sam)
+        gdp = float(table["value"]["gdp"])
+        return [
+            Headline(label, value, value / gdp if gdp and name != "gdp" else None)
+            for name, label, value in table.itertuples()
+        ]
+    if sam.metadata.kind != "io" or not edition.has_flows:
+        return []
+    blocks = {
+        "Intermediate consumption": ("@sector", "@sector"),
+        "Value added": ("@value-added", "@sector"),
+        "Final demand": ("@sector", "@final-demand"),
+    }
+    found = {label: sam.block(*block, required=False) for label, block in blocks.items()}
+    return [
+        Headline(label, sam.values[cells].sum()) for label, cells in found.items() if cells.any()
+    ]
+
+
+def front_page(edition: Edition, downloads: list[Download], step_pages: Mapping[int, str]) -> Page:
+    """Return the overview."""
+    return Page(
+        path="index.html",
+        title=edition.title,
+        tab="Overview",
+        template="overview.html",
+        content=lambda: {
+            **_summary(edition, step_pages),
+            "later": later_parts(edition),
+            "dataset": _dataset(edition, downloads),
+        },
+        words=edition.sam.metadata.description or "",
+    )
+
+
+def paper_page(edition: Edition, step_pages: Mapping[int, str]) -> Page:
+    """Return the whole documentation on one page, to print."""
+    return Page(
+        path="paper.html",
+        title="Data paper",
+        tab="Data paper",
+        template="paper.html",
+        content=lambda: {**_summary(edition, step_pages), "entries": filled_entries(edition)},
+    )
+
+
+def explorer_pages(edition: Edition) -> Iterator[Page]:
+    """Yield the explorer, and the page that shows any one cell."""
+    cells = edition.cells
+    colours = {
+        "value": "Value",
+        "share": "Column share",
+        "level": "Lineage level",
+        "age": "Age of source",
+        "adjustment": "Balancing adjustment",
+    }
+    lacking = {
+        "age": "" if cells["age"].notna().any() else "The table or its sources are not dated.",
+        "adjustment": "" if cells["moved"].any() else "No balancing is recorded.",
+    }
+    yield Page(
+        path="explorer.html",
+        title="Matrix explorer",
+        tab="Explorer",
+        template="explorer.html",
+        content=lambda: {"colours": colours, "lacking": lacking},
+        scripts=("table.js", "cell.js", "scales.js", "explorer.js"),
+    )
+    yield Page(
+        path="cell.html",
+        title="A cell",
+        tab="Explorer",
+        template="cell.html",
+        words=None,
+        scripts=("table.js", "cell.js"),
+    )
+
+
+def _summary(edition: Edition, step_pages: Mapping[int, str]) -> dict[str, Any]:
+    outline = outline_of(edition) if len(edition.filled) else None
+    return {
+        "headlines": headlines(edition),
+        "outline": outline,
+        "diagram": flows.flow_diagram(outline) if outline and edition.has_flows else None,
+        "edges": (flows.LEFT, flows.RIGHT),
+        "sources": used_sources(edition),
+        "step_pages": step_pages,
+        "wording": wording,
+    }
+
+
+def _dataset(edition: Edition, downloads: list[Download]) -> dict[str, Any]:
+    """Describe the table as a schema.org Dataset. Its addresses are relative to the overview."""
+    about = edition.sam.metadata
+    kind = KIND_NAMES[about.kind]
+    plain = f"{edition.title}. {kind}, published with its sources and the results of its checks."
+    synthetic = " The data are synthetic: they describe no real economy." * about.synthetic
+    confirmed = [
+        used.source
+        for used in used_sources(edition)
+        if [level.name for level in used.levels] != ["standard"]
+    ]
+    dataset = {
+        "@context": "https://schema.org",
+        "@type": "Dataset",
+        "name": edition.title,
+        "description": (about.description or plain) + synthetic,
+        "keywords": [kind.lower()],
+        "creativeWorkStatus": "Draft" if edition.draft else "Published",
+        "temporalCoverage": about.year and str(about.year),
+        "spatialCoverage": about.country and {"@type": "Place", "name": about.country},
+        "license": about.licence and {"@type": "CreativeWork", "name": about.licence},
+        "creditText": about.citation,
+        "isBasedOn": [
+            {"@type": "CreativeWork", "name": source.title}
+            | {"url": address for _, address in outside_links(source) if address}
+            for source in confirmed
+            if source.kind != "assumption"
+        ],
+        "distribution": [
+            {
+                "@type": "DataDownload",
+                "name": download.title,
+                "encodingFormat": download.media_type,
+                "contentUrl": download.path,
+            }
+            for download in downloads
+        ],
+    }
+    return {key: value for key, value in dataset.items() if value}

@@ -1,0 +1,60 @@
+"""Numbers as the site prints them. assets/table.js does the same in the browser."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nexus_validate.model.precision import FLOOR
+from nexus_validate.model.wording import counted
+
+
+def suited_decimals(values: NDArray[np.float64]) -> int:
+    """Choose decimals that give a typical value three digits, and none that no value has."""
+    sizes = np.abs(values[values != 0])
+    if sizes.size == 0:
+        return 0
+    most = min(max(2 - math.floor(math.log10(np.median(sizes))), 0), 6)
+    return next((k for k in range(most) if (np.round(sizes, k) == sizes).all()), most)
+
+
+def number(value: float, decimals: int) -> str:
+    """Print a value with thousands separators. One too small to show is never printed as zero."""
+    small = 0 < abs(value) < 0.5 * 10.0**-decimals
+    return format(value + 0.0, ".2g" if small else f",.{decimals}f").replace("-", "−")
+
+
+def headline(value: float) -> str:
+    """Print a value on its own, with at least three digits."""
+    return number(value, suited_decimals(np.array([value], dtype=float)))
+
+
+def gap(receipts: float, payments: float) -> float:
+    """Return receipts less payments, without the dust that floating-point sums leave."""
+    dust = FLOOR * (abs(receipts) + abs(payments))
+    return receipts - payments if abs(receipts - payments) > dust else 0.0
+
+
+def percent(share: float) -> str:
+    """Print a share, without rounding a part to all or to nothing."""
+    if not math.isfinite(share):
+        return "–"
+    if 0 < abs(share) < 0.0005:
+        return "<0.1%" if share > 0 else ">−0.1%"
+    if 0.9995 <= share < 1 - 1e-12:
+        return ">99.9%"
+    return f"{share + 0.0:,.1%}".replace("-", "−")
+
+
+def age_words(years: int | None) -> str:
+    """Say how a source's year stands to the table's."""
+    if not years:
+        return "" if years is None else "the table's own year"
+    return f"{counted(abs(years), 'year')} {'older' if years > 0 else 'newer'} than the table"
+
+
+def file_size(size: int) -> str:
+    """Print a number of bytes as `12 kB` or `3.4 MB`."""
+    return f"{size / 1e6:,.1f} MB" if size >= 999_500 else f"{max(size / 1e3, 1):.0f} kB"
