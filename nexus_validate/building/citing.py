@@ -1,0 +1,54 @@
+"""Adding figures and sources to the lineage of a SAM that already has its own."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from nexus_validate.model.attribution import provenance, rules_for_cells
+from nexus_validate.model.lineage import LEVELS, Source
+from nexus_validate.model.sam import SAM
+
+
+def free_id(source: Source, taken: Iterable[Source]) -> Source:
+    """Return the source under an id that no other source has."""
+    by_id, name, count = {one.id: one for one in taken}, source.id, 1
+    while name in by_id and by_id[name] != replace(source, id=name):
+        count += 1
+        name = f"{source.id}-{source.year if source.year and count == 2 else count}"
+    return replace(source, id=name)
+
+
+def cited(
+    sam: SAM,
+    sources: Iterable[Source],
+    figures: pd.DataFrame,
+    claims: pd.DataFrame,
+    *,
+    earlier_role: str | None = None,
+) -> SAM:
+    """Return the SAM with further sources for some cells, beside those that they have.
+
+    `claims` has a `cell` (a position in `sam.table`), a `source`, a `role` and a `place`. Such a cell
+    is at best `derived`, and no better known than it was. With `earlier_role`, every cell has been
+    worked on, and its earlier sources take that role.
+    """
+    found = provenance(sam)
+    levels = found.levels.codes.astype(np.int64)
+    worked = slice(None) if earlier_role else claims["cell"].to_numpy(dtype=np.int64)
+    levels[worked] = np.maximum(levels[worked], LEVELS.index("derived"))
+    earlier = sam.lineage.attributions.iloc[found.links["rule"].to_numpy()]
+    earlier = earlier.assign(cell=found.links["cell"].to_numpy())
+    every = pd.concat([earlier.assign(role=earlier_role) if earlier_role else earlier, claims])
+    at = every["cell"].to_numpy(dtype=np.int64)
+    where = {side: sam.table[side].array.take(at) for side in ("row", "column")}
+    # Written anew, since a rule that was merely added would displace the wider ones.
+    rules = rules_for_cells(
+        every.reset_index(drop=True).assign(level=np.array(LEVELS)[levels[at]], **where)
+    )
+    both = pd.concat([sam.lineage.figures, figures], ignore_index=True)
+    lineage = replace(sam.lineage.with_sources(sources), attributions=rules, figures=both)
+    return replace(sam, lineage=lineage)

@@ -1,0 +1,35 @@
+"""The `build` command."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from nexus_validate.cli.balance import occasional_progress
+from nexus_validate.cli.options import Layout, ReportFormat, TableOutput
+from nexus_validate.cli.output import save_table, show
+from nexus_validate.formats.atomic import refuse_overwrite
+
+
+def build(
+    recipe: Annotated[Path, typer.Argument(metavar="DIR", help="A folder with a recipe.toml.")],
+    output: TableOutput,
+    stage: Annotated[
+        Literal["macro", "prior", "balanced"],
+        typer.Option(help="Stop at the macro SAM, or at the detailed prior before balancing."),
+    ] = "balanced",
+    layout: Layout = None,
+    format: ReportFormat = "text",
+) -> None:
+    """Compile a recipe to a SAM in which every cell has a formula."""
+    from nexus_validate.building import compiling
+    from nexus_validate.building.inputs import input_files
+    from nexus_validate.reports.building import building_document
+
+    refuse_overwrite(output, *input_files(recipe))
+    result = compiling.build(recipe, stage=stage, progress=occasional_progress())
+    save_table(result.sam, output, layout)
+    document = building_document(result.report)
+    # In text, the warnings have just gone to standard error.
+    show(replace(document, warnings=()) if format == "text" else document, format)

@@ -1,0 +1,47 @@
+"""The `update` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nexus_validate.cli.balance import Settings, occasional_progress
+from nexus_validate.cli.options import (
+    Input,
+    Layout,
+    Reader,
+    ReportFormat,
+    TableOutput,
+    reads_tables,
+)
+from nexus_validate.cli.output import save_table, show
+
+
+@reads_tables
+def update(
+    read: Reader,
+    path: Input,
+    output: TableOutput,
+    macro: Annotated[
+        Path | None,
+        typer.Option(metavar="PATH", help="The new macro SAM: a file, a package or a recipe."),
+    ] = None,
+    settings: Settings = None,
+    to_year: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="The new year. By default the macro SAM's.")
+    ] = None,
+    layout: Layout = None,
+    format: ReportFormat = "text",
+) -> None:
+    """Carry a SAM to a new year's macro SAM or controls, keeping its structure."""
+    from nexus_validate.building import compiling, updating
+    from nexus_validate.building.recipe import is_recipe
+    from nexus_validate.reports.building import rebalancing_document
+
+    sam, new = read(path), None
+    if macro is not None:
+        new = compiling.build(macro, stage="macro").sam if is_recipe(macro) else Reader({})(macro)
+    progress = occasional_progress()
+    sam = updating.update(sam, macro=new, settings=settings, year=to_year, progress=progress)
+    save_table(sam, output, layout)
+    show(rebalancing_document(sam, brief=format == "text"), format)

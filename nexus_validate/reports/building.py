@@ -1,0 +1,91 @@
+"""The report of a build, for people."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from nexus_validate.model.sam import SAM
+from nexus_validate.model.wording import amount
+from nexus_validate.reports.balancing import balancing_document
+from nexus_validate.reports.document import Document, Table
+
+_CELL = ["entry", "label", "row", "column", "value"]
+_COLUMNS = {
+    "macro": [*_CELL, "rule", "spread_by"],
+    "overruled": [*_CELL, "rule", "overruled_value", "overruled_table"],
+    "residuals": ["account", *_CELL],
+    "cross_checks": ["entry", "label", "value", "figure", "difference", "against"],
+    "gaps": ["account", "receipts", "payments", "gap", "share"],
+}
+_TITLES = {
+    "macro": "Macro SAM",
+    "overruled": "Overruled figures",
+    "residuals": "Residuals",
+    "cross_checks": "Cross-checks",
+    "gaps": "Largest gaps before balancing",
+}
+_HEADINGS = {
+    "label": "",
+    "rule": "from",
+    "overruled_value": "overruled",
+    "overruled_table": "in",
+    "share": "of its total",
+}
+
+
+def building_document(report: Mapping[str, Any]) -> Document:
+    """Return the report that `build` keeps in the `details` of its step `compile`."""
+    title = report["title"] or "SAM"
+    unmarked = report["synthetic"] and not report["title"]
+    return Document(
+        title=f"Build report: {title}{' (synthetic)' if unmarked else ''}",
+        summary=tuple(_summary(report)),
+        tables=tuple(_table(key, report[key]) for key in _COLUMNS if report[key]),
+        warnings=tuple(report["warnings"]),
+        notes=tuple(report["notes"]),
+        facts={k: v for k, v in report.items() if k not in ("warnings", "notes")},
+    )
+
+
+def _summary(report: Mapping[str, Any]) -> Iterator[str]:
+    yield f"GDP at market prices is {amount(report['gdp'])}."
+    if report["discrepancy_in"]:
+        yield (
+            f"GDP from expenditure was {amount(abs(report['discrepancy']))} "
+            f"{'less' if report['discrepancy'] > 0 else 'more'} than from production. That went "
+            f"into {report['discrepancy_in'].replace('-', ' ')}."
+        )
+    savings = {key: amount(value) for key, value in report["private_savings"].items()}
+    yield "Private savings are {total}: enterprises {enterprises}, households {households}.".format(
+        **savings
+    )
+    if "method" in report:
+        yield f"The detail was balanced by {report['method']}, with every macro cell held."
+
+
+def _table(key: str, records: list[dict[str, Any]]) -> Table:
+    frame = pd.DataFrame(records, columns=_COLUMNS[key])
+    numbers = {"entry": "Int64", "figure": float, "difference": float}
+    frame = frame.astype({name: kind for name, kind in numbers.items() if name in frame})
+    return Table(
+        key,
+        _TITLES[key],
+        frame,
+        headings=_HEADINGS,
+        formats={"share": "+.1%"},
+        most=8 if key == "gaps" else None,
+    )
+
+
+def rebalancing_document(sam: SAM, *, brief: bool = False) -> Document:
+    """Return what balancing did after the SAM was split or updated."""
+    steps = sam.lineage.steps
+    done = next(step for step in reversed(steps) if step.operation in ("split", "update"))
+    balanced = next(step for step in reversed(steps) if step.operation == "balance")
+    document = balancing_document(balanced.details, brief=brief)
+    # The operation has issued those warnings that matter. Gaps in its prior are no cause for one.
+    return replace(document, summary=(f"{done.description}.", *document.summary), warnings=())
