@@ -1,0 +1,53 @@
+#!/usr/bin/env bash
+# The two steps of action.yml: `install`, then `check`.
+set -euo pipefail
+
+venv="$RUNNER_TEMP/nexus-validate"
+programs="$venv/bin"
+if [[ "${RUNNER_OS:-}" == Windows ]]; then programs="$venv/Scripts"; fi
+
+install() {
+  "$PYTHON" -I -m venv "$venv"
+  "$programs/python" -I -m pip install --quiet --disable-pip-version-check "$GITHUB_ACTION_PATH"
+}
+
+# Adds each line of $2 that is not blank to the arguments, with $1 in front.
+add_lines() {
+  local line
+  while read -r line; do
+    line="${line%$'\r'}"
+    if [[ -n "$line" ]]; then arguments+=("$1$line"); fi
+  done <<<"$2"
+}
+
+check() {
+  local summary="$RUNNER_TEMP/nexus-validate-summary.md" status=0
+  arguments=(--format=github "--report=$summary")
+  case "$NEXUS_STRICT" in
+    true | True | TRUE) arguments+=(--strict) ;;
+    false | False | FALSE | "") ;;
+    *)
+      echo "::error title=nexus-validate::The input strict must be true or false."
+      exit 2
+      ;;
+  esac
+  add_lines --settings= "$NEXUS_SETTINGS"
+  add_lines --standard= "$NEXUS_STANDARD"
+  add_lines --tolerance= "$NEXUS_TOLERANCE"
+  add_lines --annotate= "$NEXUS_ANNOTATE"
+  add_lines --report= "$NEXUS_REPORTS"
+  arguments+=(--)
+  add_lines "" "$NEXUS_PATHS"
+
+  rm -f "$summary"
+  "$programs/nexus-validate" check "${arguments[@]}" || status=$?
+  if [[ -f "$summary" ]]; then cat "$summary" >>"$GITHUB_STEP_SUMMARY"; fi
+  echo "status=$status" >>"$GITHUB_OUTPUT"
+  exit "$status"
+}
+
+case "$1" in
+  install) install ;;
+  check) check ;;
+  *) exit 2 ;;
+esac
