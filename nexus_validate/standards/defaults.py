@@ -7,6 +7,7 @@ from dataclasses import replace
 from nexus_validate.model.attribution import provenance
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import selector_text
+from nexus_validate.standards import series
 from nexus_validate.standards.membership import members
 from nexus_validate.standards.standard import Standard
 
@@ -67,9 +68,12 @@ def without_defaults(sam: SAM, ids: set[str]) -> SAM:
 
 
 def named_sources(sam: SAM) -> set[str]:
-    """Return the id of every source that a rule, figure, step, satellite or attachment names."""
+    """Return the id of every source that a rule, figure, step or further table names."""
     lineage = sam.lineage
     tables = [lineage.attributions, lineage.figures, *(step.changes for step in lineage.steps)]
+    # A series cites a source on each line. In another attachment, the word may mean anything.
+    if sam.metadata.kind == "series":
+        tables += [found.table for found in sam.attachments if found.name == series.ATTACHMENT]
     ids = {one for table in tables if "source" in table for one in table["source"].unique()}
     ids |= {satellite.source for satellite in sam.satellites}
     ids |= {attachment.source for attachment in sam.attachments}
