@@ -13,6 +13,7 @@ from mkdocs.exceptions import PluginError
 from mkdocs.structure.files import File, Files
 
 from nexus_validate.api.site import checked_editions
+from nexus_validate.manual import commands, functions
 from nexus_validate.model.errors import NexusError
 from nexus_validate.reports import reference
 from nexus_validate.site.plugin import SitePlugin
@@ -25,7 +26,7 @@ class _Options(Config):  # type: ignore[no-untyped-call]
 
 
 class ManualPlugin(SitePlugin):
-    """Publishes the `tables` in a `folder`. With `reference`, adds the generated reference pages."""
+    """Publishes the `tables` in a `folder`. With `reference`, adds the reference pages."""
 
     config_class = _Options
 
@@ -53,4 +54,5 @@ def reference_pages() -> dict[str, str]:
     """Return the Markdown of each reference page that is generated from the code, by its name."""
     names = (module.name for module in pkgutil.iter_modules(reference.__path__))
     modules = {name: import_module(f"{reference.__name__}.{name}") for name in names}
-    return {name: module.page() for name, module in modules.items() if hasattr(module, "page")}
+    modules |= {"cli": commands, "python": functions}
+    return {name: module.page() for name, module in modules.items()}

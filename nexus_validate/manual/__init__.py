@@ -1,0 +1,1 @@
+"""The MkDocs plugin, and the reference pages that describe the floors below."""
