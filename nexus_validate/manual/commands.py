@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, Literal, get_args, get_origin
 
 from typer.main import get_command
 
@@ -48,12 +48,12 @@ def page() -> str:
     found = dict(commands())
     reading = [p for p in found["convert"].params if _is_for_reading(p)]
     parts = [_OPENING, "## Reading options", "Every command that reads a table takes these."]
-    parts.append(_table(reading))
+    parts.append(_table(found["convert"], reading))
     for name, command in found.items():
         own = [p for p in command.params if not _is_for_reading(p) and not _is_hidden(p)]
         usage = " ".join(["nexus-validate", name, *filter(None, map(_usage, own))])
         parts += [f"## {name}", f"```text\n{usage}\n```", inspect.cleandoc(command.help or "")]
-        parts += [_table(own)] if own else []
+        parts += [_table(command, own)] if own else []
     return "\n\n".join(parts) + "\n"
 
 
@@ -68,7 +68,7 @@ def _is_hidden(parameter: Any) -> bool:
 def _value(parameter: Any) -> str:
     if getattr(parameter, "is_flag", False):
         return ""
-    return str(parameter.metavar or parameter.name.upper())
+    return str(parameter.metavar or parameter.name.upper().rstrip("_"))
 
 
 def _usage(parameter: Any) -> str:
@@ -77,12 +77,20 @@ def _usage(parameter: Any) -> str:
     return f"{min(parameter.opts, key=len)} {_value(parameter)}" if parameter.required else ""
 
 
-def _table(parameters: Iterable[Any]) -> str:
+def _choices(annotation: Any) -> list[str]:
+    inner = get_args(annotation)
+    if get_origin(annotation) is Literal:
+        return list(inner)
+    return [choice for part in inner for choice in _choices(part)]
+
+
+def _table(command: Any, parameters: Iterable[Any]) -> str:
+    declared = inspect.signature(command.callback, eval_str=True).parameters
     lines = ["| Argument | Meaning |", "|---|---|"]
     for parameter in parameters:
         flags = ", ".join(parameter.opts) if parameter.param_type_name == "option" else ""
         text = " ".join((parameter.help or "").split())
-        if choices := getattr(parameter.type, "choices", None):
+        if choices := _choices(declared[parameter.name].annotation):
             text += f" One of {', '.join(f'`{choice}`' for choice in choices)}."
         if parameter.default not in (None, False, ""):
             text += f" Default: `{parameter.default}`."
