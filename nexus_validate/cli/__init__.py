@@ -31,7 +31,7 @@ from nexus_validate.model.errors import (
 COMMANDS: dict[str, list[str]] = {
     "Check and mend": ["check", "balance", "patch", "diff"],
     "Convert, document and publish": ["convert", "pack", "trace", "site"],
-    "Build": ["aggregate"],
+    "Build": ["init", "build", "split", "update", "aggregate"],
     "Analyse": ["summary", "multipliers", "shock", "paths", "io", "model"],
     "Learn": ["rules"],
 }
