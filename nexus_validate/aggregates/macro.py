@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from nexus_validate.model.accounts import kinds_under
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.sam import SAM
 
@@ -25,13 +26,18 @@ MACRO_ACCOUNTS = pd.DataFrame(
     columns=["code", "label", "kind", "members"],
 ).set_index("code")
 
+_PLACES = {
+    kind: number
+    for number, members in enumerate(MACRO_ACCOUNTS["members"])
+    for term in members.split(",")
+    for kind in kinds_under(term[1:])
+}
+
 
 def macro_positions(sam: SAM) -> np.typing.NDArray[np.int64]:
     """Return each account's position in `MACRO_ACCOUNTS`, or -1 where its kind is not known."""
-    place = np.full(len(sam.codes), -1)
-    for number, members in enumerate(MACRO_ACCOUNTS["members"]):
-        place[sam.select(members, required=False)] = number
-    return place
+    numbers, kinds = pd.factorize(sam.accounts["kind"])
+    return np.array([_PLACES.get(kind, -1) for kind in kinds.tolist()], dtype=np.int64)[numbers]
 
 
 def has_macro(sam: SAM) -> bool:
