@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import fields, replace
 
 import pandas as pd
@@ -11,10 +11,12 @@ from nexus_validate.building.inputs import Inputs
 from nexus_validate.building.macro import Macro
 from nexus_validate.building.macro_accounts import Cell, cell_text
 from nexus_validate.building.terms import Term
+from nexus_validate.formats.satellites import read_satellites
 from nexus_validate.model.attribution import rules_for_cells
 from nexus_validate.model.cells import cell_names
+from nexus_validate.model.errors import InputError
 from nexus_validate.model.lineage import Source
-from nexus_validate.model.metadata import Metadata
+from nexus_validate.model.metadata import Metadata, Satellite
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount, counted
 from nexus_validate.standards.detection import with_standard
@@ -44,12 +46,35 @@ def assemble(
         sam.lineage.steps[0], operation="compile", description=f"Compiled from {inputs.recipe.file}"
     )
     lineage = replace(sam.lineage, figures=figures, steps=(step,))
-    cited = {*figures["source"], *claims.get("source", ())}
-    sources = [s for s in (inputs.sources | inputs.ledger.assumptions).values() if s.id in cited]
-    marked = [as_synthetic(s) for s in sources] if sam.metadata.synthetic else sources
+    sources = _sources(inputs, {*figures["source"], *claims.get("source", ())})
     return with_standard(
-        replace(sam, lineage=lineage.with_sources(marked, rules_for_cells(claims)))
+        replace(sam, lineage=lineage.with_sources(sources, rules_for_cells(claims)))
     )
+
+
+def with_satellites(inputs: Inputs, sam: SAM) -> SAM:
+    """Return the SAM with the recipe's satellites, and their sources."""
+    found: dict[str, Satellite] = {}
+    for number, given in enumerate(inputs.recipe.choices.satellite):
+        spot = inputs.recipe.spot("satellite", number)
+        inputs.check_source(given.source, spot)
+        try:
+            read = read_satellites(inputs.recipe.folder / given.file, sam)
+        except InputError as error:
+            inputs.problems.add(spot, str(error))
+            continue
+        for one in read:
+            if one.name in found:
+                inputs.problems.add(spot, f"An earlier [[satellite]] has {one.name} too.")
+            found[one.name] = replace(one, source=given.source)
+    cited = {one.source for one in found.values()}
+    lineage = sam.lineage.with_sources(_sources(inputs, cited))
+    return replace(sam, satellites=tuple(found.values()), lineage=lineage)
+
+
+def _sources(inputs: Inputs, cited: Container[str | None]) -> list[Source]:
+    sources = [s for s in (inputs.sources | inputs.ledger.assumptions).values() if s.id in cited]
+    return [as_synthetic(s) for s in sources] if inputs.recipe.choices.synthetic else sources
 
 
 def judge_signs(inputs: Inputs, sam: SAM, blocks: Blocks) -> None:

@@ -11,7 +11,7 @@ from typing import Any, Literal, get_args
 import pandas as pd
 
 from nexus_validate.balancing.balance import BalanceResult, balance_holding
-from nexus_validate.building.assembling import Blocks, assemble, judge_signs
+from nexus_validate.building.assembling import Blocks, assemble, judge_signs, with_satellites
 from nexus_validate.building.chart import Chart
 from nexus_validate.building.detail import Detail
 from nexus_validate.building.inputs import Inputs
@@ -71,6 +71,8 @@ def build(
     )
     if detail and blocks:
         sam = assemble(inputs, macro, blocks, detail.chart.accounts, standard)
+    if blocks or is_macro:
+        sam = with_satellites(inputs, sam)
     judge_signs(inputs, sam, blocks or cells)
     inputs.problems.raise_any(f"The recipe {recipe}")
 

@@ -105,7 +105,7 @@ class Inputs:
 
     def figure(self, line: Line, name: str, label: str, unit: str = "", place: str = "") -> Term:
         """Enter a line's number in the ledger. `place` serves where the line gives none."""
-        self._check_source(line["source"], line.spot)
+        self.check_source(line["source"], line.spot)
         return self.ledger.given(
             name,
             label,
@@ -154,7 +154,8 @@ class Inputs:
                 self.problems.add(line.spot, message)
         return list(first.values())
 
-    def _check_source(self, name: str, spot: Spot) -> None:
+    def check_source(self, name: str, spot: Spot) -> None:
+        """Record a source that is not named, or not listed."""
         listed = self.spot("sources").file
         if not name:
             self.problems.add(spot, f"The figure has no source. Give the id of one in {listed}.")
@@ -265,5 +266,5 @@ def input_files(path: Path) -> list[Path]:
     names = [recipe.file, WORKBOOK, *filter(None, [choices.balancing])]
     for table in TABLES:
         names += [f"{table}.csv", f"{table}.xlsx", *getattr(choices, table.replace("-", "_")).file]
-    matrices = (choices.use_table, choices.supply_table, *choices.share_matrix)
+    matrices = (choices.use_table, choices.supply_table, *choices.share_matrix, *choices.satellite)
     return [recipe.folder / name for name in (*names, *(m.file for m in matrices if m))]

@@ -84,6 +84,13 @@ class Spread(_Section):
     reason: str | None = None
 
 
+class SideTable(_Section):
+    """A file of figures by account, such as population, that travels with the SAM."""
+
+    file: str
+    source: str
+
+
 class Choices(_Section):
     """Everything that recipe.toml may hold."""
 
@@ -113,6 +120,7 @@ class Choices(_Section):
     supply_table: Matrix | None = None
     share_matrix: list[ShareMatrix] = []
     spread: list[Spread] = []
+    satellite: list[SideTable] = []
 
 
 @dataclass(frozen=True)
