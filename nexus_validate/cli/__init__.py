@@ -32,7 +32,7 @@ COMMANDS: dict[str, list[str]] = {
     "Check and mend": ["check", "balance", "patch", "diff"],
     "Convert, document and publish": ["convert", "pack", "trace", "site"],
     "Build": ["init", "build", "split", "update", "aggregate"],
-    "Analyse": ["summary", "multipliers", "shock", "paths", "io", "model"],
+    "Analyse": ["summary", "rates", "multipliers", "shock", "paths", "io", "model"],
     "Learn": ["rules"],
 }
 

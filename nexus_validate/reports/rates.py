@@ -1,0 +1,55 @@
+"""The ranges of a SAM's rates as a document."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from nexus_validate.aggregates.rates import POINTS, SHARE
+from nexus_validate.model.sam import SAM
+from nexus_validate.model.wording import counted
+from nexus_validate.reports.document import Document, Table
+
+_FORMATS = dict.fromkeys(("value", "low", "high"), ",.1%")
+
+
+def rates_document(sam: SAM, rates: pd.DataFrame, *, every: bool) -> Document:
+    """Lay out `every` rate, or only those that cannot be trusted."""
+    doubtful = rates[~rates["trusted"]]
+    shown = rates if every else doubtful.drop(columns="trusted")
+    # A workbook cannot hold an infinity, nor can JSON.
+    shown = shown.replace([np.inf, -np.inf], np.nan)
+    counts = rates.groupby("rate", sort=False)["trusted"].agg(
+        accounts="size", untrusted=lambda trusted: int((~trusted).sum())
+    )
+    title = "Every rate" if every else "Rates that cannot be trusted"
+    tables = (
+        Table("rates", title, shown.reset_index(drop=True), formats=_FORMATS),
+        Table("counts", "By kind of rate", counts, headings={"untrusted": "not trusted"}),
+    )
+    name = sam.metadata.title or sam.lineage.origin.file or "the SAM"
+    return Document(
+        title=f"Rates of {name}{' (synthetic data)' * sam.metadata.synthetic}",
+        summary=(_summary(rates, len(doubtful)),),
+        tables=tables if every or len(doubtful) else tables[1:],
+        notes=(
+            "Before the table was rounded, each rate lay between low and high. A missing end means "
+            "no limit, since the base may have been next to nothing. A blank cell counts as exactly 0.",
+            f"A rate is trusted if its range reaches no further from its middle than {POINTS * 100:g} "
+            f"percentage points, or {SHARE:.0%} of the rate.",
+        ),
+        facts={"untrusted": len(doubtful), "synthetic": sam.metadata.synthetic},
+    )
+
+
+def _summary(rates: pd.DataFrame, doubtful: int) -> str:
+    among = counted(len(rates), "rate")
+    if doubtful:
+        return (
+            f"Rounding leaves {doubtful:,} of {among} in doubt. Balancing cannot bring back the "
+            "lost digits: ask the publisher for the unrounded table."
+        )
+    return (
+        f"Rounding leaves none of {among} in doubt. A CSV that was balanced after rounding no "
+        "longer shows what it lost: use the published file, or a package or workbook made from it."
+    )
