@@ -33,7 +33,7 @@ COMMANDS: dict[str, list[str]] = {
     "Convert, document and publish": ["convert", "pack", "trace", "site"],
     "Build": ["init", "build", "split", "update", "aggregate"],
     "Analyse": ["summary", "rates", "multipliers", "shock", "paths", "io", "model"],
-    "Learn": ["rules"],
+    "Learn": ["demo", "rules"],
 }
 
 
