@@ -6,6 +6,7 @@ make: balance, convergence and that the leakages add up.
 
 from __future__ import annotations
 
+import sys
 import tempfile
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from benchmarks.harness import COMMAND, best_seconds, print_table, published, re
 from nexus_validate.analysis.flows import EXOGENOUS
 
 THRESHOLD, LENGTH = 1e-4, 6
+INVERSE = "import sys, nexus_validate as nv; nv.multiplier_matrix(nv.read(sys.argv[1]))"
 
 
 def compare(sam: nv.SAM, origin: str, destination: str, repeats: int) -> list[list[object]]:
@@ -60,24 +62,39 @@ def compare(sam: nv.SAM, origin: str, destination: str, repeats: int) -> list[li
     return lines
 
 
-def memory(base: nv.SAM) -> list[object]:
-    """Run the command on a package of some 5,000 accounts."""
+def memory(base: nv.SAM) -> list[list[object]]:
+    """Run each job in a process of its own, on a package of some 5,000 accounts."""
     sam = regions(base, 47, noise=0)
     with tempfile.TemporaryDirectory() as folder:
-        nv.write(sam, Path(folder) / "regions")
-        seconds, peak = run_command(*COMMAND, "multipliers", Path(folder) / "regions")
-    return [f"{len(sam.codes):,}", f"{seconds:.1f}", f"{peak:.2f}", "yes" if peak < 2 else "no"]
+        package = Path(folder) / "regions"
+        nv.write(sam, package)
+        jobs = {
+            "multipliers": (*COMMAND, "multipliers", package),
+            "paths": (*COMMAND, "paths", package, "cmaiz-r1", "hhd-r1-r1"),
+            "whole inverse": (sys.executable, "-c", INVERSE, package),
+        }
+        measured = {name: run_command(*command) for name, command in jobs.items()}
+    return [
+        [name, f"{len(sam.codes):,}", f"{seconds:.1f}", f"{peak:.2f}", "yes" if peak < 2 else "no"]
+        for name, (seconds, peak) in measured.items()
+    ]
 
 
 def main() -> None:
     """Print both tables."""
     base = nv.read(published("nexus/kenya-2019.xlsx"), sheet="SAM")
     lines = compare(base, "cmaiz", "hhd-r1", repeats=30)
-    for copies, repeats in ((3, 5), (10, 2)):
+    for copies, repeats in ((3, 10), (10, 5), (25, 2)):
         lines += compare(regions(base, copies, noise=0), "cmaiz-r1", "hhd-r1-r1", repeats)
-    header = ["Result", "Accounts", "Ours, ms", "cgelab, ms", "cgelab over ours"]
+    header = [
+        "Result",
+        "Accounts",
+        "Ours, ms",
+        "cgelab, ms",
+        "cgelab over ours (target: 1 or more)",
+    ]
     print_table([*header, "Largest difference", "Equal and as fast"], lines)
-    print_table(["Accounts", "Seconds", "Peak, GB", "Under 2 GB"], [memory(base)])
+    print_table(["Result", "Accounts", "Seconds", "Peak, GB", "Under 2 GB"], memory(base))
 
 
 if __name__ == "__main__":

@@ -58,6 +58,7 @@ _PUBLIC = {
     "shock": "analysis.shocks",
     "paths": "analysis.paths",
     "Closure": "analysis.closure",
+    "supply_balance": "analysis.supply_balance",
     "derive_io": "analysis.deriving",
     "estimate_io": "analysis.estimating",
     "Satellite": "model.metadata",

@@ -9,14 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nexus_validate.analysis.flows import (
-    Flows,
-    io_flows,
-    sam_flows,
-    table_name,
-    with_constraints,
-    with_households,
-)
+from nexus_validate.analysis.closure import Closure, closed_flows
+from nexus_validate.analysis.flows import Flows
 from nexus_validate.analysis.system import Floats, Mask, Positions, System
 from nexus_validate.model.errors import DataError, InputError, listing
 from nexus_validate.model.sam import SAM
@@ -26,25 +20,8 @@ from nexus_validate.standards.detection import with_standard
 # A multiplier is undefined if more than this share of the injection ends in an account that
 # never pays.
 LOST = 0.01
-
-
-@dataclass(frozen=True, kw_only=True)
-class Closure:
-    """Which accounts respond to an injection, and how.
-
-    In a SAM, all but the `exogenous` accounts respond: by default government, taxes, savings,
-    stocks and the rest of the world. In an input-output table the sectors do. `type_ii` adds
-    households, who receive the rows `income` (wages by default), and spend the share `propensity`
-    of them (by default as in the table) like the columns `consumption`. The supply of the
-    `constrained` accounts is fixed.
-    """
-
-    exogenous: Selector | None = None
-    constrained: Selector | None = None
-    type_ii: bool = False
-    income: Selector | None = None
-    consumption: Selector | None = None
-    propensity: float | None = None
+# A model in which a unit is spent this often before it has leaked is close to having no answer.
+_MANY_ROUNDS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +107,9 @@ class Economy:
             warnings.append(f"Some multipliers are undefined: {shown}.")
             most = np.abs(self.lost[self.defined]).max(initial=0)
             if most > 1e-9:
-                warnings.append(f"Up to {100 * most:.2g}% of any other injection is lost so too.")
+                warnings.append(
+                    f"Up to {100 * most:.2g}% of any other injection is lost the same way."
+                )
         frame.attrs["assumptions"] = [*assumptions, self.premise, *self.flows.assumptions]
         frame.attrs["warnings"] = warnings
         return frame
@@ -138,12 +117,12 @@ class Economy:
 
 def economy_of(sam: SAM, closure: Closure | None) -> Economy:
     """Split a table as a closure says, and factorise it."""
-    flows = _flows(with_standard(sam), closure or Closure())
+    flows = closed_flows(with_standard(sam), closure or Closure())
     positions = np.flatnonzero(flows.endogenous)
     gross = np.bincount(flows.columns, np.abs(flows.values), len(flows.totals))
     paying = flows.endogenous & (np.abs(flows.totals) > 1e-9 * gross)
     shares = flows.values * paying[flows.columns] / np.where(paying, flows.totals, 1)[flows.columns]
-    inside = flows.endogenous[flows.rows] & paying[flows.columns] & ~flows.imported
+    inside = flows.endogenous[flows.rows] & paying[flows.columns] & ~flows.abroad
     place = np.cumsum(flows.endogenous) - 1
     system = System(
         flows.sam.codes[positions],
@@ -153,44 +132,28 @@ def economy_of(sam: SAM, closure: Closure | None) -> Economy:
         _advice(flows),
     )
     silent = ~paying[positions]
-    lost, leaked = system.pull_back(np.column_stack([silent, system.leakage * ~silent])).T
+    weights = np.column_stack([silent, system.leakage * ~silent, np.ones(system.size)])
+    lost, leaked, rounds = system.pull_back(weights).T
     if np.abs(lost + leaked - 1).max() > 1e-6:
         worst = system.codes[np.abs(lost + leaked - 1).argmax()]
         raise DataError(
             f"The leakages from a unit injected into {worst} do not add up to one: the system is "
             f"too near to singular to be solved. {_advice(flows)}"
         )
+    if np.median(rounds) > _MANY_ROUNDS:
+        flows.warnings.append(
+            f"Very little leaks: a typical unit is spent {np.median(rounds):,.0f} times over, so "
+            f"the results are large and fragile. {_advice(flows)}"
+        )
     return Economy(flows, positions, shares, system, silent, lost)
 
 
-def require_table(sam: SAM) -> None:
-    """Refuse a package that holds no matrix."""
-    if sam.metadata.kind not in ("sam", "io") or not len(sam.codes):
-        raise InputError(f"{table_name(sam)} holds no SAM or input-output table to analyse.")
-
-
-def _flows(sam: SAM, closure: Closure) -> Flows:
-    require_table(sam)
-    households = (closure.income, closure.consumption, closure.propensity)
-    closed = closure.type_ii or any(setting is not None for setting in households)
-    if sam.metadata.kind == "io":
-        if closure.exogenous is not None:
-            raise InputError(
-                "--exogenous is for a SAM. In an input-output table all final demand is "
-                "exogenous: --type-ii makes households respond, and --constrained fixes a sector."
-            )
-        flows = with_households(io_flows(sam), *households) if closed else io_flows(sam)
-    elif closed:
-        raise InputError(
-            "Type II multipliers are for an input-output table. In a SAM, households respond "
-            "unless --exogenous names them."
-        )
-    else:
-        flows = sam_flows(sam, closure.exogenous)
-    return flows if closure.constrained is None else with_constraints(flows, closure.constrained)
-
-
 def _advice(flows: Flows) -> str:
+    if flows.sam.metadata.kind == "sam" and flows.endogenous.all():
+        return (
+            "No account is known to be government, a tax, savings or the rest of the world: name "
+            "the accounts into which spending leaks with --exogenous."
+        )
     if flows.sam.metadata.kind == "sam":
         return "Name the accounts into which spending leaks with --exogenous."
     if flows.endogenous.sum() > flows.of_kind("@sector").sum():

@@ -11,7 +11,7 @@ from nexus_validate.aggregates.named import AGGREGATES, Block
 from nexus_validate.analysis.economy import Economy
 from nexus_validate.analysis.flows import Flows
 from nexus_validate.analysis.system import Floats, Mask
-from nexus_validate.model.errors import InputError, listing
+from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.selectors import Selector
 
@@ -78,7 +78,7 @@ def _sam_effects(flows: Flows) -> dict[str, Effect]:
         "gdp": ("@activity", Effect(cells=cells(AGGREGATES["gdp"].add))),
         "factor_income": ("@factor", Effect(flows.of_kind("@factor") * 1.0)),
         "household_income": ("@household", Effect(flows.of_kind("@household") * 1.0)),
-        "imports": ("@world", Effect(cells=imports | flows.imported)),
+        "imports": ("@world", Effect(cells=imports | flows.abroad)),
         "paid_abroad": ("@world", Effect(cells=paid_to("@world") & ~imports)),
         "revenue": (_STATE, Effect(cells=paid_to(_STATE))),
         "savings": ("@savings", Effect(cells=paid_to("@savings,@stocks"))),
@@ -98,7 +98,7 @@ def _io_effects(flows: Flows) -> dict[str, Effect]:
         "imports": "@input-imports",
     }
     cells = {name: flows.of_kind(kinds)[flows.rows] for name, kinds in rows.items()}
-    cells["imports"] |= flows.imported
+    cells["imports"] |= flows.abroad
     unknown = ~flows.of_kind("@value-added,@input-product-tax,@input-imports")
     cells["other_inputs"] = (flows.of_kind("@primary-input") & unknown)[flows.rows]
     return {name: Effect(cells=found) for name, found in cells.items() if found.any()}
@@ -112,12 +112,12 @@ def satellite_effects(
     The table's own satellites count too, but for population and for rates.
     """
     sam = flows.sam
-    own = [s for s in sam.satellites if s.measure == "quantity" and s.name != "population"]
-    satellites = {satellite.name: satellite for satellite in (*own, *given)}
-    if satellites and not flows.levels:
-        raise InputError(
-            f"A table of coefficients has no output to divide {listing(satellites)} by."
-        )
+    named: dict[str, Satellite] = {}
+    for satellite in given:
+        _require_fit(flows, satellite, named)
+        named[satellite.name] = satellite
+    own = (s for s in sam.satellites if s.measure == "quantity" and s.name != "population")
+    satellites = {s.name: s for s in own if flows.levels} | named
     receipts = np.bincount(flows.rows, flows.values, len(sam.codes))
     totals = np.where(flows.endogenous, flows.totals, receipts)
     effects, remarks = {}, []
@@ -136,3 +136,19 @@ def satellite_effects(
         if missing.any():
             flows.warnings.append(f"No {name} is given for {flows.named(missing)}: it counts as 0.")
     return effects, remarks
+
+
+def _require_fit(flows: Flows, satellite: Satellite, earlier: Iterable[str]) -> None:
+    name, codes = satellite.name, satellite.values.index
+    if not flows.levels:
+        raise InputError(f"A table of coefficients has no output to divide {name} by.")
+    if name in earlier:
+        raise InputError(f"Two satellites are called {name}. Rename one.")
+    if codes.has_duplicates:
+        raise InputError(f"The satellite {name} gives {listing(codes[codes.duplicated()])} twice.")
+    unknown = codes[~codes.isin(flows.sam.codes)]
+    if unknown.size:
+        raise InputError(
+            f"The satellite {name} names {listing(unknown)}, which the table does not have."
+            + did_you_mean(str(unknown[0]), flows.sam.codes)
+        )

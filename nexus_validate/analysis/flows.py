@@ -48,6 +48,11 @@ class Flows:
         numbers, kinds = pd.factorize(self.sam.accounts["kind"].to_numpy())
         return numbers, kinds.tolist()
 
+    @cached_property
+    def abroad(self) -> Mask:
+        """The cells whose next unit is imported: also all demand for a constrained account."""
+        return self.imported | self.constrained[self.rows]
+
     def of_kind(self, selector: str) -> Mask:
         """Return the accounts of some kinds, as `sam.select` would, in a fraction of its time."""
         numbers, kinds = self._kinds
@@ -57,6 +62,12 @@ class Flows:
     def named(self, accounts: Mask, most: int = 8) -> str:
         """List some accounts."""
         return listing(self.sam.codes[accounts].tolist(), most)
+
+
+def require_table(sam: SAM) -> None:
+    """Refuse a package that holds no matrix."""
+    if sam.metadata.kind not in ("sam", "io") or not len(sam.codes):
+        raise InputError(f"{table_name(sam)} holds no SAM or input-output table to analyse.")
 
 
 def require_balance(sam: SAM) -> list[str]:
@@ -110,13 +121,19 @@ def sam_flows(sam: SAM, exogenous: Selector | None) -> Flows:
         "spend their total, which is the sum of their column."
     )
     flows.assumptions.extend(rounding)
+    unknown = flows.of_kind("@other")
+    if exogenous is None and unknown.any():
+        flows.warnings.append(
+            f"The kind of {flows.named(unknown)} is not known, and such accounts are taken as "
+            "endogenous. If one is a tax, savings or abroad, give the whole set with --exogenous."
+        )
     if rounding:
         deviations = np.sqrt(np.bincount(columns, sam.table["variance"].to_numpy(), count))
         rough = ~outside & (flows.totals != 0) & (deviations > _ROUGH * np.abs(flows.totals))
         if rough.any():
             flows.warnings.append(
-                f"Rounding is over {_ROUGH:.0%} of what {flows.named(rough)} pay, so the results "
-                "for them are rough."
+                f"The results for {flows.named(rough)} are rough: rounding is over {_ROUGH:.0%} "
+                "of the payments."
             )
     return flows
 
@@ -142,6 +159,7 @@ def io_flows(sam: SAM) -> Flows:
     if flows.levels:
         basis = "the sum of its inputs" if parts.complete else "its printed or its row total"
         flows.assumptions.append(f"A sector's output is {basis}.")
+    flows.warnings.extend(unknown_inputs(sam, parts))
     domestic = companion(sam, "domestic")
     if domestic is not None:
         return _with_domestic(flows, domestic)
@@ -151,6 +169,17 @@ def io_flows(sam: SAM) -> Flows:
             "That overstates the multipliers of an economy that imports."
         )
     return flows
+
+
+def unknown_inputs(sam: SAM, parts: IOTable) -> list[str]:
+    """Warn where rows of no known kind may hold a part of value added."""
+    unknown = parts.inputs & (sam.accounts["kind"] == "primary-input").to_numpy()
+    if not (unknown.any() and sam.select("@value-added", required=False).any()):
+        return []
+    return [
+        f"Value added leaves out {listing(sam.codes[unknown])}, whose kind is not known. To count "
+        "such a row, `pack` the table and edit its kind."
+    ]
 
 
 def _with_domestic(flows: Flows, domestic: pd.DataFrame) -> Flows:
@@ -193,78 +222,3 @@ def _gap_warnings(sam: SAM, parts: IOTable) -> list[str]:
             "`check` lists the gaps."
         )
     return found
-
-
-def with_households(
-    flows: Flows, income: Selector | None, consumption: Selector | None, propensity: float | None
-) -> Flows:
-    """Close an input-output table: the first consumption column becomes one more sector.
-
-    It receives the income rows, and spends `propensity` of them as the consumption columns do.
-    """
-    sam = flows.sam
-    earned = _lines(flows, income, "@input-wages", "row", "income")
-    spent = _lines(flows, consumption, "@final-consumption", "column", "consumption")
-    home = int(spent.argmax())
-    buys = spent[flows.columns]
-    earns = earned[flows.rows] & (flows.endogenous[flows.columns] | buys)
-    earnings, spending = flows.values[earns].sum(), flows.values[buys].sum()
-    if not flows.levels and propensity is None:
-        raise InputError(
-            "A table of coefficients does not say what households spend. Give --propensity."
-        )
-    if propensity is not None and not 0 < propensity < np.inf:
-        raise InputError(f"The propensity to consume must be above 0, and is {propensity}.")
-    if min(earnings, spending) <= 0:
-        raise DataError(
-            f"Type II multipliers need positive income and consumption, which are "
-            f"{amount(earnings)} and {amount(spending)} in {table_name(sam)}."
-        )
-    share = spending / earnings if propensity is None else propensity
-    flows.assumptions.append(
-        f"Type II: households receive {flows.named(earned)}, and spend {share:.4g} of each unit "
-        f"in the pattern of {flows.named(spent)}."
-    )
-    if share > 1:
-        flows.warnings.append(
-            f"Households spend {share:.4g} times the income counted here, which overstates the "
-            "induced effects. --propensity sets that share, and --income counts other rows."
-        )
-    columns, first = np.where(buys, home, flows.columns), np.arange(len(sam.codes)) == home
-    return replace(
-        flows,
-        rows=np.concatenate([flows.rows, np.full(earns.sum(), home)]),
-        columns=np.concatenate([columns, columns[earns]]),
-        values=np.concatenate([flows.values, flows.values[earns]]),
-        imported=np.concatenate([flows.imported, flows.imported[earns]]),
-        endogenous=flows.endogenous | first,
-        totals=np.where(first, spending / share, flows.totals),
-    )
-
-
-def _lines(flows: Flows, selector: Selector | None, usual: str, side: str, name: str) -> Mask:
-    sam = flows.sam
-    possible = flows.of_kind("@primary-input" if side == "row" else "@final-demand")
-    chosen = flows.of_kind(usual) if selector is None else sam.select(selector)
-    if not chosen.any() or (chosen & ~possible).any():
-        raise InputError(
-            f"Type II multipliers need the {side}s of household {name}. Name them with --{name}, "
-            + (f"among {flows.named(possible)}." if possible.any() else "once the table has some.")
-        )
-    return chosen
-
-
-def with_constraints(flows: Flows, constrained: Selector) -> Flows:
-    """Fix the supply of some accounts, so that net imports meet any further demand for them."""
-    fixed = flows.sam.select(constrained)
-    producers = flows.of_kind("@activity,@commodity,@sector,@other") & flows.endogenous
-    if (fixed & ~producers).any():
-        raise InputError(
-            "Only the supply of an endogenous activity, commodity or sector can be constrained, "
-            f"and not that of {flows.named(fixed & ~producers)}."
-        )
-    flows.assumptions.append(
-        f"The supply of {flows.named(fixed)} is fixed, and net imports meet further demand for "
-        "it. An injection into one of these accounts is a rise in its supply."
-    )
-    return replace(flows, imported=flows.imported | fixed[flows.rows], constrained=fixed)

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nexus_validate.analysis.economy import Closure, Economy, economy_of
+from nexus_validate.analysis.closure import Closure
+from nexus_validate.analysis.economy import Economy, economy_of
 from nexus_validate.analysis.effects import Effect, satellite_effects, standard_effects
-from nexus_validate.analysis.system import Floats
+from nexus_validate.analysis.system import Floats, Mask
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
@@ -49,20 +50,22 @@ def multipliers(
     whole = economy.system.pull_back(direct)
     whole[~economy.defined] = np.nan
     columns: dict[str, Any] = dict(zip(effects, whole.T, strict=True))
-    reasons = list(economy.reasons)
     if flows.sam.metadata.kind != "io":
-        columns["reason"] = pd.array(reasons, dtype="str")
+        columns["reason"] = pd.array(economy.reasons, dtype="str")
         return economy.frame(columns, _PER_UNIT, meaning, *remarks)
 
-    for name, own in zip(effects, direct.T, strict=True):
-        if name in ("value_added", "income", *extra):
-            columns[f"{name}_ratio"] = _ratio(economy, name, columns[name], own, reasons)
+    compared = ("value_added", "income", *extra)
+    own = {name: part for name, part in zip(effects, direct.T, strict=True) if name in compared}
+    for name, part in own.items():
+        columns[f"{name}_ratio"] = columns[name] / np.where(_is_nothing(part), np.nan, part)
+    reasons = _with_ratio_reasons(economy, own)
+    remarks += [_RATIOS] if own else []
     sectors = flows.of_kind("@sector")[economy.positions]
     if sectors.all() and not flows.constrained.any():
         columns |= _linkages(economy)
         remarks.append(_LINKAGES)
     columns["reason"] = pd.array(reasons, dtype="str")
-    return economy.frame(columns, _PER_UNIT, meaning, _RATIOS, *remarks)[sectors]
+    return economy.frame(columns, _PER_UNIT, meaning, *remarks)[sectors]
 
 
 def _account_effects(economy: Economy, on: Selector | None, taken: list[str]) -> dict[str, Effect]:
@@ -78,15 +81,19 @@ def _account_effects(economy: Economy, on: Selector | None, taken: list[str]) ->
     return {codes[at]: Effect(np.eye(1, len(codes), at)[0]) for at in chosen}
 
 
-def _ratio(
-    economy: Economy, name: str, whole: Floats, own: Floats, reasons: list[str | None]
-) -> Floats:
-    """Divide the whole effect by the direct one, and add the reason where there is none."""
-    none = np.abs(own) < 1e-12
-    for number in np.flatnonzero(none & economy.defined):
-        reason = f"{economy.codes[number]} has no {name.replace('_', ' ')} of its own to divide by"
-        reasons[number] = "; ".join(filter(None, [reasons[number], reason]))
-    return np.divide(whole, own, out=np.full(own.size, np.nan), where=~none)
+def _is_nothing(direct: Floats) -> Mask:
+    """Tell dust from a figure by the column's own size: a satellite may be in any unit."""
+    return np.asarray(np.abs(direct) <= 1e-12 * np.abs(direct).max())
+
+
+def _with_ratio_reasons(economy: Economy, direct: dict[str, Floats]) -> list[str | None]:
+    """Return the accounts' reasons, with one for each sector that has a ratio undefined."""
+    reasons = list(economy.reasons)
+    none = {name.replace("_", " "): _is_nothing(own) for name, own in direct.items()}
+    for at in np.flatnonzero(economy.defined & np.any(list(none.values()), axis=0)):
+        lacking = " or ".join(name for name, mask in none.items() if mask[at])
+        reasons[at] = f"{economy.codes[at]} has no {lacking} of its own to divide by"
+    return reasons
 
 
 def _linkages(economy: Economy) -> dict[str, Any]:

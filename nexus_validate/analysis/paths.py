@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from nexus_validate.analysis.economy import Closure, Economy, economy_of
+from nexus_validate.analysis.closure import Closure
+from nexus_validate.analysis.economy import Economy, economy_of
 from nexus_validate.analysis.system import Floats, Positions, System
 from nexus_validate.model.errors import DataError, InputError
 from nexus_validate.model.sam import SAM

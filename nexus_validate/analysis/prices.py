@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from nexus_validate.analysis.economy import Closure, Economy, economy_of
+from nexus_validate.analysis.closure import Closure
+from nexus_validate.analysis.economy import Economy, economy_of
 from nexus_validate.analysis.flows import Flows
 from nexus_validate.analysis.shocks import Changes, size_of
 from nexus_validate.analysis.system import Floats
@@ -84,6 +85,8 @@ def _economy(sam: SAM, closure: Closure | None) -> Economy:
             "Households are endogenous, so incomes are fully indexed to the cost of living, and "
             "come back as costs.",
         )
+    if not flows.levels:
+        flows.assumptions.append("Coefficients give no weights: producer prices are a plain mean.")
     return economy
 
 

@@ -8,7 +8,8 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from nexus_validate.analysis.economy import LOST, Closure, Economy, economy_of
+from nexus_validate.analysis.closure import Closure
+from nexus_validate.analysis.economy import LOST, Economy, economy_of
 from nexus_validate.analysis.effects import satellite_effects, standard_effects
 from nexus_validate.analysis.flows import Flows
 from nexus_validate.analysis.system import Floats, Mask
@@ -41,9 +42,7 @@ def shock(
     flows = economy.flows
     added, direct, told = _injections(flows, changes, payer)
     count = len(flows.totals)
-    injection = (added + np.bincount(flows.rows, direct * ~flows.imported, count))[
-        economy.positions
-    ]
+    injection = (added + np.bincount(flows.rows, direct * ~flows.abroad, count))[economy.positions]
     _refuse_lost(economy, injection)
     change = np.zeros(count)
     change[economy.positions] = economy.system.solve(injection)
@@ -59,9 +58,10 @@ def shock(
         meaning,
         *remarks,
     )
-    totals = {}
+    # Only further demand for a constrained account is imported, not what it supplies already.
+    totals, values = {}, flows.values * (flows.abroad == flows.imported)
     for name, effect in (effects | extra).items():
-        before = scale * effect.total(flows, flows.totals, flows.values)
+        before = scale * effect.total(flows, flows.totals, values)
         gain = effect.total(flows, change, moved)
         totals[name] = {"base": before, "change": gain, "percent": float(_percent(gain, before))}
     result.attrs["totals"] = totals
@@ -110,7 +110,8 @@ def _injections(
         )
         way = "rises" if size >= 0 else "falls"
         by = f"{abs(size) * 100:g}%, from {amount(base)}" if relative else amount(abs(size))
-        shared = ", shared in proportion to size" if not relative and chosen.sum() > 1 else ""
+        how = "in proportion to size" if flows.levels else "equally"
+        shared = f", shared {how}" if not relative and chosen.sum() > 1 else ""
         told.append(f"{what[0].upper()}{what[1:]} {way} by {by}{shared}.")
     return added, direct, told
 

@@ -10,8 +10,7 @@ import pandas as pd
 from nexus_validate.aggregates.macro import macro_frame, require_macro
 from nexus_validate.aggregates.named import macro_aggregates
 from nexus_validate.analysis import structure
-from nexus_validate.analysis.economy import require_table
-from nexus_validate.analysis.flows import require_balance
+from nexus_validate.analysis.flows import require_balance, require_table, unknown_inputs
 from nexus_validate.analysis.structure import by_account, paid, production_columns, share
 from nexus_validate.analysis.system import Mask
 from nexus_validate.model.errors import InputError, listing
@@ -57,7 +56,7 @@ def summary(sam: SAM, *, population: Satellite | None = None) -> dict[str, pd.Da
     require_macro(sam, "The summary")
     rounding = require_balance(sam)
     tables = {
-        "gdp": _stated(_gdp(sam), *rounding),
+        "gdp": _gdp(sam, rounding),
         "macro": _stated(
             macro_frame(sam).rename_axis(index="code"),
             "In the macro SAM, commodities include margins, and savings include stocks.",
@@ -83,7 +82,7 @@ def _stated(table: pd.DataFrame, *assumptions: str) -> pd.DataFrame:
     return table
 
 
-def _gdp(sam: SAM) -> pd.DataFrame:
+def _gdp(sam: SAM, rounding: list[str]) -> pd.DataFrame:
     table = macro_aggregates(sam, [name for names in _SIDES.values() for name in names])
     table.loc["imports", "label"] = "Less imports"
     value = table["value"]
@@ -94,7 +93,18 @@ def _gdp(sam: SAM) -> pd.DataFrame:
         line = {"side": "expenditure", "label": "Final purchases by enterprises", "value": rest}
         extra = pd.DataFrame(line, index=pd.Index(["enterprise-purchases"], name="aggregate"))
         table = pd.concat([table.iloc[:-3], extra, table.iloc[-3:]])
-    return table.assign(share=share(table["value"].to_numpy(), value["gdp"]))
+    table = _stated(table.assign(share=share(table["value"].to_numpy(), value["gdp"])), *rounding)
+    producers = sam.select("@activity,@commodity,@margin", required=False)
+    gap, dust = value["gdp-expenditure"] - value["gdp"], 1e-6 * abs(value["gdp"])
+    unexplained = gap - (sam.receipts - sam.payments)[producers].sum()
+    if abs(unexplained) > dust:
+        table.attrs["warnings"].append(
+            f"The two sides of GDP differ by {amount(abs(gap))}: producers have flows that belong "
+            "to neither, such as a payment straight to households."
+        )
+    elif abs(gap) > dust:
+        table.attrs["assumptions"].append(f"It leaves GDP's two sides {amount(abs(gap))} apart.")
+    return table
 
 
 def _per_head(sam: SAM, population: Satellite, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
@@ -106,13 +116,14 @@ def _per_head(sam: SAM, population: Satellite, tables: dict[str, pd.DataFrame]) 
         raise InputError(f"No population is given for {listing(table.index[~(people > 0)])}.")
     money, heads = _scale(sam.metadata.unit), _scale(population.unit)
     if money is None:
-        factor, unit = (
-            1.0,
-            f"the SAM's unit for each unit of population ({population.unit or 'as given'})",
+        factor = 1.0
+        unit = (
+            f"the SAM's unit for each unit of population ({population.unit or 'as given'}). With "
+            "a unit such as `pack --unit billions` sets, they are in currency a person"
         )
     else:
         factor, unit = money / (heads or 1), f"{sam.metadata.currency or 'currency units'} a person"
-        unit += f", with the population counted in {amount(heads)}s" if heads else ""
+        unit += f", with the population counted in {f'{amount(heads)}s' if heads else 'persons'}"
     amounts = table[["income", "consumption"]]
     result = table[["label"]].assign(population=people, population_share=people / people.sum())
     result = result.join(factor * amounts.div(people, axis=0))
@@ -133,26 +144,27 @@ def _io_summary(sam: SAM) -> dict[str, pd.DataFrame]:
     parts = io_parts(sam)
     bought = parts.inputs & sam.select("@input-imports,@input-product-tax", required=False)
     inputs = parts.rows.values[parts.lines(parts.rows, bought)].sum(axis=0)
-    known = sam.select("@value-added", required=False).any()
+    known = bool(sam.select("@value-added", required=False).any())
     value_added = (paid(sam, "@value-added") if known else parts.output - inputs) * parts.sectors
     production = _stated(
         by_account(sam, "@sector", production_columns(parts.output, inputs, value_added)),
         "Intermediate use includes any imported inputs and taxes on products.",
         *([] if known else ["No line is value added, so it is output less intermediate use."]),
     )
+    production.attrs["warnings"] += unknown_inputs(sam, parts)
     tables = {"production": production}
     if parts.scale is not None:
         # Shares of a total mean nothing where every sector's output is the same by construction.
         tables["production"] = production.drop(columns="value_added_share")
     elif parts.demands.any():
-        tables = {"gdp": _io_gdp(sam, parts, value_added.sum()), **tables}
+        tables = {"gdp": _io_gdp(sam, parts, value_added.sum(), known), **tables}
     growth = next((found for found in sam.attachments if found.name == "growth"), None)
     if growth is not None:
         tables["growth"] = _stated(growth.table.copy(), f"{growth.title}.")
     return tables
 
 
-def _io_gdp(sam: SAM, parts: IOTable, of_sectors: float) -> pd.DataFrame:
+def _io_gdp(sam: SAM, parts: IOTable, of_sectors: float, known: bool) -> pd.DataFrame:
     rows, columns = sam.positions
     inside = (parts.sectors | parts.inputs)[rows] & (parts.sectors | parts.demands)[columns]
 
@@ -163,7 +175,8 @@ def _io_gdp(sam: SAM, parts: IOTable, of_sectors: float) -> pd.DataFrame:
     supplied = parts.supplies[rows] & parts.sectors[columns]
     imports = total("@input-imports", inside | supplied)
     taxes = total("@input-product-tax", inside | supplied)
-    value_added = of_sectors + total("@value-added", inside & parts.demands[columns])
+    earned = "@value-added" if known else "@primary-input,!@input-imports,!@input-product-tax"
+    value_added = of_sectors + total(earned, inside & parts.demands[columns])
     gdp, spent = value_added + taxes, final.sum() - imports
     names = sam.accounts["label"][parts.demands]
     lines = [

@@ -31,20 +31,35 @@ class Technology:
 
 
 def technology(table: SAM) -> Technology:
-    """Return a = x_ij / x_j (25) and r = V_j / x_j (26), with the attached split of a by origin."""
-    count, sectors = len(table.codes), table.select("@sector")
-    output = io_parts(table).output[sectors]
+    """Return a = x_ij / x_j (25) and r = V_j / x_j (26), with a split by origin.
+
+    The attachments `domestic` and `imported` give the split. One that is missing is the rest of a,
+    and without either nothing is imported.
+    """
+    parts = io_parts(table)
+    count, sectors, earned = len(table.codes), parts.sectors, parts.inputs.copy()
+    earned &= table.select("@value-added", required=False)
+    if not earned.any() or (parts.inputs & ~earned).any():
+        others = listing(table.codes[parts.inputs & ~earned])
+        raise InputError(
+            "Hodd's relations need a table whose only primary input is value added, with imported "
+            f"inputs inside the sectors' rows. This one has {others or 'no value added'}."
+        )
+    output = parts.output[sectors]
     if not output.all():
         raise DataError(f"No output is given for {listing(table.codes[sectors][output == 0])}.")
     cells = table.matrix().toarray()
-    split = []
-    for name in ("domestic", "imported"):
-        found = companion(table, name)
-        if found is None:
-            raise InputError(f"The input-output table has no attachment called '{name}'.")
-        split.append(np.bincount(found["key"], found["value"], count**2).reshape(count, count))
-    total, domestic, imported = (m[np.ix_(sectors, sectors)] / output for m in (cells, *split))
-    value_added = cells[np.ix_(table.select("@value-added"), sectors)].sum(axis=0) / output
+    split = {
+        name: np.bincount(found["key"], found["value"], count**2).reshape(count, count)
+        for name in ("domestic", "imported")
+        if (found := companion(table, name)) is not None
+    }
+    made = split.get("domestic", cells - split.get("imported", 0))
+    total, domestic, imported = (
+        flows[np.ix_(sectors, sectors)] / output
+        for flows in (cells, made, split.get("imported", cells - made))
+    )
+    value_added = cells[np.ix_(earned, sectors)].sum(axis=0) / output
     return Technology(table.codes[sectors], total, domestic, imported, value_added)
 
 

@@ -60,11 +60,7 @@ class System:
         if self._sparse is None:
             work = int(lapack.dgetri_lwork(self.size)[0])
             return np.asarray(lapack.dgetri(self._factors, self._pivots, lwork=work)[0])
-        inverse = np.empty((self.size, self.size), order="F")
-        for start in range(0, self.size, 256):
-            width = min(256, self.size - start)
-            inverse[:, start : start + width] = self.solve(np.eye(self.size, width, -start))
-        return inverse
+        return _block_inverse(sparse.csr_array(self.matrix()))
 
     def _solve(self, given: Floats, transposed: bool) -> Floats:
         if self._sparse is not None:
@@ -144,3 +140,25 @@ class System:
             "The system is not productive: rounds of spending do not die away. Too little leaks "
             f"from these accounts, which pass on this much of each unit: {listing(named)}."
         )
+
+
+def _block_inverse(shares: sparse.csr_array[np.float64]) -> Floats:
+    """Invert I - A through the Schur complement of some accounts that never pay each other.
+
+    In a SAM those are over a third of all, which leaves a quarter of the dense work. Solving for
+    every column with the sparse factors is several times slower.
+    """
+    size, links = shares.shape[0], sparse.csr_array(abs(shares) + abs(shares).T)
+    free = shares.diagonal() == 0
+    for at in np.argsort(np.diff(links.indptr), kind="stable"):
+        if free[at]:
+            free[links.indices[links.indptr[at] : links.indptr[at + 1]]] = False
+    apart, core = np.flatnonzero(free), np.flatnonzero(~free)
+    received, paid = shares[apart][:, core], shares[core][:, apart]
+    among = np.linalg.inv(np.eye(core.size) - (shares[core][:, core] + paid @ received).toarray())
+    # The rows of the core, then the others from M = I + AM.
+    rows = np.hstack([among, among @ paid]).take(np.argsort(np.append(core, apart)), axis=1)
+    inverse = np.empty((size, size))
+    inverse[core], inverse[apart] = rows, received @ rows
+    inverse[apart, apart] += 1
+    return inverse

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import functools
+import inspect
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,41 +17,31 @@ if TYPE_CHECKING:
     from nexus_validate.model.sam import SAM
 
 
-def _closure(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="What responds")
-
-
-Exogenous = Annotated[
-    list[str] | None,
-    _closure(
+_CLOSURE: dict[str, tuple[Any, str | None, str]] = {
+    "exogenous": (
+        list[str] | None,
         "SELECTOR",
         "A SAM's accounts that do not respond. By default government, taxes, savings, stocks and "
         "the rest of the world.",
     ),
-]
-Constrained = Annotated[
-    list[str] | None,
-    _closure("SELECTOR", "The activities, commodities or sectors whose supply is fixed."),
-]
-TypeII = Annotated[
-    bool,
-    typer.Option(
-        "--type-ii",
-        help="Let the households of an input-output table spend what they earn.",
-        rich_help_panel="What responds",
+    "constrained": (
+        list[str] | None,
+        "SELECTOR",
+        "The activities, commodities or sectors whose supply is fixed.",
     ),
-]
-Income = Annotated[
-    list[str] | None, _closure("SELECTOR", "Type II: the rows of income. Wages by default.")
-]
-Consumption = Annotated[
-    list[str] | None,
-    _closure("SELECTOR", "Type II: the columns of spending. Household consumption by default."),
-]
-Propensity = Annotated[
-    float | None,
-    _closure("SHARE", "Type II: the share of income that is spent. The table's own by default."),
-]
+    "type_ii": (bool, None, "Let the households of an input-output table spend what they earn."),
+    "income": (list[str] | None, "SELECTOR", "Type II: the rows of income. Wages by default."),
+    "consumption": (
+        list[str] | None,
+        "SELECTOR",
+        "Type II: the columns of spending. Household consumption by default.",
+    ),
+    "propensity": (
+        float | None,
+        "SHARE",
+        "Type II: the share of income that is spent. The table's own by default.",
+    ),
+}
 Activities = Annotated[
     list[str] | None,
     typer.Option(metavar="SELECTOR", help="The accounts whose totals add up to output."),
@@ -61,6 +54,28 @@ SatelliteFiles = Annotated[
         help="A table with a column `code`, and columns such as employment or emissions.",
     ),
 ]
+
+
+def takes_closure(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options of a `Closure`, in place of its parameter `closure`."""
+
+    @functools.wraps(command)
+    def with_closure(**arguments: Any) -> None:
+        from nexus_validate.analysis.closure import Closure
+
+        closure = Closure(**{name: arguments.pop(name) for name in _CLOSURE})
+        command(closure=closure, **arguments)
+
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    own = inspect.signature(command).parameters.values()
+    parameters = [p.replace(kind=keyword) for p in own if p.name != "closure"]
+    for name, (kind, metavar, text) in _CLOSURE.items():
+        flag = f"--{name.replace('_', '-')}"
+        option = typer.Option(flag, metavar=metavar, help=text, rich_help_panel="What responds")
+        default, annotation = False if kind is bool else None, Annotated[kind, option]
+        parameters.append(inspect.Parameter(name, keyword, default=default, annotation=annotation))
+    with_closure.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    return with_closure
 
 
 def satellites_in(files: list[Path] | None, sam: SAM) -> list[Satellite]:

@@ -5,11 +5,21 @@ from typing import Annotated
 
 import typer
 
-from nexus_validate.cli.options import Input, Layout, Reader, TableOutput, reads_tables
-from nexus_validate.cli.output import save_table, tell
+from nexus_validate.cli.options import (
+    Input,
+    Layout,
+    Reader,
+    ResultFormat,
+    ResultOutput,
+    TableOutput,
+    reads_tables,
+)
+from nexus_validate.cli.output import save_table, show, tell
 from nexus_validate.formats.atomic import refuse_overwrite
 
-io = typer.Typer(help="Make an input-output table.", no_args_is_help=True)
+io = typer.Typer(
+    help="Make an input-output table, or apply one to supply and prices.", no_args_is_help=True
+)
 
 
 @io.command()
@@ -46,3 +56,27 @@ def estimate(
     table = estimate_io(read_accounts(path, sheet))
     tell(f"note: {PROPORTIONALITY.note}")
     save_table(table, output, layout)
+
+
+@io.command()
+@reads_tables
+def supply(
+    read: Reader,
+    path: Input,
+    figures: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FIGURES",
+            help="A table of code, with value_added and demand, or with price (or "
+            "value_added_price), import_price and duty, or with all of them and elasticity.",
+        ),
+    ],
+    format: ResultFormat = "text",
+    output: ResultOutput = None,
+) -> None:
+    """Work out supply, the import gap and value-added prices, after Hodd (1974)."""
+    from nexus_validate.analysis.supply_balance import read_figures, supply_balance
+    from nexus_validate.reports.analysis import supply_document
+
+    table = read(path)
+    show(supply_document(table, supply_balance(table, read_figures(figures))), format, output)

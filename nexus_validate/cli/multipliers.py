@@ -1,24 +1,22 @@
 """The `multipliers` command."""
 
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from nexus_validate.cli.closure import (
     Activities,
-    Constrained,
-    Consumption,
-    Exogenous,
-    Income,
-    Propensity,
     SatelliteFiles,
-    TypeII,
     is_brief,
     refuse_unused,
     satellites_in,
+    takes_closure,
 )
 from nexus_validate.cli.options import Input, Reader, ResultFormat, ResultOutput, reads_tables
 from nexus_validate.cli.output import show
+
+if TYPE_CHECKING:
+    from nexus_validate.analysis.closure import Closure
 
 Matrix = Literal[
     "inverse", "coefficients", "m1", "m2", "m3", "transfer", "open-loop", "closed-loop"
@@ -26,8 +24,10 @@ Matrix = Literal[
 
 
 @reads_tables
+@takes_closure
 def multipliers(
     read: Reader,
+    closure: "Closure",
     path: Input,
     on: Annotated[
         list[str] | None,
@@ -59,31 +59,16 @@ def multipliers(
     prices: Annotated[
         bool, typer.Option("--prices", help="Give the cost-push price multipliers.")
     ] = False,
-    exogenous: Exogenous = None,
-    constrained: Constrained = None,
-    type_ii: TypeII = False,
-    income: Income = None,
-    consumption: Consumption = None,
-    propensity: Propensity = None,
     format: ResultFormat = "text",
     output: ResultOutput = None,
 ) -> None:
     """Work out the multipliers of a SAM or an input-output table."""
     from nexus_validate.analysis import decomposition
-    from nexus_validate.analysis.economy import Closure
     from nexus_validate.analysis.multipliers import multipliers as work_out
     from nexus_validate.analysis.prices import price_multipliers
     from nexus_validate.reports.analysis import matrix_document, multipliers_document
 
     sam = read(path)
-    closure = Closure(
-        exogenous=exogenous,
-        constrained=constrained,
-        type_ii=type_ii,
-        income=income,
-        consumption=consumption,
-        propensity=propensity,
-    )
     if matrix is not None:
         refuse_unused(
             "with --matrix",

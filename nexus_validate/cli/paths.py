@@ -1,24 +1,22 @@
 """The `paths` command."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from nexus_validate.cli.closure import (
-    Constrained,
-    Consumption,
-    Exogenous,
-    Income,
-    Propensity,
-    TypeII,
-)
+from nexus_validate.cli.closure import takes_closure
 from nexus_validate.cli.options import Input, Reader, ResultFormat, ResultOutput, reads_tables
 from nexus_validate.cli.output import show
 
+if TYPE_CHECKING:
+    from nexus_validate.analysis.closure import Closure
+
 
 @reads_tables
+@takes_closure
 def paths(
     read: Reader,
+    closure: "Closure",
     path: Input,
     origin: Annotated[str, typer.Argument(help="The account that gets the injection.")],
     destination: Annotated[str, typer.Argument(help="The account that feels it.")],
@@ -31,29 +29,14 @@ def paths(
         ),
     ] = 1e-4,
     max_length: Annotated[int, typer.Option(metavar="N", help="The most payments in a path.")] = 8,
-    exogenous: Exogenous = None,
-    constrained: Constrained = None,
-    type_ii: TypeII = False,
-    income: Income = None,
-    consumption: Consumption = None,
-    propensity: Propensity = None,
     format: ResultFormat = "text",
     output: ResultOutput = None,
 ) -> None:
     """List the paths along which an injection into one account reaches another."""
-    from nexus_validate.analysis.economy import Closure
     from nexus_validate.analysis.paths import paths as work_out
     from nexus_validate.reports.analysis import paths_document
 
     sam = read(path)
-    closure = Closure(
-        exogenous=exogenous,
-        constrained=constrained,
-        type_ii=type_ii,
-        income=income,
-        consumption=consumption,
-        propensity=propensity,
-    )
     result = work_out(
         sam,
         origin,

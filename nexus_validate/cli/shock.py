@@ -1,30 +1,30 @@
 """The `shock` command."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from nexus_validate.cli.closure import (
     Activities,
-    Constrained,
-    Consumption,
-    Exogenous,
-    Income,
-    Propensity,
     SatelliteFiles,
-    TypeII,
     is_brief,
     refuse_unused,
     satellites_in,
+    takes_closure,
 )
 from nexus_validate.cli.options import Input, Reader, ResultFormat, ResultOutput, reads_tables
 from nexus_validate.cli.output import show
 from nexus_validate.model.errors import InputError
 
+if TYPE_CHECKING:
+    from nexus_validate.analysis.closure import Closure
+
 
 @reads_tables
+@takes_closure
 def shock(
     read: Reader,
+    closure: "Closure",
     path: Input,
     changes: Annotated[
         list[str],
@@ -46,12 +46,6 @@ def shock(
     ] = False,
     satellite: SatelliteFiles = None,
     activities: Activities = None,
-    exogenous: Exogenous = None,
-    constrained: Constrained = None,
-    type_ii: TypeII = False,
-    income: Income = None,
-    consumption: Consumption = None,
-    propensity: Propensity = None,
     format: ResultFormat = "text",
     output: ResultOutput = None,
 ) -> None:
@@ -60,21 +54,12 @@ def shock(
     On an endogenous account, a percentage is of what the exogenous accounts pay it. On an
     exogenous account, a change scales all that it pays.
     """
-    from nexus_validate.analysis.economy import Closure
     from nexus_validate.analysis.prices import price_shock
     from nexus_validate.analysis.shocks import shock as work_out
     from nexus_validate.reports.analysis import shock_document
 
     sizes = _sizes(changes)
     sam = read(path)
-    closure = Closure(
-        exogenous=exogenous,
-        constrained=constrained,
-        type_ii=type_ii,
-        income=income,
-        consumption=consumption,
-        propensity=propensity,
-    )
     if prices:
         unused = {"from": payer, "satellite": satellite, "activities": activities}
         refuse_unused("with --prices", **unused)

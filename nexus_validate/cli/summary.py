@@ -5,9 +5,7 @@ from typing import Annotated
 
 import typer
 
-from nexus_validate.cli.closure import (
-    is_brief,
-)
+from nexus_validate.cli.closure import is_brief
 from nexus_validate.cli.options import Input, Reader, ResultFormat, ResultOutput, reads_tables
 from nexus_validate.cli.output import show
 

@@ -58,9 +58,9 @@ def _population(satellites: list[Satellite], file: str) -> Satellite:
             f"In {file}, any of {listing(s.name for s in found)} may be the population. "
             "Head just one column `population`."
         )
-    return Satellite(
-        name="population", values=found[0].values.rename("population"), unit=found[0].unit
-    )
+    # A heading such as `population_thousands` gives its unit without brackets.
+    unit = found[0].unit or " ".join(_POPULATION.sub("", found[0].name).replace("_", " ").split())
+    return Satellite(name="population", values=found[0].values.rename("population"), unit=unit)
 
 
 def _satellite(column: pd.Series[float]) -> Satellite:
@@ -99,7 +99,7 @@ def _matched(table: pd.DataFrame, sam: SAM, file: str) -> pd.Series[str]:
         lines = listing(table["line"][matched.index[matched == account]])
         raise InputError(f"{file} gives {account} more than once, on lines {lines}.")
     remarks = [f"Took {listing(guessed, 3)}."] if guessed else []
-    remarks += [f"Left out {listing(left_out, 3)}, which match no account."] if left_out else []
+    remarks += [f"Left out as totals or absent: {listing(left_out, 3)}."] if left_out else []
     if remarks:
         warnings.warn(f"{file}: {' '.join(remarks)}", NexusWarning, stacklevel=3)
     return matched

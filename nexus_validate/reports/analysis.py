@@ -6,9 +6,11 @@ a wide table. The other holds every column, as JSON, CSV and workbooks do.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from nexus_validate.model.sam import SAM
@@ -28,6 +30,7 @@ _HEADINGS = {
     "population_share": "share",
     "cumulative_share": "cumulative",
     "percent": "%",
+    "growth": "%",
 }
 _TOTALS = {"gdp": "GDP", "revenue": "Government revenue", "income": "Wages"}
 _SUMMARY = {
@@ -49,7 +52,7 @@ _LABEL_WIDTH = 24
 def multipliers_document(sam: SAM, result: pd.DataFrame, title: str, brief: bool) -> Document:
     """Show figures for each account that are all per unit."""
     numbers = result.select_dtypes("number").columns
-    formats = dict.fromkeys(numbers, ".4f")
+    formats = {name: _per_unit(result[name]) for name in numbers}
     if not brief:
         return _document(sam, title, [Table("accounts", title, result, formats=formats)], [result])
     apart = [
@@ -65,6 +68,14 @@ def multipliers_document(sam: SAM, result: pd.DataFrame, title: str, brief: bool
     reasons = [reason for reason in result["reason"].dropna() if reason not in stated]
     notes = [f"A dash is undefined: {'; '.join(reasons)}."] if reasons else []
     return _document(sam, title, tables, [result], notes=notes)
+
+
+def _per_unit(column: pd.Series[float]) -> str:
+    """Give four decimals, or more where a satellite's unit makes all its figures small."""
+    largest = column.abs().max()
+    if not 1e-12 < largest < 0.01:
+        return ",.4f"
+    return f".{3 - math.floor(math.log10(largest))}f"
 
 
 def matrix_document(sam: SAM, matrix: pd.DataFrame, part: str) -> Document:
@@ -133,23 +144,42 @@ def paths_document(sam: SAM, result: pd.DataFrame, origin: str, destination: str
     )
 
 
+def supply_document(sam: SAM, result: pd.DataFrame) -> Document:
+    """Show Hodd's relations. Their amounts are in the unit of the user's figures."""
+    formats = dict.fromkeys(["price", "value_added_price", "import_price", "duty"], ".4f")
+    table = Table("accounts", "Sectors", result, formats=formats)
+    return _document(
+        sam.described(currency=None, unit=None), "Supply and prices", [table], [result]
+    )
+
+
 def summary_document(sam: SAM, results: Mapping[str, pd.DataFrame], brief: bool) -> Document:
     """Show the tables of `summary`."""
     tables, facts = [], {}
     for key, frame in results.items():
         shares = [n for n in frame.select_dtypes("number") if n not in _LEVELS]
-        formats = {} if key in ("macro", "growth") else dict.fromkeys(shares, ".1%")
+        formats = dict.fromkeys(shares, ".1%")
+        if key in ("macro", "growth"):
+            formats = dict.fromkeys(frame.select_dtypes("number"), _common_spec(frame))
         note, totals = "", frame.attrs.get("totals")
         if totals:
             facts["all_households"], formats["relative_consumption"] = totals, ".2f"
             note = (
-                f"For all {amount(totals['population'])}: GDP {amount(totals['gdp'], 4)}, income "
+                f"Per head of everyone: GDP {amount(totals['gdp'], 4)}, income "
                 f"{amount(totals['income'], 4)} and consumption {amount(totals['consumption'], 4)}."
             )
         if brief:
             frame = frame.reset_index(drop=True) if key == "gdp" else _brief(frame)
         tables.append(Table(key, _SUMMARY[key], frame, _HEADINGS, formats, note=note))
     return _document(sam, "Summary", tables, list(results.values()), facts=facts)
+
+
+def _common_spec(frame: pd.DataFrame) -> str:
+    """Give all of a table's numbers the same decimals: what they have, up to six digits."""
+    sizes = frame.select_dtypes("number").abs().fillna(0).to_numpy(dtype=float)
+    most = max(0, 6 - len(str(int(sizes.max(initial=0)))))
+    exact = (d for d in range(most) if np.allclose(sizes, sizes.round(d), rtol=1e-12, atol=0))
+    return f",.{next(exact, most)}f"
 
 
 def _brief(frame: pd.DataFrame) -> pd.DataFrame:
