@@ -9,12 +9,14 @@ from nexus_validate.reports.document import Document, Table
 
 # Character references, unlike backslashes, mean the same to every Markdown dialect. Escaped too are
 # what would start a list, and what GitHub would turn into a link, a mention or an emoji.
-_ACTIVE = re.compile(r"[\\`*_{}\[\]<>#|&~$@!^]|:(?=\S)|^[-+=](?!\d)|(?<=www)\.|(?<=\d)[.)](?= )")
+_ACTIVE = re.compile(r"[\\`*_{}\[\]<>#|&~$@!^]|:(?=\S)|^[-+=](?!\d)|(?<=www)\.|^\d+[.)](?= )")
 
 
 def markdown_text(text: str) -> str:
     """Return a text that Markdown shows as it is, on one line."""
-    return _ACTIVE.sub(lambda match: f"&#{ord(match[0])};", one_line(text).strip())
+    return _ACTIVE.sub(
+        lambda match: f"{match[0][:-1]}&#{ord(match[0][-1])};", one_line(text).strip()
+    )
 
 
 def document_markdown(document: Document) -> str:
