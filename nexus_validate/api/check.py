@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import cache
@@ -22,7 +21,9 @@ from nexus_validate.formats.refusals import NoMatrixError
 from nexus_validate.model.errors import DataError, NexusError
 from nexus_validate.model.findings import Report, Verdicts, Waiver
 from nexus_validate.model.sam import SAM
-from nexus_validate.packages.reading import ChangedPackageWarning, is_package
+from nexus_validate.packages.descriptor import Package, package_folder, safe_descriptor
+from nexus_validate.packages.reading import is_package, package_table
+from nexus_validate.standards.detection import with_standard
 from nexus_validate.standards.loading import load_standard
 
 _READING = tuple(FileOptions.__annotations__)
@@ -187,23 +188,25 @@ class Checker:
         return replace(found, report=replace(found.report, path=str(path), standard_from=basis))
 
     def _examine_package(self, path: str | Path, settings: Settings) -> Examination:
-        from nexus_validate.checks.package import package_findings
+        from nexus_validate.checks.package import descriptor_findings, package_findings
         from nexus_validate.checks.package_lines import in_package
 
-        earlier = package_findings(path)
+        folder = package_folder(path)
+        package = Package(folder, safe_descriptor(folder))
+        if earlier := descriptor_findings(package.descriptor):
+            return Examination(Report(path=str(path), findings=tuple(earlier)))
+        earlier = package_findings(package)
         try:
-            # The findings say so already if a file has changed.
-            with warnings.catch_warnings(action="ignore", category=ChangedPackageWarning):
-                sam = read(path)
+            sam = with_standard(package_table(package))
         except NexusError as error:
             if not earlier:
                 raise
-            repeats = any(finding.message in str(error) for finding in earlier)
+            repeats = any(finding.message.rstrip(".") in str(error) for finding in earlier)
             findings = (*earlier, *([] if repeats else refusal(error)))
             return Examination(Report(path=str(path), findings=findings))
         own = _for_package(settings, sam)
         found = examine(sam, own, packaged=True, previous=self._previous, earlier=earlier)
-        findings = in_package(Path(path), found.report.findings)
+        findings = in_package(package, found.report.findings)
         return replace(found, report=replace(found.report, path=str(path), findings=findings))
 
     def _file(self, path: Path | None) -> SettingsFile:

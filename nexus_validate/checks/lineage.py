@@ -14,8 +14,8 @@ from nexus_validate.model.errors import InputError, did_you_mean
 from nexus_validate.model.findings import Finding
 from nexus_validate.model.replay import replay
 from nexus_validate.model.sam import SAM
+from nexus_validate.model.selectors import selector_terms
 from nexus_validate.model.wording import amount, counted
-from nexus_validate.packages.attaching import selector_terms
 from nexus_validate.standards.defaults import named_sources
 
 UNKNOWN_SOURCE = Rule(
@@ -106,7 +106,7 @@ def _unmatched(sam: SAM) -> Iterator[Finding]:
     faults: dict[str, str | None] = dict.fromkeys(ever)
     for side in ("rows", "columns"):
         for selector, source in rules[[side, "source"]].drop_duplicates(side).to_numpy():
-            for term in selector_terms(sam, selector):
+            for term in selector_terms(sam.codes, selector):
                 if term not in faults:
                     faults[term] = _no_match(sam, term)
                     if faults[term]:

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from nexus_validate.checks.lineage import lineage_findings
 from nexus_validate.checks.rule import Rule
 from nexus_validate.model.errors import listing
 from nexus_validate.model.findings import Finding
@@ -16,14 +14,10 @@ from nexus_validate.packages.descriptor import (
     Package,
     Resource,
     file_content,
-    package_folder,
     profile_faults,
-    safe_descriptor,
 )
 from nexus_validate.packages.resources import CSV, is_ours, table_of
 from nexus_validate.packages.tables import header_of, table_schemas
-
-__all__ = ["RULES", "lineage_findings", "package_findings"]
 
 PROFILE = Rule(
     name="package-descriptor",
@@ -52,13 +46,13 @@ _WORDS = ("title", "description")
 _HOW_TO_READ = ("compression", "scheme", "innerpath", "extrapaths", "data")
 
 
-def package_findings(path: str | Path) -> list[Finding]:
-    """Check a package's descriptor and hashes. One that is unsafe or too new raises an error."""
-    folder = package_folder(path)
-    descriptor = safe_descriptor(folder)
-    if faults := profile_faults(descriptor):
-        return [_descriptor_finding(fault) for fault in faults]
-    package = Package(folder, descriptor)
+def descriptor_findings(descriptor: Mapping[str, Any]) -> list[Finding]:
+    """Check a descriptor against the package format."""
+    return [_descriptor_finding(fault) for fault in profile_faults(descriptor)]
+
+
+def package_findings(package: Package) -> list[Finding]:
+    """Check a package's files against their hashes, and against what its descriptor says."""
     found: list[Finding] = []
     for resource in package.resources.values():
         if "path" not in resource:

@@ -4,21 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 
 from nexus_validate.model.findings import Finding
-from nexus_validate.packages.descriptor import open_package
-from nexus_validate.packages.tables import read_csv, table_schemas
-
-_KEYS = {"cells": ["row", "column"], "accounts": ["code"]}
+from nexus_validate.packages.descriptor import Package
 
 
-def in_package(path: Path, findings: Sequence[Finding]) -> tuple[Finding, ...]:
+def in_package(package: Package, findings: Sequence[Finding]) -> tuple[Finding, ...]:
     """Set each finding's `file` and `line`. Its `address` is still that in the original file."""
     wanted = {_key(f) for top in findings for f in (top, *top.members) if f.row and not f.file}
-    lines = _lines(path, wanted) if wanted else {}
+    lines = _lines(package, wanted)
 
     def placed(finding: Finding) -> Finding:
         finding = replace(finding, members=tuple(map(placed, finding.members)))
@@ -34,12 +30,15 @@ def _key(finding: Finding) -> tuple[str, ...]:
     return tuple(code for code in (finding.row, finding.column) if code)
 
 
-def _lines(path: Path, wanted: set[tuple[str, ...]]) -> dict[tuple[str, ...], tuple[str, int]]:
-    package, lines = open_package(path), {}
-    for name, columns in _KEYS.items():
-        keys = [key for key in wanted if len(key) == len(columns)]
-        if keys and (resource := package.resources.get(name)):
-            table = read_csv(package.file(resource), table_schemas()[name])[columns]
-            found = table[pd.MultiIndex.from_frame(table).isin(keys)]
-            lines |= {tuple(key): (resource["path"], line) for line, *key in found.itertuples()}
+def _lines(
+    package: Package, wanted: set[tuple[str, ...]]
+) -> dict[tuple[str, ...], tuple[str, int]]:
+    lines = {}
+    for name, table in package.lines.items():
+        keys = [key for key in wanted if len(key) == table.shape[1]]
+        for place, side in enumerate(table.columns):
+            table = table[table[side].isin([key[place] for key in keys])]
+        file = package.resources[name]["path"]
+        found = table[pd.MultiIndex.from_frame(table).isin(keys)] if len(table) else table
+        lines |= {tuple(key): (file, line) for line, *key in found.itertuples()}
     return lines

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -16,7 +15,7 @@ from nexus_validate.formats.workbooks import open_sheets
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
 from nexus_validate.model.lineage import ATTRIBUTION_COLUMNS, Source, attribution_table
 from nexus_validate.model.sam import SAM
-from nexus_validate.model.selectors import selector_text
+from nexus_validate.model.selectors import selector_terms, selector_text
 from nexus_validate.model.wording import counted
 from nexus_validate.packages.reading import is_package, read_package, rules_in, sources_in
 from nexus_validate.packages.tables import checked, table_schemas
@@ -93,14 +92,6 @@ def _from_package(sam: SAM, path: Path) -> tuple[list[Source], pd.DataFrame]:
     return [source for source in theirs.lineage.sources if source.id not in idle], rules[fits]
 
 
-def selector_terms(sam: SAM, selector: str) -> list[str]:
-    """Split a selector into its codes, globs and kinds."""
-    if selector in sam.codes:
-        return [selector]
-    lines = csv.reader(selector.splitlines(), skipinitialspace=True)
-    return [term.strip() for line in lines for term in line if term.strip()]
-
-
 def _fitted(sam: SAM, selector: str) -> str:
     """Return a selector without the terms that name no account here, or nothing if none is left."""
     if not len(sam.codes):
@@ -109,7 +100,7 @@ def _fitted(sam: SAM, selector: str) -> str:
         return ""
     return selector_text(
         term
-        for term in selector_terms(sam, selector)
+        for term in selector_terms(sam.codes, selector)
         if term in sam.codes or sam.select([term.removeprefix("!")], required=False).any()
     )
 

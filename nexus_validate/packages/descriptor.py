@@ -8,10 +8,12 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from nexus_validate.formats.limits import MAX_BYTES, refuse_above
 from nexus_validate.model.errors import InputError
@@ -28,10 +30,15 @@ _PROFILES = ("data-package", "tabular-data-package", "data-resource", "tabular-d
 
 @dataclass(frozen=True, eq=False)
 class Package:
-    """A package's folder, and a descriptor whose paths are known to stay inside it."""
+    """A package's folder, and a descriptor whose paths are known to stay inside it.
+
+    Reading it fills `lines` with the codes on each line of its `accounts` and `cells`, so that a
+    finding can be placed without reading a large table twice.
+    """
 
     folder: Path
     descriptor: dict[str, Any]
+    lines: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False)
 
     @cached_property
     def resources(self) -> dict[str, Resource]:

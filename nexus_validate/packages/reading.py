@@ -136,8 +136,10 @@ def _accounts(package: Package) -> pd.DataFrame:
             hint = did_you_mean(kind, KINDS) or f" The kinds are {listing(KINDS, 50)}."
             refuse_line(file, wrong, f"'{kind}' is not a kind of account.{hint}")
         table = table.assign(kind=kinds)
+    table = table.assign(code=_unmangled(table["code"], package))
+    package.lines["accounts"] = table[["code"]]
     try:
-        return account_table(table.assign(code=_unmangled(table["code"], package)))
+        return account_table(table)
     except InputError as error:
         raise InputError(f"{file}: {error}") from error
 
@@ -174,6 +176,7 @@ def _cells(package: Package, codes: pd.Index[str]) -> pd.DataFrame:
                 wrong,
                 f"the {side} '{code}' is not in the accounts table.{did_you_mean(code, codes)}",
             )
+    package.lines["cells"] = table[["row", "column"]]
     return cell_table(codes, table.filter(TABLE_COLUMNS))
 
 

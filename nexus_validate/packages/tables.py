@@ -149,10 +149,13 @@ def _as_written(path: Path, fields: Mapping[str, Schema]) -> pd.DataFrame | None
 
 def _revived(column: pd.Series[Any], *, is_code: bool) -> pd.Series[Any]:
     """Undo what keeps text from being a formula. Codes stay categorical, to save memory."""
-    texts = [revived(text.strip() if is_code else text) for text in column.cat.categories]
+    texts = [revived(text.strip() if is_code else text) for text in column.cat.categories.tolist()]
     numbers, distinct = pd.factorize(pd.Index([*texts, ""], dtype="str"))
     revised = pd.Categorical.from_codes(numbers[column.cat.codes], categories=distinct)
-    return pd.Series(revised.remove_unused_categories() if is_code else revised.astype("str"))
+    if not is_code:
+        return pd.Series(revised.astype("str"))
+    # Unlike remove_unused_categories, this does not sort every line.
+    return pd.Series(revised if (revised == "").any() else revised.remove_categories([""]))
 
 
 def _as_saved(path: Path, fields: Mapping[str, Schema]) -> pd.DataFrame:

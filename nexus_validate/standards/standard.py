@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import fnmatch
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -172,8 +172,8 @@ class Standard:
 
         The result is indexed by code. It has the `kind` (`other` if nothing is known), the `label`
         (empty unless listed), whether the standard accepts the code (`known`), whether it or the
-        code that it is a variant of is `listed`, and that `national` code. `sector` is the stem that
-        pairs `amaiz-r1` with `cmaiz`, and `group` its part of the economy; each may be empty.
+        code that it is a variant of is `listed`, and that `national` code. `sector` is the stem
+        that pairs `amaiz-r1` with `cmaiz`, and `group` its part of the economy; each may be empty.
         """
         if isinstance(codes, pd.DataFrame):
             index, labels = codes.index, codes["label"].tolist()
@@ -184,7 +184,7 @@ class Standard:
         else:
             index = pd.Index(list(codes), dtype="str", name="code")
             labels, sides = [""] * len(index), ["both"] * len(index)
-        found = list(map(self._classify, index.tolist(), labels, sides))
+        found = list(map(self._remembered, index.tolist(), labels, sides))
         table = pd.DataFrame(found, index=index, columns=list(_Class._fields))
         return table.astype({"kind": "str", "label": "str", "known": bool, "listed": bool})
 
@@ -205,6 +205,11 @@ class Standard:
     @cached_property
     def _listed(self) -> dict[str, Account]:
         return {account.code.casefold(): account for account in self.accounts}
+
+    @cached_property
+    def _remembered(self) -> Callable[[str, str, str], _Class]:
+        # A check asks about the same accounts several times.
+        return lru_cache(maxsize=100_000)(self._classify)
 
     def _classify(self, code: str, label: str, side: str) -> _Class:
         stem = code
