@@ -7,15 +7,19 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from nexus_validate.reports.document import Table
 
 Figure = dict[str, Any]
 
-_BLUES = [[0, "rgba(66,146,198,0.05)"], [0.15, "#9ecae1"], [0.45, "#4292c6"], [1, "#08306b"]]
-_SYMBOLS = ("circle", "diamond", "square", "triangle-up")
-_LONGEST = 26
+_SYMBOLS = {"circle": "●", "diamond": "◆", "square": "■", "triangle-up": "▲"}
+_LONGEST = 32
+# theme.css has this many colours for series. More could not be told apart.
+MOST_SERIES = 8
+# The points that get a label, and the share of a chart's width and height that one letter takes.
+_MOST_LABELS, _LETTER, _LINE = 14, 0.009, 0.045
 
 
 class Chart(NamedTuple):
@@ -43,16 +47,15 @@ def bars(frame: pd.DataFrame, axis: str, *, digits: str = ",.4~r", stacked: bool
         | ({} if several else _labelled(digits))
         for k, name in enumerate(_texts(frame.columns))
     ]
-    line = 34 if stacked else 10 * frame.shape[1] + 14
+    line = 34 if stacked else 7 * frame.shape[1] + 17
     layout = {
-        "height": 70 + 40 * several + line * len(frame),
+        "height": 70 + line * len(frame),
         "barmode": "relative" if stacked else "group",
-        "showlegend": several,
-        "xaxis": {"title": {"text": _text(axis)}}
-        | ({"tickformat": ".0%"} if "%" in digits else {}),
+        "xaxis": {"title": {"text": _text(axis)}, "tickformat": ".0%" if "%" in digits else ",~r"},
         "yaxis": {**_ticks(frame.index), "range": [len(frame) - 0.5, -0.5]},
     }
-    return {"data": data, "layout": layout}
+    legend = [("■", str(name)) for name in frame.columns] if several else []
+    return {"data": data, "layout": layout, "legend": legend}
 
 
 def heatmap(frame: pd.DataFrame, rows: str, columns: str) -> Figure:
@@ -66,21 +69,21 @@ def heatmap(frame: pd.DataFrame, rows: str, columns: str) -> Figure:
         "customdata": names,
         "hovertemplate": "%{customdata}: %{z:.4f}<extra></extra>",
         "texttemplate": "%{z:.3f}" if len(frame) <= 12 else "",
-        "colorscale": _BLUES,
         "colorbar": {"thickness": 10, "outlinewidth": 0},
         "xgap": 1,
         "ygap": 1,
     }
     layout = {
-        "height": 200 + max(300, 18 * len(frame)),
+        "height": 170 + len(frame) * (36 if len(frame) <= 12 else 20),
         "xaxis": {**_ticks(frame.columns), "title": {"text": columns}, "tickangle": -40},
         "yaxis": {**_ticks(frame.index), "title": {"text": rows}, "autorange": "reversed"},
     }
-    return {"data": [trace], "layout": layout}
+    return {"data": [trace], "layout": layout, "legend": []}
 
 
-def quadrants(classes: Mapping[str, pd.DataFrame], x: str, y: str, named: pd.Index) -> Figure:
-    """Draw each class's first two columns as points about (1, 1), and label the `named` lines."""
+def quadrants(classes: Mapping[str, pd.DataFrame], x: str, y: str) -> Figure:
+    """Draw each class's first two columns as points about (1, 1), and label those furthest out."""
+    labels = iter(_outlying_labels(pd.concat(classes.values()).iloc[:, :2]))
     data = [
         {
             "type": "scatter",
@@ -89,20 +92,38 @@ def quadrants(classes: Mapping[str, pd.DataFrame], x: str, y: str, named: pd.Ind
             "x": _numbers(points.iloc[:, 0]),
             "y": _numbers(points.iloc[:, 1]),
             "customdata": _texts(points.index),
-            "text": [_text(_short(line)) if line in named else "" for line in points.index],
+            "text": [_text(next(labels)) for _ in points.index],
             "textposition": "top center",
             "cliponaxis": False,
-            "marker": {"size": 10, "symbol": _SYMBOLS[k % len(_SYMBOLS)]},
+            "marker": {"size": 10, "symbol": symbol},
             "hovertemplate": "%{customdata}: %{x:.2f}, %{y:.2f}<extra></extra>",
         }
-        for k, (name, points) in enumerate(classes.items())
+        for symbol, (name, points) in zip(_SYMBOLS, classes.items(), strict=True)
     ]
     shapes = [
         {"type": "line", "x0": 1, "x1": 1, "y0": 0, "y1": 1, "yref": "paper"},
         {"type": "line", "y0": 1, "y1": 1, "x0": 0, "x1": 1, "xref": "paper"},
     ]
     titles = {"xaxis": {"title": {"text": x}}, "yaxis": {"title": {"text": y}}}
-    return {"data": data, "layout": {"height": 500, "shapes": shapes, **titles}}
+    legend = list(zip(_SYMBOLS.values(), classes, strict=True))
+    return {"data": data, "layout": {"height": 500, "shapes": shapes, **titles}, "legend": legend}
+
+
+def _outlying_labels(points: pd.DataFrame) -> list[str]:
+    """Return a label for each point, which is empty where it would run into another."""
+    places = points.to_numpy(dtype=float) - 1
+    places /= np.maximum(np.ptp(places, axis=0), 1e-9)
+    labels, taken = [""] * len(points), list[int]()
+    for at in np.argsort(-np.hypot(*places.T), kind="stable").tolist():
+        label = _short(points.index[at])
+        apart = np.abs(places[taken] - places[at])
+        widths = np.array([len(labels[other]) + len(label) for other in taken]) * _LETTER / 2
+        if ((apart[:, 0] > widths) | (apart[:, 1] > _LINE)).all():
+            labels[at] = label
+            taken.append(at)
+        if len(taken) == _MOST_LABELS:
+            break
+    return labels
 
 
 def _labelled(digits: str) -> Figure:

@@ -15,10 +15,11 @@ import numpy as np
 import pandas as pd
 
 from nexus_validate.model.formulas import references
-from nexus_validate.site.edition import SHOWN_LEVELS, Edition
+from nexus_validate.site.edition import Edition
 from nexus_validate.site.groups import Groups, is_small
 from nexus_validate.site.outside import outside_links
 from nexus_validate.site.printing import age_words
+from nexus_validate.site.records import SHOWN_LEVELS
 
 # The accounts along one side of a tile. The 58 Nexus sectors fit in one.
 _RUN = 60
@@ -29,7 +30,7 @@ _MOST_CHANGES = 100
 
 def write_data(edition: Edition, folder: Path, step_pages: Mapping[int, str]) -> None:
     """Write a table's data. `step_pages` gives the page that reports on a step, where one does."""
-    folder.mkdir(parents=True)
+    folder.mkdir(parents=True, exist_ok=True)
     groups = edition.groups
     if is_small(edition.sam):
         groups = Groups(["All accounts"], np.zeros(len(edition.accounts), dtype=np.int64))
@@ -67,7 +68,7 @@ def _description(edition: Edition, step_pages: Mapping[int, str]) -> dict[str, A
     lineage = edition.sam.lineage
     return {
         "title": edition.title,
-        "unit": edition.unit,
+        "unit": edition.unit or ("unit not stated" if edition.has_flows else "coefficient"),
         "decimals": edition.decimals,
         "square": edition.sam.metadata.kind == "sam",
         "flows": edition.has_flows,
@@ -103,6 +104,7 @@ def _accounts(edition: Edition) -> dict[str, list[Any]]:
     return {
         "code": [account.code for account in accounts],
         "label": [account.label for account in accounts],
+        "cut": [len(account.label) - len(account.short) for account in accounts],
         "file": [account.file if account.file != account.code else "" for account in accounts],
         "largest": [largest.get(at) for at in range(len(accounts))],
         **{side: edition.totals[side].tolist() for side in ("receipts", "payments")},

@@ -44,7 +44,7 @@ class Download(NamedTuple):
 
 def write_downloads(edition: Edition, folder: Path) -> tuple[list[Download], list[str]]:
     """Write the files under a table's folder. Return them, and why any format is missing."""
-    (folder / "downloads").mkdir(parents=True)
+    (folder / "downloads").mkdir(parents=True, exist_ok=True)
     downloads, missing = [], []
     for form in _formats(edition):
         path = f"downloads/{edition.folder}{form.suffix}"

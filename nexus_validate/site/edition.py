@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 from urllib.parse import quote
 
 import numpy as np
@@ -13,14 +12,15 @@ from numpy.typing import NDArray
 
 from nexus_validate.model.attribution import coverage
 from nexus_validate.model.findings import Report
-from nexus_validate.model.lineage import LEVEL_MEANINGS, LEVELS, Source
+from nexus_validate.model.lineage import Source
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.trace import Tracer
 from nexus_validate.site.cautions import cell_cautions
-from nexus_validate.site.groups import Groups, groups_of
+from nexus_validate.site.groups import Groups, groups_of, short_label
 from nexus_validate.site.history import whole_history
 from nexus_validate.site.names import file_name
 from nexus_validate.site.printing import number, suited_decimals
+from nexus_validate.site.records import SHOWN_LEVELS, Account, Cell, Words
 from nexus_validate.standards.detection import standard_of
 from nexus_validate.standards.entries import entries_of
 from nexus_validate.standards.standard import Entry, Standard
@@ -37,62 +37,6 @@ _WORDS = {
 }
 # The steps that move cells to close the accounts.
 BALANCING = ("zero", "balance", "round")
-
-
-class Level(NamedTuple):
-    """A lineage level, as the site words it."""
-
-    name: str
-    label: str
-    meaning: str
-
-
-SHOWN_LEVELS = tuple(
-    Level(name, {"standard": "standard, unconfirmed", "none": "untraced"}.get(name, name), meaning)
-    for name, meaning in ((name, LEVEL_MEANINGS[name]) for name in LEVELS)
-)
-
-
-class Words(NamedTuple):
-    """What this kind of table calls the two sides of a cell, and its view from the top."""
-
-    payer: str
-    receiver: str
-    payments: str
-    receipts: str
-    whole: str
-
-
-class Account(NamedTuple):
-    """An account. `quoted` is its code as it stands in a link."""
-
-    code: str
-    label: str
-    kind: str
-    file: str
-    quoted: str
-
-    @property
-    def name(self) -> str:
-        """Its label, or else its code."""
-        return self.label or self.code
-
-
-class Cell(NamedTuple):
-    """A cell as one line of a page shows it."""
-
-    row: Account
-    column: Account
-    value: float
-    level: Level
-    entry: int
-    sources: list[int]
-    cautions: list[str]
-
-    @property
-    def link(self) -> str:
-        """Its permanent address, from the table's folder."""
-        return f"cell.html?row={self.row.quoted}&column={self.column.quoted}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,11 +107,17 @@ class Edition:
     @cached_property
     def accounts(self) -> list[Account]:
         """Its accounts in order."""
-        lines = self.sam.accounts[["label", "kind"]].itertuples()
-        return [
-            Account(code, "" if label == code else label, kind, file_name(code), quote(code, ""))
-            for code, label, kind in lines
-        ]
+        table, accounts = self.sam.accounts.assign(group=self.groups.of), []
+        for code, given, kind, group in table[["label", "kind", "group"]].itertuples():
+            label = "" if given == code else given
+            short = short_label(label, self.groups.labels[group])
+            accounts.append(Account(code, label, short, kind, file_name(code), quote(code, "")))
+        return accounts
+
+    @cached_property
+    def by_code(self) -> dict[str, Account]:
+        """Its accounts, by code."""
+        return {account.code: account for account in self.accounts}
 
     @cached_property
     def totals(self) -> pd.DataFrame:

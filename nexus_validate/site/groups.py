@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,6 +44,13 @@ def groups_of(sam: SAM) -> Groups:
     labels.append("Other accounts" if (place >= 0).any() else "Accounts")
     used, of = np.unique(place % len(labels), return_inverse=True)
     return Groups([labels[number] for number in used], of)
+
+
+def short_label(label: str, group: str) -> str:
+    """Drop a label's opening word if it only names the group, as in `Activities - Maize`."""
+    found = re.fullmatch(r"(\w+)(?:\s+[-–]|:)\s+(\S.*)", label)
+    # Five letters are the same in the singular and the plural.
+    return found[2] if found and found[1][:5].casefold() == group[:5].casefold() else label
 
 
 def is_small(sam: SAM) -> bool:

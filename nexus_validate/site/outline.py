@@ -12,6 +12,7 @@ from nexus_validate.aggregates.macro import has_macro
 from nexus_validate.site.edition import Edition
 from nexus_validate.site.groups import Groups, is_small
 from nexus_validate.site.printing import number, suited_decimals
+from nexus_validate.site.records import cell_link
 
 _LARGEST = 9
 
@@ -64,7 +65,7 @@ def outline_of(edition: Edition) -> Outline:
     def link(row: int, column: int) -> str:
         first, second = members[row][0], members[column][0]
         if len(members[row]) == len(members[column]) == 1:
-            return f"cell.html?row={first.quoted}&column={second.quoted}"
+            return cell_link(first, second)
         if by_kind:
             return f"explorer.html?view=block&rows={first.quoted}&columns={second.quoted}"
         if len(members[row]) == 1:

@@ -64,9 +64,8 @@ class SitePlugin(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
             assets.append(Path(str(plotly)))
         for asset in assets:
             files.append(File.generated(config, f"{_ASSETS}/{asset.name}", abs_src_path=str(asset)))
-        # The theme's source maps, and its search in other languages, are 2 MB that no page loads.
         for file in list(files):
-            if file.src_uri.endswith(".map") or "/javascripts/lunr/" in file.src_uri:
+            if _is_unused(file, config):
                 files.remove(file)
         return files
 
@@ -109,3 +108,17 @@ class SitePlugin(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
             "\n".join(filter(None, map(str.strip, part.split("\n")))) for part in (before, after)
         )
         return before + placed.html(draft=self.draft) + scripts + after
+
+
+def _is_unused(file: File, config: MkDocsConfig) -> bool:
+    """Whether a file is the theme's own, and no page loads it. They come to 2 MB."""
+    if file.src_dir not in config.theme.dirs:
+        return False
+    search = config.plugins.get("material/search")
+    in_english = search is None or set(search.config["lang"] or ["en"]) == {"en"}
+    return (
+        file.src_uri.endswith(".map")
+        # MkDocs copies a template that it is told not to render.
+        or file.src_uri == "sitemap.xml"
+        or ("/javascripts/lunr/" in file.src_uri and in_english)
+    )

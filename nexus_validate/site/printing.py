@@ -58,3 +58,8 @@ def age_words(years: int | None) -> str:
 def file_size(size: int) -> str:
     """Print a number of bytes as `12 kB` or `3.4 MB`."""
     return f"{size / 1e6:,.1f} MB" if size >= 999_500 else f"{max(size / 1e3, 1):.0f} kB"
+
+
+def sentence(text: str) -> str:
+    """Begin with a capital, and leave the other letters, such as those of `GDP`, as they are."""
+    return text[:1].upper() + text[1:]

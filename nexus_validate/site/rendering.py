@@ -13,9 +13,10 @@ from nexus_validate import __version__
 from nexus_validate.model.wording import amount, counted
 from nexus_validate.reports.document import Printed, Table
 from nexus_validate.site import printing
-from nexus_validate.site.edition import KIND_NAMES, SHOWN_LEVELS, Edition
+from nexus_validate.site.edition import KIND_NAMES, Edition
 from nexus_validate.site.names import part_name
 from nexus_validate.site.outside import outside_links
+from nexus_validate.site.records import SHOWN_LEVELS, cell_link
 
 # The lines of one table on one page. It keeps the heaviest page well under 2 MB.
 MOST_LINES = 500
@@ -103,10 +104,15 @@ def _environment() -> Environment:
         outside_links=outside_links,
         percent=printing.percent,
         printed=_printed,
+        sentence=printing.sentence,
         set=set,
     )
     environment.globals.update(
-        KIND_NAMES=KIND_NAMES, LEVELS=SHOWN_LEVELS, VERSION=__version__, gap=printing.gap
+        KIND_NAMES=KIND_NAMES,
+        LEVELS=SHOWN_LEVELS,
+        VERSION=__version__,
+        gap=printing.gap,
+        cell_link=cell_link,
     )
     return environment
 

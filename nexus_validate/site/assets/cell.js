@@ -26,8 +26,8 @@
       el("p", { class: "nx-source-title" }, sourceLink(table, claim.source), " ",
         claim.level === "standard" && el("span", { class: "nx-tag nx-warning" }, "unconfirmed")),
       el("p", { class: "nx-quiet" }, about.filter(Boolean).join(" · ")),
-      claim.place && el("p", {}, `Place: ${claim.place}`),
       claim.role && el("p", {}, `Gives the ${claim.role}.`),
+      claim.place && el("p", {}, `Place: ${claim.place}`),
       claim.note && el("p", {}, claim.note),
       source.links.map(([text, href]) => el("p", {}, href ? el("a", { href, rel: "external noopener" }, text) : text)));
   }
@@ -53,7 +53,7 @@
 
   function change(table, figures, line, own) {
     const [, before, after, address, formula, note, source, row, column] = line;
-    const shown = (value) => (value === null ? "blank" : exact(value));
+    const shown = (value) => (value === null ? "blank" : exact(value, 8));
     const moved = before && after !== null && ` (${nexus.percent((after - before) / Math.abs(before), true)})`;
     return el("div", { class: "nx-change" },
       el("p", {}, !own && [code(row), " from ", code(column), ": "],
@@ -107,16 +107,17 @@
     const link = () => new URL(nexus.cellAddress(table, row, column), location.href).href;
     return [
       el("div", { class: "nx-value" },
-        el("p", {}, el("strong", {}, exact(piece.value[at])), " ", el("span", {}, table.unit)),
+        el("p", {}, el("strong", { title: piece.value[at] }, exact(piece.value[at], 6)), " ", el("span", {}, table.unit)),
         nexus.copyButton("Copy the link to this cell", link)),
       (piece.cautions[at] ?? []).map((text) => el("p", { class: "nx-notice nx-warning" }, text)),
       facts(table, piece, at, row, column),
       el("div", { class: "nx-columns" },
         el("section", {}, el(heading, {}, "Sources"),
           el("p", { class: level.name === "standard" ? "nx-notice nx-warning" : "nx-notice" },
-            el("span", { class: `nx-level nx-${level.name}` }, level.label), ` ${capitalised(level.meaning)}.`),
+            el("span", { class: `nx-level nx-line nx-${level.name}` }, `Level: ${level.label}`), `${capitalised(level.meaning)}.`),
           claims.length ? el("ul", { class: "nx-cited" }, claims.map((claim) => citation(table, claim)))
-            : el("p", {}, "No source is recorded for this cell.")),
+            : el("p", {}, piece.history[at].some((line) => line[6] >= 0)
+              ? "Only its steps name a source." : "No source is recorded for this cell.")),
         el("section", {}, el(heading, {}, "Steps"),
           history(table, piece, at, table.accounts.code[row], table.accounts.code[column]))),
     ].flat();

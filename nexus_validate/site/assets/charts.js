@@ -10,14 +10,27 @@
   function draw(place) {
     const style = getComputedStyle(place), colour = (name) => style.getPropertyValue(`--nx-${name}`).trim();
     const { data, layout } = JSON.parse(place.previousElementSibling.textContent);
-    const axis = { gridcolor: colour("rule"), zerolinecolor: colour("quiet"), automargin: true, fixedrange: true };
+    const narrow = place.clientWidth < 500;
+    if (narrow) {
+      // The labels would leave no room for the marks. A tap still names each.
+      for (const side of [layout.xaxis, layout.yaxis]) {
+        side.ticktext &&= side.ticktext.map((text) => text.replace(/^((?:&\w+;|.){17}).{2,}$/u, "$1…"));
+      }
+      for (const trace of data) if (trace.type !== "bar") Object.assign(trace, { text: "", texttemplate: "" });
+    }
+    const axis = {
+      gridcolor: colour("rule"), zerolinecolor: colour("quiet"), automargin: true, fixedrange: true,
+      ticks: "", title: { standoff: 10 },
+    };
+    const shades = [[0, colour("panel")], [0.35, colour("heat-1")], [1, colour("heat-2")]];
     const template = {
+      data: { heatmap: [{ colorscale: shades, autocolorscale: false }] },
       layout: {
-        font: { color: colour("ink"), family: style.fontFamily, size: place.clientWidth < 500 ? 10 : 12 },
-        colorway: [1, 2, 3, 4, 5, 6].map((k) => colour(`series-${k}`)),
+        font: { color: colour("ink"), family: style.fontFamily, size: narrow ? 10 : 12 },
+        colorway: [1, 2, 3, 4, 5, 6, 7, 8].map((k) => colour(`series-${k}`)),
         paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)",
-        margin: { l: 8, r: 16, t: 8, b: 8 }, hovermode: "closest",
-        legend: { orientation: "h", x: 0, xref: "container", y: 1, yanchor: "bottom", traceorder: "normal" },
+        margin: { l: 8, r: data[0].mode && !narrow ? 70 : 24, t: 16, b: 8 }, hovermode: "closest",
+        showlegend: false,
         xaxis: axis, yaxis: { ...axis, ticklabelstandoff: 6 },
         shapedefaults: { line: { color: colour("quiet"), width: 1, dash: "dash" } },
       },
@@ -30,8 +43,8 @@
     for (const { target, isIntersecting } of sightings) {
       if (!isIntersecting) continue;
       watcher.unobserve(target);
-      await (loading ??= nexus.script(library));
-      await draw(target);
+      await (loading ??= nexus.script(library)).then(() => draw(target))
+        .catch((error) => target.replaceChildren(nexus.problem(error.message)));
     }
   }, { rootMargin: "600px" });
 

@@ -73,7 +73,7 @@
       const cells = table.tiles.some((tile) => tile[0] === r && tile[1] === c) ? await nexus.load(`tile-${r}-${c}`) : [];
       return {
         boxes: cells.map(([row, column, value, level, age, moved, prior]) => ({ row, column, value, level, age, moved, prior, single: true })),
-        line: (at) => ({ name: nexus.accountName(table, at), code: code[at], accounts: [at] }),
+        line: (at) => ({ name: nexus.accountName(table, at), short: nexus.shortName(table, at), code: code[at], accounts: [at] }),
         open: (row, column) => ({ row, column }),
       };
     },
@@ -87,6 +87,7 @@
     const totals = new Map([...columns].map(([id, column]) => [id, sum(column.accounts)]));
     for (const box of boxes) box.share = totals.get(box.column) ? box.value / totals.get(box.column) : null;
     const scale = nexus.scales[now.colour](table, boxes);
+    const lacking = colours.querySelector(`[value="${now.colour}"]`).parentElement.title;
     const byPlace = new Map(boxes.map((box) => [`${box.row} ${box.column}`, box]));
     const marked = (side) => side.accounts.includes(now.account);
     const first = (side) => code[marked(side) ? now.account : side.accounts[0]];
@@ -106,10 +107,10 @@
       }, !tight && scale.text(box));
     };
     const head = (side, scope) => el("th", { scope, title: side.name, class: marked(side) && "nx-marked" },
-      el("span", {}, scope === "col" && side.code && columns.size > 9 ? side.code : side.name),
+      el("span", {}, scope === "col" && side.code && columns.size > 9 ? side.code : (table.groups.length > 1 && side.short) || side.name),
       scope === "row" && side.code && side.code !== side.name && [" ", el("code", {}, side.code)]);
 
-    key.replaceChildren(el("ul", { class: "nx-legend" }, scale.legend), el("p", { class: "nx-quiet" }, scale.note));
+    key.replaceChildren(el("ul", { class: "nx-legend" }, scale.legend), el("p", { class: "nx-quiet" }, lacking || scale.note));
     if (!boxes.length) return el("p", { class: "nx-notice" }, "This block is blank.");
     return el("table", { class: `nx-grid${tight ? " nx-tight" : ""}`, role: "grid", "aria-describedby": "how" },
       el("thead", {}, el("tr", {}, el("td"), [...columns.values()].map((column) => head(column, "col")))),

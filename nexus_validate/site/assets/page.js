@@ -21,6 +21,8 @@ const nexus = {
     });
   },
 
+  problem: (text) => nexus.element("p", { class: "nx-notice nx-error", role: "alert" }, text),
+
   // Text as a search compares it: in lower case, without accents.
   folded: (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase(),
 
@@ -53,6 +55,8 @@ document.addEventListener("DOMContentLoaded", () => {
       for (const group of document.querySelectorAll("[data-filtered]")) {
         group.hidden = !group.querySelector(`${box.dataset.filter}:not([hidden])`);
       }
+      const count = lines.filter((line) => !line.hidden).length;
+      box.nextElementSibling.textContent = wanted ? `${count || "None"} of ${lines.length}` : "";
     });
   }
   for (const quoted of document.querySelectorAll("[data-copy]")) {

@@ -10,7 +10,7 @@
   const swatch = (name, text) => el("li", {}, el("span", { class: `nx-swatch ${name}` }), text);
 
   function legend(limits, print, negative) {
-    const steps = [`under ${print(limits[0])}`, ...limits.map((limit) => `${print(limit)}+`)];
+    const steps = [`under ${print(limits[0])}`, ...limits.map((limit) => `from ${print(limit)}`)];
     return [...steps.map((text, k) => swatch(`nx-up-${k}`, text)), negative && swatch("nx-down-3", negative)];
   }
 
@@ -25,11 +25,12 @@
       const largest = boxes.reduce((most, box) => Math.max(most, Math.abs(box.value)), 0) || 1;
       const top = Math.floor(2 * Math.log10(largest));
       const limits = [-4, -3, -2, -1, 0].map((k) => ((top + k) % 2 ? 3 : 1) * 10 ** Math.floor((top + k) / 2));
+      const decimals = Math.min(table.decimals, Math.max(0, 4 - Math.floor(Math.log10(largest))));
       return {
         colour: (box) => signed(box.value, limits),
-        text: (box) => nexus.number(box.value, table.decimals),
+        text: (box) => nexus.number(box.value, decimals),
         legend: legend(limits, (limit) => nexus.exact(limit, 2), boxes.some((box) => box.value < 0) && "negative"),
-        note: table.unit,
+        note: `Value, ${table.unit}.`,
       };
     },
 

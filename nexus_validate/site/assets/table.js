@@ -38,8 +38,9 @@
 
   nexus.accountName = (table, at) => table.accounts.label[at] || table.accounts.code[at];
 
+  // For places that already name the account's group.
+  nexus.shortName = (table, at) => nexus.accountName(table, at).slice(table.accounts.cut[at]);
+
   nexus.cellAddress = (table, row, column) =>
     `cell.html?${new URLSearchParams({ row: table.accounts.code[row], column: table.accounts.code[column] })}`;
-
-  nexus.problem = (text) => nexus.element("p", { class: "nx-notice nx-error", role: "alert" }, text);
 })();

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from nexus_validate.site.edition import Cell, Edition, positions_by
+from nexus_validate.site.edition import Edition, positions_by
+from nexus_validate.site.records import Cell
 from nexus_validate.site.rendering import Page, Part, parts_of
 from nexus_validate.standards.concordances import CONCORDANCES, concordance
 from nexus_validate.standards.standard import Entry

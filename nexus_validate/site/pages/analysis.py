@@ -115,6 +115,8 @@ class _Analysis:
         yield Chart(figure, self._table("Production accounts", table), reading)
 
     def coefficients(self) -> Iterator[Chart]:
+        if len(self.sectors) < 2:
+            return
         io = self.io
         at = np.flatnonzero(io.codes.isin(self.largest))
         codes = io.codes[at]
@@ -140,13 +142,13 @@ class _Analysis:
         if "linkage" not in self.effects:
             return
         table = self.effects[["forward", "backward", "linkage"]].dropna()
+        if len(table) < 2:
+            return
         classes = {
             name.capitalize(): self._named(table[table["linkage"] == name])
             for name in LINKAGES[::-1]
         }
-        spread = table[["forward", "backward"]].sub(1).div(table[["forward", "backward"]].std())
-        named = self._named(table.loc[spread.pow(2).sum(axis=1).fillna(0).nlargest(10).index]).index
-        figure = charts.quadrants(classes, "Forward linkage", "Backward linkage", named)
+        figure = charts.quadrants(classes, "Forward linkage", "Backward linkage")
         reading = (
             "Above the line, a sector draws on the others more than the average sector does. Right "
             "of the line, it supplies them more. A key sector does both."
@@ -157,7 +159,7 @@ class _Analysis:
     def spillovers(self) -> Iterator[Chart]:
         output = self.sectors["output"]
         large = self.effects["output"].reindex(output.index[output >= output.mean() * (1 - 1e-9)])
-        if large.isna().all():
+        if len(output) < 2 or large.isna().all():
             return
         code, flows = str(large.idxmax()), self.edition.has_flows
         result = shock(self.io, {selector_text([code]): "10%" if flows else 100})
@@ -220,8 +222,9 @@ class _Analysis:
 
     def _named(self, table: pd.DataFrame) -> pd.DataFrame:
         """Put labels in the place of the codes that index a table."""
-        labels = self.sam.accounts["label"].reindex(table.index).fillna("")
-        return table.set_axis(pd.Index(labels.where(labels != "", table.index.to_series())))
+        known = self.edition.by_code
+        labels = [(code in known and known[code].short) or code for code in table.index]
+        return table.set_axis(pd.Index(labels))
 
     def _table(
         self, title: str, table: pd.DataFrame, formats: dict[str, str] | None = None

@@ -14,6 +14,7 @@ from nexus_validate.site import charts
 from nexus_validate.site.charts import Chart
 from nexus_validate.site.edition import Edition
 from nexus_validate.site.pages.overview import headlines
+from nexus_validate.site.printing import sentence
 from nexus_validate.site.rendering import Page
 
 _TOPICS = {
@@ -65,11 +66,12 @@ def _comparison(editions: Sequence[Edition]) -> dict[str, Any]:
         if lines.empty:
             continue
         table = lines.pivot_table("share", "Table", "name", sort=False)
-        table = table.rename(columns=lambda name: name[0].upper() + name[1:]).rename_axis(
-            columns=None
-        )
-        stacked = topic != "demand"
-        figure = charts.bars(table if stacked else table.T, "", digits=".1%", stacked=stacked)
+        table = table.rename(columns=sentence).rename_axis(columns=None)
+        if topic != "demand":
+            figure = charts.bars(_few(table), "", digits=".1%", stacked=True)
+        else:
+            by_table = len(table) <= charts.MOST_SERIES
+            figure = charts.bars(table.T if by_table else table, "", digits=".1%")
         formats = dict.fromkeys(table.columns, ".1%")
         drawn.append(Chart(figure, Table(topic, title, table, formats=formats), reading))
     return {
@@ -79,6 +81,14 @@ def _comparison(editions: Sequence[Edition]) -> dict[str, Any]:
         "reasons": (),
         "warnings": (),
     }
+
+
+def _few(shares: pd.DataFrame) -> pd.DataFrame:
+    """Add up the smallest columns, if there are more than a chart has colours for."""
+    if shares.shape[1] <= charts.MOST_SERIES:
+        return shares
+    kept = shares.columns.isin(shares.max().nlargest(charts.MOST_SERIES - 1).index)
+    return shares.loc[:, kept].assign(**{"The rest": shares.loc[:, ~kept].sum(axis=1)})
 
 
 def _names(editions: Sequence[Edition]) -> list[str]:

@@ -24,7 +24,6 @@ def checks_page(edition: Edition) -> Page:
             "omitted": len(findings) - len(shown),
             "most_members": _MOST_MEMBERS,
             "rules": all_rules(),
-            "accounts": {account.code: account for account in edition.accounts},
             "wording": wording,
         },
     )

@@ -40,8 +40,8 @@ def headlines(edition: Edition) -> list[Headline]:
     if sam.metadata.kind != "io" or not edition.has_flows:
         return []
     blocks = {
-        "Intermediate consumption": ("@sector", "@sector"),
         "Value added": ("@value-added", "@sector"),
+        "Intermediate consumption": ("@sector", "@sector"),
         "Final demand": ("@sector", "@final-demand"),
     }
     found = {label: sam.block(*block, required=False) for label, block in blocks.items()}

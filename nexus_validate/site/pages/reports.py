@@ -26,17 +26,20 @@ _REPORTS: dict[str, tuple[str, Callable[[Mapping[str, Any]], Document]]] = {
 def report_pages(edition: Edition) -> dict[int, Page]:
     """Return the page of each step that has a report, by the step's number."""
     pages, seen = {}, Counter[str]()
-    for number, step in enumerate(edition.sam.lineage.steps):
+    steps = edition.sam.lineage.steps
+    for number, step in enumerate(steps):
         if step.operation in _REPORTS and step.details:
             name = _REPORTS[step.operation][0]
             seen[name] += 1
             title = name if seen[name] == 1 else f"{name} {seen[name]}"
+            document = _document(edition, number, step)
+            current = all(later.mapping is None for later in steps[number + 1 :])
             pages[number] = Page(
                 path=part_name(name.lower(), seen[name]),
                 title=title,
                 tab=title,
                 template="report.html",
-                content=partial(dict, step=step, document=_document(edition, number, step)),
+                content=partial(dict, step=step, document=document, current=current),
             )
     return pages
 

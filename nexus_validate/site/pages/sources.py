@@ -11,7 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from nexus_validate.model.lineage import Source
-from nexus_validate.site.edition import SHOWN_LEVELS, Edition, Level, positions_by
+from nexus_validate.site.edition import Edition, positions_by
+from nexus_validate.site.records import SHOWN_LEVELS, Level
 from nexus_validate.site.rendering import Page, Part, parts_of
 
 
