@@ -20,6 +20,7 @@ from nexus_validate.balancing.rounding import in_units, round_exactly, rounding_
 from nexus_validate.balancing.settings import GivenSettings, Keep, Settings, load_settings
 from nexus_validate.balancing.solving import solve_pliably
 from nexus_validate.balancing.stating import state_problem
+from nexus_validate.balancing.totals import given_totals
 from nexus_validate.model.errors import InputError, NexusWarning
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import counted
@@ -68,7 +69,9 @@ def balance(
     """
     chosen = load_settings(settings, method=method, keep=keep, decimals=decimals)
     sam = _fit(sam)
-    early = gap_warnings(sam, suspects=True)
+    # A table that is to have unequal row and column totals has gaps on purpose.
+    on_purpose = given_totals(sam, chosen, chosen.method or "entropy").unequal.any()
+    early = () if on_purpose else gap_warnings(sam, suspects=True)
     for text in early:
         warnings.warn(text, NexusWarning, stacklevel=2)
     result = _balanced(sam, chosen, None, early, progress)
@@ -131,7 +134,8 @@ def _balanced(
     if decimals is not None:
         if progress:
             progress("Rounding")
-        values = round_exactly(problem, solution.values, decimals)
+        # A row total and a column total that are equal can still be rounded apart.
+        values = round_exactly(replace(problem, balanced=stated.equal), values, decimals)
         notes += rounding_notes(problem, solution.values, values)
         sam = sam.adjusted(values, "round", f"Rounded to {_places(decimals)}, keeping the balance")
 

@@ -16,6 +16,7 @@ LARGE_GAP = 0.01
 # A cell that grows or shrinks by this factor has little left of its prior.
 LARGE_FACTOR = 10.0
 _MOST_SUSPECTS = 3
+_WIDESPREAD = 300
 
 _OTHER_KINDS = {
     "io": "an input-output table, whose rows and columns are different accounts. To scale one to "
@@ -55,7 +56,9 @@ def gap_warnings(sam: SAM, *, suspects: bool) -> tuple[str, ...]:
     out = np.abs(gaps) > tolerance
     if not out.any():
         return ()
-    found = _wrong_cells(sam) if suspects else []
+    # Where hundreds of accounts, and most of them, are out, no few cells are to blame.
+    widespread = out.sum() > max(_WIDESPREAD, len(out) / 2)
+    found = _wrong_cells(sam) if suspects and not widespread else []
     large = np.flatnonzero(out & (np.abs(gaps) > LARGE_GAP * gross / 2))
     if large.size:
         worst = large[np.argsort(-np.abs(gaps[large]), kind="stable")[:_MOST_SUSPECTS]]
@@ -73,9 +76,10 @@ def gap_warnings(sam: SAM, *, suspects: bool) -> tuple[str, ...]:
 
 
 def _wrong_cells(sam: SAM) -> list[str]:
-    from nexus_validate.checks.diagnosis.search import diagnose
+    from nexus_validate.checks.diagnosis.search import investigate
 
-    found = [finding for finding in diagnose(sam) if finding.rule == "suspect-cell"]
+    # A suspect's message names its rivals, so they need no warnings of their own.
+    found = [suspect.finding for suspect in investigate(sam).suspects if suspect.rank == 0]
     warnings = [
         f"The gaps look like a wrong cell, ({finding.row}, {finding.column})"
         f"{f' at {finding.address}' if finding.address else ''}. {finding.message} Balancing "
@@ -90,7 +94,7 @@ def move_warnings(problem: Problem, values: Floats) -> tuple[str, ...]:
     """Warn of cells that vanished, changed sign, or moved out of all proportion."""
     prior = problem.prior
     ratio = np.divide(values, prior, out=np.ones(len(prior)), where=prior != 0)
-    if ratio.min() > 1 / LARGE_FACTOR and ratio.max() < LARGE_FACTOR:
+    if ratio.min(initial=1) > 1 / LARGE_FACTOR and ratio.max(initial=1) < LARGE_FACTOR:
         return ()
     found = []
     if (gone := ratio == 0).any():

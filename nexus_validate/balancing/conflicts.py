@@ -13,7 +13,7 @@ from scipy import sparse
 
 from nexus_validate.balancing.linear import Matrix
 from nexus_validate.balancing.newton import ACCEPTED, Equations
-from nexus_validate.balancing.penalties import Floats
+from nexus_validate.balancing.penalties import REACH, Floats
 from nexus_validate.balancing.problem import COLUMN_TOTAL, CONTROL, KEPT, ROW_TOTAL, TOTAL, Problem
 from nexus_validate.model.errors import InfeasibleError, listing
 from nexus_validate.model.wording import amount
@@ -22,6 +22,7 @@ Limits = tuple[Floats, Floats]
 
 _NOISE = 1e-7
 _ROUNDS = 6
+_MOST_SUMS = 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,14 +108,15 @@ def infeasible(problem: Problem, conflict: Conflict) -> InfeasibleError:
     fixed, limited = pressed & problem.rules.fixed, pressed & ~problem.rules.fixed
 
     lines = [
-        f"- {sums.called(k)}, with the target {amount(sums.targets[k], 9)}"
+        f"- {sums.called(k)} = {_target(problem, k)}"
         for k in np.flatnonzero(involved & (sums.kinds == CONTROL))
     ]
     for kind in (KEPT, ROW_TOTAL, COLUMN_TOTAL, TOTAL):
         found = np.flatnonzero(involved & (sums.kinds == kind))
-        named = [f"{sums.names[k]} = {amount(sums.targets[k], 9)}" for k in found]
+        named = [f"{sums.names[k]} = {_target(problem, k)}" for k in found]
         if named:
-            lines.append(f"- the {kind}{'s' if len(named) > 1 else ''}: {listing(named)}")
+            joint = f"{'s' if len(named) > 1 else ''} {'' if kind == KEPT else 'of '}"
+            lines.append(f"- the {kind}{joint}{listing(named, _MOST_SUMS)}")
     if len(accounts):
         lines.append(f"- receipts equal to payments in {listing(accounts)}")
     if fixed.any():
@@ -122,18 +124,20 @@ def infeasible(problem: Problem, conflict: Conflict) -> InfeasibleError:
     if limited.any():
         what = "the range of the error on" if problem.method == "supports" else "the sign of"
         lines.append(f"- {what} {problem.cell_names(limited)}")
-    if not pressed.any() and np.count_nonzero(conflict.weights) == 1:
+    empty = not pressed.any() and np.count_nonzero(conflict.weights) == 1
+    if empty:
         lines.append("- its cells, which are all zero and so stay zero")
 
     kinds = set(sums.kinds[involved])
     cures = [
-        (CONTROL in kinds, "correct a control's value or give it a wider error"),
+        (CONTROL in kinds, "correct a control's value"),
+        (CONTROL in kinds and not empty, "give a control a wider error"),
         (KEPT in kinds, "keep fewer sums"),
         (bool(kinds & {ROW_TOTAL, COLUMN_TOTAL, TOTAL}), "change a total"),
         (bool(fixed.any()), "free a fixed cell"),
         (problem.method == "supports" and (limited.any() or TOTAL in kinds), "widen the errors"),
         (problem.method != "supports" and limited.any(), "let least-squares change signs"),
-        (True, "add a cell that the prior lacks"),
+        (empty or not kinds & {CONTROL, KEPT}, "add a cell that the prior lacks"),
     ]
     advice = [cure for applies, cure in cures if applies]
     either = " or ".join([", ".join(advice[:-1]), advice[-1]]) if len(advice) > 1 else advice[0]
@@ -141,3 +145,10 @@ def infeasible(problem: Problem, conflict: Conflict) -> InfeasibleError:
         f"No table meets all of these at once; together they are out by "
         f"{amount(conflict.shortfall)}:\n" + "\n".join(lines) + f"\nTo relax them, {either}."
     )
+
+
+def _target(problem: Problem, line: int) -> str:
+    """Print a sum's target, with the reach of its error. Only `supports` has limits to an error."""
+    sums = problem.sums
+    reach = f" ± {amount(REACH * sums.sigma[line], 4)}" if sums.sigma[line] else ""
+    return f"{amount(sums.targets[line], 9)}{reach}"

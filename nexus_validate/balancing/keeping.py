@@ -21,12 +21,20 @@ from nexus_validate.balancing.problem import (
     group_matrix,
 )
 from nexus_validate.balancing.solving import solve
-from nexus_validate.model.errors import InfeasibleError, InputError, listing
+from nexus_validate.model.errors import InfeasibleError, listing
 from nexus_validate.model.precision import allowance
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
 
 Kept = tuple[Sums, tuple[str, ...]]
+
+# What is kept where one account holds all factors, or all taxes.
+_WIDER = {
+    "labour-value-added": "value-added",
+    "capital-value-added": "value-added",
+    "sales-taxes": "product-taxes",
+    "import-tariffs": "product-taxes",
+}
 
 
 def rounding_slack(printed: SAM, matrix: Matrix) -> Floats:
@@ -40,19 +48,21 @@ def rounding_slack(printed: SAM, matrix: Matrix) -> Floats:
 
 
 def kippra_sums(sam: SAM) -> Kept:
-    """Return the 13 aggregates at their values in the prior, and a note of any that it lacks."""
+    """Return the 13 aggregates at their values in the prior, and notes of any that it lacks."""
     require_macro(sam, "Keeping KIPPRA's aggregates")
     unclear = [name for name in KIPPRA if not is_defined(sam, name)]
+    names = list(dict.fromkeys(_WIDER[name] if name in unclear else name for name in KIPPRA))
+    matrix = Matrix(np.array([aggregate_signs(sam, name) for name in names]))
+    sums = Sums.of(matrix, names, KEPT, matrix @ sam.values, pliable=True)
+    notes = []
     if unclear:
-        raise InputError(
-            f"KIPPRA's aggregates include {listing(unclear)}, which this SAM's accounts are too "
-            "coarse to tell apart. Keep the macro entries, or name the aggregates as controls."
+        notes.append(
+            f"This SAM's accounts are too coarse to tell {listing(unclear)} apart, so the sums "
+            f"kept in their place are {listing(name for name in names if name not in KIPPRA)}."
         )
-    matrix = Matrix(np.array([aggregate_signs(sam, name) for name in KIPPRA]))
-    sums = Sums.of(matrix, KIPPRA, KEPT, matrix @ sam.values, pliable=True)
-    absent = sums.names[abs(matrix) @ np.abs(sam.values) == 0]
-    note = f"Of KIPPRA's aggregates, this SAM has no {listing(absent)}."
-    return sums, (note,) if len(absent) else ()
+    if len(absent := sums.names[abs(matrix) @ np.abs(sam.values) == 0]):
+        notes.append(f"Of KIPPRA's aggregates, this SAM has no {listing(absent)}.")
+    return sums, tuple(notes)
 
 
 def macro_sums(sam: SAM, printed: SAM, problem: Problem) -> Kept:

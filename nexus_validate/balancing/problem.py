@@ -137,7 +137,7 @@ class Problem:
     """Cells at `rows` and `columns` of `codes`, to be moved as little as `method` allows.
 
     Each account in `balanced` must pay what it receives. One with an exact row total and column
-    total is not among them, since those settle it.
+    total need not be among them, since those settle it.
     """
 
     method: Method

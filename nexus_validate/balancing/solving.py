@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -42,29 +43,41 @@ def solve_pliably(
     """
     try:
         return problem, solve(problem, progress)
-    except InfeasibleError as conflict:
-        sums = problem.sums
-        if not sums.pliable.any():
+    except InfeasibleError as error:
+        if not problem.sums.pliable.any():
             raise
+        conflict = error
+    sums = problem.sums
+    means = sums.pliable & (sums.kinds != KEPT)
+    reached = None
+    if (means & (sums.targets != 0)).any():
         try:
-            reached = _nearest_targets(problem, progress)
-        except InfeasibleError:
-            raise conflict from None
-        if (np.abs(reached - sums.targets) > slack)[sums.pliable].any():
-            raise
+            reached = _nearest_targets(problem, progress, soften=False)
+        except InfeasibleError as error:
+            # The user gave none of the means, so a conflict without them is the one to mend.
+            conflict = error if problem.method != "supports" else conflict
+    if reached is None:
+        with suppress(InfeasibleError):
+            reached = _nearest_targets(problem, progress, soften=True)
+    if reached is None or (np.abs(reached - sums.targets) > slack)[sums.pliable].any():
+        raise conflict
     targets = np.where(sums.pliable, reached, sums.targets)
     moved = replace(problem, sums=replace(sums, targets=targets))
     solution, worst = solve(moved, progress), int(np.abs(targets - sums.targets).argmax())
+    what = (
+        "has those means as its totals, so the totals were left free"
+        if means[worst]
+        else "meets every sum that was to be kept, so those gave way by what rounding explains"
+    )
     note = (
-        "No balanced table with these cells meets every target that was read off the prior, so "
-        f"those gave way. The largest move was {amount(targets[worst] - sums.targets[worst], 4)}, "
-        f"in {sums.called(worst)}."
+        f"No balanced table with these cells {what}. The largest move was "
+        f"{amount(targets[worst] - sums.targets[worst], 4)}, in {sums.called(worst)}."
     )
     return moved, replace(solution, notes=(*solution.notes, note))
 
 
-def _nearest_targets(problem: Problem, progress: Progress | None) -> Floats:
-    """Return the sums of a balanced table that holds the kept sums as well as it can.
+def _nearest_targets(problem: Problem, progress: Progress | None, *, soften: bool) -> Floats:
+    """Return the sums of a balanced table that holds the kept sums, or if `soften` comes near.
 
     Pliable totals are left free. They are only means, and not worth distorting the cells for.
     """
@@ -72,7 +85,7 @@ def _nearest_targets(problem: Problem, progress: Progress | None) -> Floats:
     gross = abs(sums.matrix) @ sizes
     sigma = TYPICAL_ERROR * np.sqrt(gross * (sizes @ sizes / sizes.sum()) / _STIFFNESS)
     errors = sigma / np.where(sums.targets == 0, np.inf, np.abs(sums.targets))
-    softer = replace(sums, errors=np.where(sums.pliable, errors, sums.errors))
+    softer = replace(sums, errors=np.where(sums.pliable & soften, errors, sums.errors))
     softened = replace(
         problem,
         method="least-squares" if problem.method == "least-squares" else "entropy",

@@ -10,7 +10,7 @@ from nexus_validate.balancing.controls import control_sums, with_control_sources
 from nexus_validate.balancing.cycles import without_dead_cells
 from nexus_validate.balancing.keeping import kippra_sums, macro_sums, rounding_slack
 from nexus_validate.balancing.penalties import Floats
-from nexus_validate.balancing.problem import KEPT, Problem, Sums
+from nexus_validate.balancing.problem import KEPT, Flags, Problem, Sums
 from nexus_validate.balancing.reliability import cell_rules
 from nexus_validate.balancing.settings import Settings
 from nexus_validate.balancing.totals import given_totals, total_sums
@@ -22,12 +22,14 @@ from nexus_validate.model.sam import SAM
 class Statement:
     """A problem, and the SAM that is its prior: less its dead cells, with its controls' sources.
 
-    `slack` is how far each of the problem's pliable targets may give way.
+    `slack` is how far each of the problem's pliable targets may give way. `equal` marks the
+    accounts that must pay what they receive, whether or not their totals already see to that.
     """
 
     sam: SAM
     problem: Problem
     slack: Floats
+    equal: Flags
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -38,10 +40,10 @@ def state_problem(printed: SAM, settings: Settings, held: Sums | None = None) ->
     rules = cell_rules(printed, settings, method)
     given = given_totals(printed, settings, method)
     controls = control_sums(printed, settings, method)
-    sam, notes = with_control_sources(printed, settings, controls), tuple[str, ...]()
+    sam, cautions = with_control_sources(printed, settings, controls), tuple[str, ...]()
     # Totals that are all given say for themselves which cells must go.
     if not (method == "gras" and (given.given.all() or given.unequal.any())):
-        sam, notes = without_dead_cells(sam, rules.fixed)
+        sam, cautions = without_dead_cells(sam, rules.fixed)
         rules.coefficient[sam.values == 0] = False
 
     totals = total_sums(sam, given, settings, method, coefficients=bool(rules.coefficient.any()))
@@ -49,6 +51,7 @@ def state_problem(printed: SAM, settings: Settings, held: Sums | None = None) ->
     problem = Problem(
         method, sam.codes, *printed.positions, sam.values, totals.balanced, sums, rules
     )
+    notes = totals.notes
     if settings.keep:
         macro = settings.keep == "macro"
         kept, told = macro_sums(sam, printed, problem) if macro else kippra_sums(sam)
@@ -56,10 +59,9 @@ def state_problem(printed: SAM, settings: Settings, held: Sums | None = None) ->
         problem = replace(problem, sums=sums)
 
     slack = np.where(sums.kinds == KEPT, rounding_slack(printed, sums.matrix), np.inf)
-    unequal = (
-        "The result is not a balanced SAM, since the row and column totals that were given differ "
-        f"for {listing(sam.codes[given.unequal])}.",
-    )
-    return Statement(
-        sam, problem, slack, (*notes, *totals.notes), unequal if given.unequal.any() else ()
-    )
+    if given.unequal.any():
+        cautions += (
+            "The result is not a balanced SAM, since the row and column totals that were given "
+            f"differ for {listing(sam.codes[given.unequal])}.",
+        )
+    return Statement(sam, problem, slack, ~given.unequal, notes, cautions)

@@ -122,7 +122,11 @@ def total_sums(
         either = Matrix((across + down) / 2)
         parts.append(Sums.of(either, codes, TOTAL, rows, errors=errors, points=points).only(soft))
     notes = _notes(sam.codes, assumed, ~(given | assumed) & (method == "gras"), errors)
-    return TotalSums(Sums.joined(parts, len(sam.values)), ~exact, notes)
+    # What an account pays itself can dwarf its other flows, whose gap its totals would then hide.
+    own = sam.positions[0] == sam.positions[1]
+    inward = np.bincount(sam.positions[0][own], sam.values[own] != 0, len(codes)) > 0
+    balanced = ~exact | (inward & ~found.unequal)
+    return TotalSums(Sums.joined(parts, len(sam.values)), balanced, notes)
 
 
 def _notes(codes: pd.Index, assumed: Flags, free: Flags, errors: Floats) -> tuple[str, ...]:
