@@ -64,6 +64,7 @@ def pack(
     """Make a data package that keeps a table with its sources, or refresh one after an edit."""
     from nexus_validate.api.pack import pack as make
     from nexus_validate.model.attribution import coverage
+    from nexus_validate.reports.verdicts.wording import levels
     from nexus_validate.standards.detection import standard_of
 
     sam = make(
@@ -91,7 +92,7 @@ def pack(
         size = [counted(len(sam.codes), "account"), counted(len(sam.cells), "cell")]
         held = [f"standard {standard_of(sam).name}", *size, *held]
     tell(f"Wrote {folder or path}: {', '.join(held + ['synthetic'] * sam.metadata.synthetic)}")
-    if shares := [(level, s["cells"]) for level, s in coverage(sam).items() if s["cells"]]:
-        tell(f"Cells by level: {', '.join(f'{level} {share:.1%}' for level, share in shares)}")
+    for line in levels(coverage(sam)):
+        tell(line)
     if sam.lineage.steps and sam.lineage.steps[-1].operation == "edit":
         tell(f"Last step: {sam.lineage.steps[-1].description}")

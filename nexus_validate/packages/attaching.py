@@ -14,6 +14,7 @@ from nexus_validate.formats.tables import grid_table, read_table
 from nexus_validate.formats.workbooks import open_sheets
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
 from nexus_validate.model.lineage import ATTRIBUTION_COLUMNS, Source, attribution_table
+from nexus_validate.model.metadata import Metadata
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import selector_terms, selector_text
 from nexus_validate.model.wording import counted
@@ -64,10 +65,7 @@ def with_sources(sam: SAM, paths: Iterable[str | Path]) -> SAM:
 def _from_package(sam: SAM, path: Path) -> tuple[list[Source], pd.DataFrame]:
     """Take a package's rules as far as they fit the table, with the sources that they cite."""
     theirs = read_package(path)
-    for about in ("country", "year"):
-        ours, other = getattr(sam.metadata, about), getattr(theirs.metadata, about)
-        if ours and other and str(ours).casefold() != str(other).casefold():
-            _warn(f"{path} documents a table of {other}, but this table is of {ours}.")
+    _warn_if_of_another_table(sam.metadata, theirs.metadata, path)
     rules = theirs.lineage.attributions
     # Figures and formulas belong to that package's own values, so only the documentation carries.
     rules = rules.assign(
@@ -90,6 +88,21 @@ def _from_package(sam: SAM, path: Path) -> tuple[list[Source], pd.DataFrame]:
         )
     idle = set(rules["source"]) - set(rules.loc[fits, "source"])
     return [source for source in theirs.lineage.sources if source.id not in idle], rules[fits]
+
+
+def _warn_if_of_another_table(ours: Metadata, theirs: Metadata, path: Path) -> None:
+    """The level `documented` is only true of the table that the documentation describes."""
+    pairs = {about: (getattr(ours, about), getattr(theirs, about)) for about in ("country", "year")}
+    pairs = {about: pair for about, pair in pairs.items() if pair[1]}
+    subject = f"{path} documents the table of {' '.join(str(other) for _, other in pairs.values())}"
+    stated = [pair for pair in pairs.values() if pair[0]]
+    if any(str(own).casefold() != str(other).casefold() for own, other in stated):
+        _warn(
+            f"{subject}, but this one is of {' '.join(str(own) for own, _ in stated)}. Its cells "
+            "are now credited to those sources: correct the ones that differ."
+        )
+    elif unstated := [f"--{about}" for about, (own, _) in pairs.items() if not own]:
+        _warn(f"{subject}. Make sure that this is that table, and say so with {listing(unstated)}.")
 
 
 def _fitted(sam: SAM, selector: str) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from nexus_validate.model.errors import listing
@@ -51,16 +51,21 @@ def circumstances(report: Report) -> list[str]:
         report.settings and f"Settings from {report.settings}.",
     ]
     lines = [" ".join(part for part in first if isinstance(part, str))]
-    shares = [
-        f"{level} {_share(share['cells'])} of cells, {_share(share['value'])} of value"
-        for level, share in report.coverage.items()
-        if share["cells"]
-    ]
-    lines += [f"Lineage: {'; '.join(shares)}."] if shares else []
+    lines += levels(report.coverage)
     return lines + [
         f"Skipped {listing(rules, 3)}: {reason}."
         for reason, rules in by_reason(report.skipped.items())
     ]
+
+
+def levels(coverage: Mapping[str, Mapping[str, float]]) -> list[str]:
+    """Return a line with each lineage level's share of the cells and of the value, if any."""
+    shares = [
+        f"{level} {_share(share['cells'])} of cells, {_share(share['value'])} of value"
+        for level, share in coverage.items()
+        if share["cells"]
+    ]
+    return [f"Lineage: {'; '.join(shares)}."] if shares else []
 
 
 def by_reason(skipped: Iterable[tuple[str, str]]) -> list[tuple[str, list[str]]]:
