@@ -17,7 +17,7 @@ from nexus_validate.site.pages.catalogue import catalogue_pages
 from nexus_validate.site.pages.checks import checks_page
 from nexus_validate.site.pages.entries import entry_pages
 from nexus_validate.site.pages.overview import explorer_pages, front_page, paper_page
-from nexus_validate.site.pages.reports import report_pages
+from nexus_validate.site.pages.reports import rates_pages, report_pages
 from nexus_validate.site.pages.sources import source_pages
 from nexus_validate.site.pages.tables import table_pages
 from nexus_validate.site.rendering import Page, render
@@ -69,6 +69,7 @@ def _table_pages(edition: Edition, folder: Path) -> Iterator[Page]:
     yield from table_pages(edition)
     yield from source_pages(edition)
     yield checks_page(edition)
+    yield from rates_pages(edition)
     yield from reports.values()
     yield from analysis_pages(edition)
     yield Page(

@@ -123,7 +123,8 @@ def _write_tiles(edition: Edition, runs: list[dict[str, Any]], folder: Path) -> 
     run_of = np.zeros(len(edition.accounts), dtype=np.int64)
     for number, run in enumerate(runs):
         run_of[run["accounts"]] = number
-    cells = edition.cells[(edition.cells["value"] != 0) | (edition.cells["moved"] != 0)]
+    cells = edition.cells.assign(caution=edition.cells.index.isin(edition.cautions).astype(int))
+    cells = cells[(cells["value"] != 0) | (cells["moved"] != 0) | (cells["caution"] > 0)]
     cells = cells.assign(
         r=run_of[cells["row"]],
         c=run_of[cells["column"]],
@@ -138,9 +139,10 @@ def _write_tiles(edition: Edition, runs: list[dict[str, Any]], folder: Path) -> 
         age=("age", "max"),
         moved=("size", "sum"),
         prior=("prior", "sum"),
+        caution=("caution", "max"),
         lines=("value", "size"),
     )
-    shown = cells[["row", "column", "value", "level", "age", "moved", "prior"]]
+    shown = cells[["row", "column", "value", "level", "age", "moved", "prior", "caution"]]
     for r, c, lines, end in zip(
         tiles["r"], tiles["c"], tiles["lines"], tiles["lines"].cumsum(), strict=True
     ):

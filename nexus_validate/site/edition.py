@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from nexus_validate.aggregates.macro import has_macro
+from nexus_validate.aggregates.rates import rates
 from nexus_validate.model.attribution import coverage
 from nexus_validate.model.findings import Report
 from nexus_validate.model.lineage import Source
@@ -151,6 +153,11 @@ class Edition:
     def cautions(self) -> dict[int, list[str]]:
         """What a reader should know of a cell, by its position."""
         return cell_cautions(self.sam, self.report)
+
+    @cached_property
+    def doubtful_rates(self) -> int:
+        """How many of its tax rates, margins and trade shares rounding leaves in doubt."""
+        return int((~rates(self.sam)["trusted"]).sum()) if has_macro(self.sam) else 0
 
     @cached_property
     def sources(self) -> list[Source]:

@@ -30,7 +30,7 @@ _EMPTY_PAGE = "# Content"
 _START, _END = "<!-- nexus-validate -->", "<!-- /nexus-validate -->"
 # Every page loads the whole search index. Once its entries pass this size, it takes no more
 # accounts, entries or sources: each table's overview and explorer still find them.
-_MOST_INDEXED = 1_200_000
+_MOST_INDEXED = 500_000
 
 
 class SitePlugin(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]

@@ -44,14 +44,15 @@
   // Add up the tiles' summaries into boxes, by whatever `place` says that a run belongs to.
   function summed(place) {
     const boxes = new Map();
-    for (const [r, c, count, value, level, age, moved, prior] of table.tiles) {
+    for (const [r, c, count, value, level, age, moved, prior, caution] of table.tiles) {
       const [row, column] = [place(r, 0), place(c, 1)], name = `${row} ${column}`;
       if (row === null || column === null) continue;
       if (!boxes.has(name)) boxes.set(name, { row, column, count: 0, value: 0, level, age, moved: 0, prior: 0 });
       const box = boxes.get(name);
       Object.assign(box, {
         count: box.count + count, value: box.value + value, moved: box.moved + moved, prior: box.prior + prior,
-        level: Math.max(box.level, level), age: age === null ? box.age : Math.max(box.age ?? age, age),
+        caution: box.caution || caution, level: Math.max(box.level, level),
+        age: age === null ? box.age : Math.max(box.age ?? age, age),
       });
     }
     return [...boxes.values()];
@@ -72,7 +73,8 @@
       const [r, c] = corner.map((at) => runOf[at]);
       const cells = table.tiles.some((tile) => tile[0] === r && tile[1] === c) ? await nexus.load(`tile-${r}-${c}`) : [];
       return {
-        boxes: cells.map(([row, column, value, level, age, moved, prior]) => ({ row, column, value, level, age, moved, prior, single: true })),
+        boxes: cells.map(([row, column, value, level, age, moved, prior, caution]) =>
+          ({ row, column, value, level, age, moved, prior, caution, single: true })),
         line: (at) => ({ name: nexus.accountName(table, at), short: nexus.shortName(table, at), code: code[at], accounts: [at] }),
         open: (row, column) => ({ row, column }),
       };
@@ -95,14 +97,15 @@
 
     const button = (box, row, column) => {
       const words = `${column.name} → ${row.name}: ${nexus.number(box.value, table.decimals)}`
-        + (now.colour === "value" ? "" : ` (${scale.text(box)})`) + (box.single ? "" : ` in ${nexus.counted(box.count, "cell")}`);
+        + (now.colour === "value" ? "" : ` (${scale.text(box)})`) + (box.single ? "" : ` in ${nexus.counted(box.count, "cell")}`)
+        + (box.caution ? ", with a caution" : "");
       const point = () => (pointer.textContent = words);
       // A block of one cell is that cell.
       const one = row.accounts.length === 1 && column.accounts.length === 1;
       const click = () => go(one ? { row: first(row), column: first(column) } : open(first(row), first(column)));
       const chosen = box.single && now.cell?.[0] === box.row && now.cell?.[1] === box.column;
       return el("button", {
-        type: "button", class: scale.colour(box), tabindex: -1, title: words, "aria-label": words,
+        type: "button", class: `${scale.colour(box)}${box.caution ? " nx-doubt" : ""}`, tabindex: -1, title: words, "aria-label": words,
         "aria-current": chosen && "true", click, focus: point, mouseenter: point,
       }, !tight && scale.text(box));
     };
@@ -110,7 +113,8 @@
       el("span", {}, scope === "col" && side.code && columns.size > 9 ? side.code : (table.groups.length > 1 && side.short) || side.name),
       scope === "row" && side.code && side.code !== side.name && [" ", el("code", {}, side.code)]);
 
-    key.replaceChildren(el("ul", { class: "nx-legend" }, scale.legend), el("p", { class: "nx-quiet" }, lacking || scale.note));
+    const doubt = boxes.some((box) => box.caution) && el("li", {}, el("span", { class: "nx-swatch nx-unknown nx-doubt" }), "has a caution");
+    key.replaceChildren(el("ul", { class: "nx-legend" }, scale.legend, doubt), el("p", { class: "nx-quiet" }, lacking || scale.note));
     if (!boxes.length) return el("p", { class: "nx-notice" }, "This block is blank.");
     return el("table", { class: `nx-grid${tight ? " nx-tight" : ""}`, role: "grid", "aria-describedby": "how" },
       el("thead", {}, el("tr", {}, el("td"), [...columns.values()].map((column) => head(column, "col")))),

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from nexus_validate.aggregates.macro import has_macro
 from nexus_validate.aggregates.named import macro_aggregates
+from nexus_validate.model.lineage import Source
 from nexus_validate.reports.verdicts import wording
 from nexus_validate.site import flows
 from nexus_validate.site.downloads import Download
@@ -144,12 +145,7 @@ def _dataset(edition: Edition, downloads: list[Download]) -> dict[str, Any]:
         "spatialCoverage": about.country and {"@type": "Place", "name": about.country},
         "license": about.licence and {"@type": "CreativeWork", "name": about.licence},
         "creditText": about.citation,
-        "isBasedOn": [
-            {"@type": "CreativeWork", "name": source.title}
-            | {"url": address for _, address in outside_links(source) if address}
-            for source in confirmed
-            if source.kind != "assumption"
-        ],
+        "isBasedOn": [_work(source) for source in confirmed if source.kind != "assumption"],
         "distribution": [
             {
                 "@type": "DataDownload",
@@ -161,3 +157,10 @@ def _dataset(edition: Edition, downloads: list[Download]) -> dict[str, Any]:
         ],
     }
     return {key: value for key, value in dataset.items() if value}
+
+
+def _work(source: Source) -> dict[str, str]:
+    addresses = [address for _, address in outside_links(source) if address]
+    return {"@type": "CreativeWork", "name": source.title} | (
+        {"url": addresses[0]} if addresses else {}
+    )

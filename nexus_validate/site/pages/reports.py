@@ -1,17 +1,19 @@
-"""The reports that a table's steps keep: how it was built, and how it was balanced."""
+"""The reports that a table's steps keep: how it was built and balanced; and its rates."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
+from nexus_validate.aggregates.rates import rates
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.lineage import Step
 from nexus_validate.reports.balancing import balancing_document
 from nexus_validate.reports.building import building_document
 from nexus_validate.reports.document import Document
+from nexus_validate.reports.rates import rates_document
 from nexus_validate.site.edition import Edition
 from nexus_validate.site.names import part_name
 from nexus_validate.site.rendering import Page
@@ -42,6 +44,23 @@ def report_pages(edition: Edition) -> dict[int, Page]:
                 content=partial(dict, step=step, document=document, current=current),
             )
     return pages
+
+
+def rates_pages(edition: Edition) -> Iterator[Page]:
+    """Yield the page of the rates that rounding leaves in doubt, if there are any."""
+    if edition.doubtful_rates:
+        sam = edition.sam
+        yield Page(
+            path="rounding.html",
+            title="What rounding has lost",
+            tab="Rounding",
+            template="report.html",
+            content=lambda: {
+                "step": None,
+                "document": rates_document(sam, rates(sam), every=False),
+                "current": True,
+            },
+        )
 
 
 def _document(edition: Edition, number: int, step: Step) -> Document:
