@@ -40,6 +40,8 @@ _PUBLIC = {
     "balance": "balancing.balance",
     "BalanceResult": "balancing.balance",
     "gras": "balancing.gras",
+    "prepare": "building.preparing",
+    "PrepareResult": "building.preparing",
     "patch": "building.patching",
     "init": "building.scaffolding",
     "build": "building.compiling",

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 from nexus_validate.api.files import FileOptions, read
 from nexus_validate.api.gathering import gathered, is_side_table
@@ -18,7 +18,7 @@ from nexus_validate.checks.running import Examination, examine, judged
 from nexus_validate.checks.settings import Settings, SettingsFile, find_settings, read_settings
 from nexus_validate.checks.waivers import unused_waiver
 from nexus_validate.formats.refusals import NoMatrixError
-from nexus_validate.model.errors import DataError, NexusError
+from nexus_validate.model.errors import DataError, InputError, NexusError
 from nexus_validate.model.findings import Report, Verdicts, Waiver
 from nexus_validate.model.sam import SAM
 from nexus_validate.packages.descriptor import Package, package_folder, safe_descriptor
@@ -40,6 +40,7 @@ def check(
     standard: str | Path | None = None,
     tolerance: float | str | None = None,
     strict: bool | None = None,
+    purpose: Literal["cge"] | None = None,
     controls: str | Path | None = None,
     previous: SAM | str | Path | None = None,
     settings: str | Path | None = None,
@@ -50,7 +51,8 @@ def check(
     An account may be out by what rounding explains, or else by the `tolerance`: an amount in the
     table's unit, or a percentage of its total such as `"0.1%"`. `strict` turns every warning into
     an error. `controls` is a table of national accounts to compare with. `previous` is an earlier
-    version, which helps to tell which cell is wrong. `options` are those of `read`.
+    version, which helps to tell which cell is wrong. The `purpose` `"cge"` adds the rules of
+    IFPRI's standard CGE model. `options` are those of `read`.
 
     A path is checked under the nearest settings file, unless `settings` names one. A SAM is
     checked under none, unless `settings` names one. Arguments overrule the settings. What cannot
@@ -59,8 +61,12 @@ def check(
     unknown = options.keys() - (() if isinstance(table, SAM) else _READING)
     if unknown:
         raise TypeError(f"check() got an unexpected keyword argument {min(unknown)!r}")
+    if purpose not in (None, "cge"):
+        raise InputError(f"A table can be checked for 'cge', but not for {purpose!r}.")
     given = {"standard": standard, "tolerance": tolerance, "strict": strict, "controls": controls}
-    checker = Checker({**given, **options}, settings=settings, previous=previous)
+    checker = Checker(
+        {**given, "purpose": purpose, **options}, settings=settings, previous=previous
+    )
     checker.add(table)
     return checker.verdicts().reports[0]
 

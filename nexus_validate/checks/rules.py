@@ -16,6 +16,7 @@ SECTIONS = {
     "Entries and signs": ("flows",),
     "Balance": ("balance", "diagnosis.suspects"),
     "Economic sense": ("economics", "plausibility", "controls"),
+    "A CGE model, with `--for cge`": ("cge",),
     "Packages and lineage": ("package", "lineage", "tracing", "waivers"),
     "Input-output tables": ("io",),
     "Annual series": ("series",),

@@ -61,6 +61,11 @@ def examine(
     skipped = dict(own.skipped)
     findings = [*earlier, *own.findings, *sam.lineage.origin.findings]
     findings += _against_controls(sam, settings, skipped)
+    if settings.purpose:
+        from nexus_validate.checks.cge import cge_findings
+
+        for_model, not_run = cge_findings(sam, waiving)
+        findings, skipped = findings + for_model, skipped | not_run
     if packaged or len(sam.lineage.steps) > 1:
         from nexus_validate.checks.lineage import lineage_findings
 
@@ -72,6 +77,7 @@ def examine(
         found = failures(tracing.level_facts(sam, traced, settings.least_level), tracing.TRACING)
         findings += [finding for part in found for finding in grouped(sam, part, waiving)]
     findings = [waiving.applied(finding) for finding in findings]
+    waiving.used.update(filter(settings.is_idle, waivers))
     findings += [unused_waiver(w, sam) for w in sam.waivers if w not in waiving.used]
 
     off = {

@@ -19,6 +19,7 @@ from nexus_validate.model.selectors import selector_text
 from nexus_validate.standards.loading import load_standard, standard_names
 
 SETTINGS_FILE = "nexus-validate.toml"
+PURPOSES = ("cge",)
 _SEVERITIES = ("error", "warning", "note", "off")
 _T = TypeVar("_T")
 
@@ -30,6 +31,7 @@ class Settings:
     standard: str | None = None
     tolerance: Tolerance | None = None
     strict: bool = False
+    purpose: str | None = None
     least_level: str | None = None
     severities: Mapping[str, str] = field(default_factory=dict)
     waivers: tuple[Waiver, ...] = ()
@@ -44,6 +46,12 @@ class Settings:
     def is_off(self, rule: str) -> bool:
         """Whether a rule is turned off."""
         return self.severities.get(rule) == "off"
+
+    def is_idle(self, waiver: Waiver) -> bool:
+        """Whether a waiver is for a model's rule that was not asked for, and so cannot be used."""
+        from nexus_validate.checks.cge import CURES
+
+        return self.purpose is None and waiver.rule in CURES
 
 
 _KEYS = tuple(f.name.replace("_", "-") for f in fields(Settings) if f.name != "waivers")
@@ -201,6 +209,7 @@ class _Section:
             "standard": self._standard(),
             "tolerance": self._tolerance(),
             "strict": self._get("strict", (bool,), "true or false"),
+            "purpose": self._choice("purpose", self.text("purpose"), PURPOSES),
             "least_level": self._choice("least-level", self.text("least-level"), LEVELS),
             "severities": self._severities(),
             "controls": home / controls if controls else None,

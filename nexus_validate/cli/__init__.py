@@ -29,7 +29,7 @@ from nexus_validate.model.errors import (
 
 # The panels of `--help`. Command `x` is the function or the Typer group `x` in the module cli/x.py.
 COMMANDS: dict[str, list[str]] = {
-    "Check and mend": ["check", "balance", "patch", "diff"],
+    "Check and mend": ["check", "balance", "prepare", "patch", "diff"],
     "Convert, document and publish": ["convert", "pack", "trace", "site"],
     "Build": ["init", "build", "split", "update", "aggregate"],
     "Analyse": ["summary", "rates", "multipliers", "shock", "paths", "io", "model"],

@@ -28,6 +28,10 @@ def check(
         list[Path], typer.Argument(metavar="PATH...", help="Files, packages, or folders of them.")
     ],
     strict: Annotated[bool, _option("Treat every warning as an error.", None, "--strict")] = False,
+    purpose: Annotated[
+        Literal["cge"] | None,
+        _option("Add the rules of IFPRI's standard CGE model.", None, "--for"),
+    ] = None,
     tolerance: Annotated[
         str | None,
         _option(
@@ -75,6 +79,7 @@ def check(
         raise InputError(f"--annotate writes a workbook, so {annotate} must end in .xlsx.")
     outputs = [path for path in (*reports, annotate, suggest) if path is not None]
     given = {"strict": strict or None, "tolerance": tolerance, "controls": controls, **read.options}
+    given["purpose"] = purpose
     checker = Checker(given, settings=settings, previous=previous, keep=annotate is not None)
     checker.add_all(paths)
     verdicts = checker.verdicts()

@@ -34,9 +34,9 @@ def rates_document(sam: SAM, rates: pd.DataFrame, *, every: bool) -> Document:
         tables=tables if every or len(doubtful) else tables[1:],
         notes=(
             "Before the table was rounded, each rate lay between low and high. A missing end means "
-            "no limit, since the base may have been next to nothing. A blank cell counts as exactly 0.",
-            f"A rate is trusted if its range reaches no further from its middle than {POINTS * 100:g} "
-            f"percentage points, or {SHARE:.0%} of the rate.",
+            "no limit, since the base may have been next to nothing. A blank counts as exactly 0.",
+            "A rate is trusted if its range reaches no further from its middle than "
+            f"{POINTS * 100:g} percentage points, or {SHARE:.0%} of the rate.",
         ),
         facts={"untrusted": len(doubtful), "synthetic": sam.metadata.synthetic},
     )
