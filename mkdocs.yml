@@ -31,4 +31,41 @@ validation:
   anchors: warn
 
 nav:
+  - Home: index.md
+  - Tutorial: tutorial.md
+  - How to:
+      - how-to/mend-a-failing-sam.md
+      - how-to/gate-a-repository.md
+      - how-to/pack-an-ifpri-sam.md
+      - how-to/document-sources.md
+      - how-to/balance-to-controls.md
+      - how-to/build-from-sources.md
+      - how-to/change-detail-or-year.md
+      - how-to/prepare-for-a-cge-model.md
+      - how-to/analyse.md
+      - how-to/analyse-an-io-table.md
+      - how-to/run-the-macro-model.md
+      - how-to/publish.md
+  - Reference:
+      - reference/cli.md
+      - reference/python.md
+      - reference/rules.md
+      - reference/standards.md
+      - reference/file-formats.md
+      - reference/package-format.md
+      - reference/settings.md
+      - reference/balance-settings.md
+      - reference/recipe.md
+      - reference/model.md
+      - reference/limits.md
+      - benchmarks.md
+      - architecture.md
+  - Methods:
+      - methods/lineage.md
+      - methods/tolerance.md
+      - methods/diagnosis.md
+      - methods/balancing.md
+      - methods/compiling.md
+      - methods/cge.md
+      - methods/analysis.md
   - Data: data/index.md

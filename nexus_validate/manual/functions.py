@@ -28,6 +28,18 @@ inside the package are not part of it. Nothing changes its input: each operation
 Every error that the data or the call causes is a `NexusError`.
 """
 
+# What the floors inside the package use of a SAM. It is left out, so that it can change.
+_INSIDE = {"values", "positions", "keys", "block", "locate", "addresses"}
+_INSIDE |= {"with_accounts", "adjusted", "revised", "lineage", "waivers", "attachments"}
+
+
+def members(kind: type) -> list[str]:
+    """Return the public fields, properties and methods of a class."""
+    fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
+    names = dict.fromkeys([*(field.name for field in fields), *vars(kind)])
+    inside = _INSIDE if kind.__name__ == "SAM" else set()
+    return [name for name in names if not name.startswith("_") and name not in inside]
+
 
 def page() -> str:
     """Return the page as Markdown."""
@@ -39,7 +51,7 @@ def page() -> str:
     parts.append("## Classes")
     for name, kind in public.items():
         if inspect.isclass(kind):
-            parts += [f"### {name}", inspect.getdoc(kind) or "", *_members(kind)]
+            parts += [f"### {name}", inspect.getdoc(kind) or "", *_described(kind)]
     return "\n\n".join(parts) + "\n"
 
 
@@ -55,16 +67,16 @@ def _call(name: str, function: Callable[..., Any]) -> str:
     return f"```py\n{textwrap.fill(text, 84, subsequent_indent='    ')}\n```"
 
 
-def _members(kind: type) -> Iterator[str]:
-    if dataclasses.is_dataclass(kind):
-        names = (field.name for field in dataclasses.fields(kind))
-        yield f"Fields: {', '.join(f'`{name}`' for name in names if name[0] != '_')}."
-    lines = []
-    for name, member in vars(kind).items():
-        is_value = isinstance(member, property | cached_property)
-        if name[0] != "_" and (is_value or inspect.isroutine(member)):
-            call = "" if is_value else _arguments(getattr(kind, name))
-            text = " ".join((inspect.getdoc(getattr(kind, name)) or "").split())
-            lines.append(f"- `{name}{call}`: {text}".removesuffix(": "))
+def _described(kind: type) -> Iterator[str]:
+    fields, lines = [], []
+    for name in members(kind):
+        member = getattr(kind, name, None)
+        if isinstance(member, property | cached_property) or inspect.isroutine(member):
+            call = _arguments(member) if callable(member) else ""
+            lines.append(f"- `{name}{call}`: {' '.join((inspect.getdoc(member) or '').split())}")
+        else:
+            fields.append(f"`{name}`")
+    if fields:
+        yield f"Fields: {', '.join(fields)}."
     if lines:
         yield "\n".join(lines)
