@@ -4,7 +4,7 @@ Final demand is given, and output follows from it by Leontief's model. Every par
 to look like a farming country of lower middle income.
 
 In fictivia_sectors.csv, `consumed`, `exports`, `government` and `invested` are final demand in
-thousandths of GDP, roughly. `elasticity` is that of consumption to income, and `inputs` are weights.
+thousandths of GDP, roughly. `elasticity` is that of consumption to income. `inputs` are weights.
 The rest are percentages: value added of output, labour of value added, home produce of consumption,
 imports of domestic demand, and the rates of margin, tariff and sales tax.
 """

@@ -1,7 +1,7 @@
 """Write the synthetic sources of Fictivia's recipe, and build datapackages/fictivia-2020 from them.
 
 Each source measures the economy of fictivia_economy.py with its own error, so they disagree as real
-ones do. recipe.toml and sources.csv are written by hand. Run it as `python -m scripts.make_fictivia`.
+ones do. recipe.toml and sources.csv are not generated. Run `python -m scripts.make_fictivia`.
 """
 
 import shutil

@@ -78,7 +78,7 @@ def _sources(inputs: Inputs, cited: Container[str | None]) -> list[Source]:
 
 
 def judge_signs(inputs: Inputs, sam: SAM, blocks: Blocks) -> None:
-    """Refuse a negative cell that the standard rules out, and warn of what else `check` will find."""
+    """Refuse a negative cell that the standard rules out, and warn of what `check` will find."""
     block_of = {cell: macro for macro, block in blocks.items() for cell in block}
     cells = sam.table.join(entries_of(sam))
     cells["block"] = [block_of[cell] for cell in zip(cells["row"], cells["column"], strict=True)]

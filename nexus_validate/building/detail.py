@@ -20,6 +20,7 @@ from nexus_validate.building.supply_use import SupplyUse
 from nexus_validate.building.terms import MISSING, ZERO, Term, net, total
 from nexus_validate.building.weighing import Weighing
 from nexus_validate.model.errors import listing
+from nexus_validate.model.wording import counted
 
 _T = TypeVar("_T")
 # The totals of these columns are known before it is known whom they pay.
@@ -50,7 +51,29 @@ class Detail:
                     f"These lines spread {cell_text(cell)}, which has no figure. Give it one, "
                     "0 if need be.",
                 )
+        self._warn_of_unused(blocks)
         return blocks
+
+    def _warn_of_unused(self, blocks: dict[Cell, dict[Cell, Term]]) -> None:
+        """A builder who gave a share or a proxy believes that it shaped the SAM."""
+        warnings = self.inputs.problems.warnings
+        formulas = (term.formula for block in blocks.values() for term in block.values())
+        used = {f"{{{name}}}" for name in self.inputs.ledger.behind(formulas)}
+        for cell, lines in self.shares.items():
+            idle = [
+                line.spot for line in lines if line.term.value and line.term.formula not in used
+            ]
+            if idle and len(blocks.get(cell, ())) != 1:
+                warnings.append(
+                    f"No cell rests on {counted(len(idle), 'line')} for {cell_text(cell)}, from "
+                    f"{idle[0]}. Other lines take precedence, or there is nothing to spread."
+                )
+        for cell in self.proxies:
+            if not {"proxy", "rates"} & self.methods.get(cell, {}).keys():
+                warnings.append(
+                    f"No cell rests on the [[spread]] for {cell_text(cell)}. Shares take "
+                    "precedence, or there is nothing to spread."
+                )
 
     def first(self, cell: Cell) -> int:
         """Return the side that a cell is spread over first: 0 for its rows, 1 for its columns."""

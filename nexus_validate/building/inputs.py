@@ -120,7 +120,7 @@ class Inputs:
         """Return the unit that a table of money is in, as text."""
         own, choices = self.settings(table), self.recipe.choices
         unit, currency = own.unit or choices.unit, own.currency or choices.currency
-        return " ".join(filter(None, [currency, None if unit == "units" else unit]))
+        return " of ".join(filter(None, [None if unit == "units" else unit, currency]))
 
     def conversion(self, table: str, exchange_rate: Term | None) -> Term:
         """Return what turns a table's money into the SAM's currency and unit."""

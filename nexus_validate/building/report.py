@@ -59,6 +59,7 @@ def build_report(
     filled = sorted((c for c in macro.cells if macro.cell(c).value), key=lambda c: entries[c] or 99)
     gdp = sum(macro.cell(c).value for c in (*PARTS[VALUE_ADDED], ("atax", "act"), *PRODUCT_TAXES))
     overruled = [described(cell) | line for cell, line in _overruled(macro)]
+    overruled.sort(key=lambda line: line["entry"] or 99)
     gaps = [] if prior is None else _gaps(prior)
     warnings = [*_doubts(macro, gdp, overruled), *_large_gaps(gaps), *inputs.problems.warnings]
     savers = {"enterprises": "ent", "households": "hhd"}

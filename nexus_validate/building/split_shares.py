@@ -71,16 +71,18 @@ class SplitShares:
 
     def _sets(self, lines: list[Line]) -> list[ShareSet]:
         sets: dict[tuple[str, str, str], ShareSet] = {}
+        counted = [one.name for one in self._sam.satellites if one.measure == "quantity"]
+        sides = ("", *SIDES, *counted)
         if not lines:
             self.problems.add(Spot(self.file), "It has no lines.")
         for line in lines:
-            side = line["side"].casefold()
+            side = line["side"] if line["side"] in counted else line["side"].casefold()
             faults = {
                 "The line has no share.": line.blank,
                 "A share cannot be negative.": line.value < 0,
                 "The line names no account to split into.": not line["into"],
-                f"The side is '{side}', and must be {' or '.join(SIDES)}.": side
-                not in ("", *SIDES),
+                f"The side is '{side}', and must be {' or '.join(sides[1:])}.": side not in sides,
+                f"A line for {side} cannot have `with`.": side in counted and bool(line["with"]),
             }
             for message in (message for message, wrong in faults.items() if wrong):
                 self.problems.add(line.spot, message)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -15,12 +15,12 @@ from nexus_validate.balancing.balance import balance_holding
 from nexus_validate.building.citing import cited
 from nexus_validate.building.problems import Spot
 from nexus_validate.building.reconciling import exactly_balanced, solver_warnings
+from nexus_validate.building.split_satellites import with_split_satellites
 from nexus_validate.building.split_shares import SIDES, SplitShares
 from nexus_validate.building.terms import ONE, ZERO, Term
 from nexus_validate.model.cells import TABLE_COLUMNS, cell_names, keyed_cells
 from nexus_validate.model.errors import InputError, NexusWarning, listing
 from nexus_validate.model.formulas import BEFORE
-from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.regrouping import regrouped
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import counted
@@ -41,6 +41,9 @@ def split(
     in which `*` is the old one) and `share`. A line may be only for one `side` (`receipts` or
     `payments`), or for dealings `with` some accounts; the narrowest lines win. It may also have a
     `label`, a `measure`, a `source` and a `place`. A rounded SAM is balanced first.
+
+    Satellites follow: a rate is copied, and a quantity is divided by the lines whose `side` is its
+    name, or else by the account's general shares.
     """
     if sam.metadata.kind != "sam":
         raise InputError(f"Only a SAM can be split, and this is of the kind '{sam.metadata.kind}'.")
@@ -57,8 +60,7 @@ def split(
     )
     for text in solver_warnings(prior, balanced):
         warnings.warn(text, NexusWarning, stacklevel=2)
-    satellites = tuple(_satellite(one, given, balanced.sam) for one in parent.satellites)
-    return replace(balanced.sam, satellites=satellites)
+    return with_split_satellites(balanced.sam, parent.satellites, given)
 
 
 @dataclass(frozen=True)
@@ -251,20 +253,3 @@ def _under_a_standard(sam: SAM, was_known: bool) -> SAM:
         stacklevel=4,
     )
     return with_standard(sam, wider)
-
-
-def _satellite(satellite: Satellite, given: SplitShares, result: SAM) -> Satellite:
-    """Copy a rate. Divide a quantity by the account's general shares, or else by its new totals."""
-    parents = given.accounts["parent"]
-    parents = parents[parents.isin(satellite.values.index)]
-    values = satellite.values.reindex(parents).set_axis(parents.index)
-    if satellite.measure == "rate":
-        return replace(satellite, values=values)
-    sizes = result.receipts.abs().reindex(parents.index)
-    general = [one for one in given.sets if not one.side and not one.lines[0]["with"]]
-    for one in sorted(general, key=lambda one: one.breadth, reverse=True):
-        for parent in one.parents:
-            parts, fractions = parents.index[parents == parent], one.of(parent)
-            sizes[parts] = [fractions.get(code, ZERO).value for code in parts]
-    sizes = sizes.where(sizes.groupby(parents).transform("sum") > 0, 1.0)
-    return replace(satellite, values=values * sizes / sizes.groupby(parents).transform("sum"))

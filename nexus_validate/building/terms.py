@@ -137,13 +137,18 @@ class Ledger:
         )
         return replace(term, cites=term.cites | {(name, "")})
 
-    def table(self, formulas: Iterable[str]) -> pd.DataFrame:
-        """Return every figure from a source, and the results that these formulas lead to."""
+    def behind(self, formulas: Iterable[str]) -> set[str]:
+        """Return the names of the figures that these formulas lead to."""
         needed = {name for formula in formulas for name in references(formula)}
         # A result is entered after its inputs, so one pass from the end finds them all.
         for name, figure in reversed(self._figures.items()):
             if name in needed:
                 needed.update(references(str(figure.get("formula", ""))))
+        return needed
+
+    def table(self, formulas: Iterable[str]) -> pd.DataFrame:
+        """Return every figure from a source, and the results that these formulas lead to."""
+        needed = self.behind(formulas)
         return figure_table(
             {"id": name, **figure}
             for name, figure in self._figures.items()

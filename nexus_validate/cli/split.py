@@ -32,6 +32,7 @@ def split(
     from nexus_validate.building import splitting
     from nexus_validate.reports.building import rebalancing_document
 
-    sam = splitting.split(read(path), shares, progress=occasional_progress())
+    old = read(path)
+    sam = splitting.split(old, shares, progress=occasional_progress())
     save_table(sam, output, layout)
-    show(rebalancing_document(sam, brief=format == "text"), format)
+    show(rebalancing_document(sam, old, brief=format == "text"), format)

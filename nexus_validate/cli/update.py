@@ -38,10 +38,10 @@ def update(
     from nexus_validate.building.recipe import is_recipe
     from nexus_validate.reports.building import rebalancing_document
 
-    sam, new = read(path), None
+    old, new = read(path), None
     if macro is not None:
         new = compiling.build(macro, stage="macro").sam if is_recipe(macro) else Reader({})(macro)
     progress = occasional_progress()
-    sam = updating.update(sam, macro=new, settings=settings, year=to_year, progress=progress)
+    sam = updating.update(old, macro=new, settings=settings, year=to_year, progress=progress)
     save_table(sam, output, layout)
-    show(rebalancing_document(sam, brief=format == "text"), format)
+    show(rebalancing_document(sam, old, brief=format == "text"), format)
