@@ -20,6 +20,10 @@ def square(sam):
     return grid
 
 
+def as_frame(sam):
+    return pd.DataFrame(square(sam), list(sam.codes), list(sam.codes))
+
+
 def gaps(grid):
     return np.nansum(grid, axis=1) - np.nansum(grid, axis=0)
 
