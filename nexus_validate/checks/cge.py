@@ -101,8 +101,8 @@ LEVIES = (
         _rule(
             "tax-without-base",
             "error",
-            "A commodity pays tariffs with no imports, export taxes with no exports, or sales taxes "
-            "with no supply to the home market.",
+            "A commodity pays tariffs with no imports, export taxes with no exports, or sales "
+            "taxes with no supply to the home market.",
             "The model's tax rate is the tax over its base, so the revenue cannot be reproduced.",
             "`prepare` moves the tax to a base that the commodity has (`tax-bases`). One with no "
             "supply at all is merged into trade services (`unsupplied`).",

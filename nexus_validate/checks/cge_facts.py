@@ -1,4 +1,4 @@
-"""What the calibration of IFPRI's standard model reads from a SAM, for its rules and their cures."""
+"""What calibrating IFPRI's standard model reads from a SAM, for its rules and their cures."""
 
 from __future__ import annotations
 
@@ -99,7 +99,7 @@ def cell_facts(sam: SAM) -> pd.DataFrame:
 
 
 def lacking_accounts(sam: SAM, kinds: tuple[str, ...] = _EXPECTED) -> pd.DataFrame:
-    """Return the standard's `code`, `label` and `kind` for each of some kinds that the SAM lacks."""
+    """Return the standard's `code`, `label` and `kind` for each of the kinds that the SAM lacks."""
     present, taken = set(sam.accounts["kind"]), set(sam.codes.str.casefold())
     listed = pd.DataFrame(
         [

@@ -30,7 +30,7 @@ Tiny = Annotated[
     float | None,
     typer.Option(
         metavar="SHARE",
-        help="Drop the cells below this share of both their row and their column, in place of 1e-6.",
+        help="Drop cells below this share of both their row and their column, in place of 1e-6.",
     ),
 ]
 Settings = Annotated[

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 from nexus_validate.model.errors import listing
@@ -15,18 +16,20 @@ if TYPE_CHECKING:
 def preparing_document(result: PrepareResult, *, for_people: bool = True) -> Document:
     """Lay out the cures, what happened to GDP and trade, and what the model's rules still find."""
     steps, report = result.steps, result.report
+    spec = _spec(result)
     sums = Table(
         "aggregates",
         "Macro aggregates",
         result.aggregates.reset_index(drop=for_people),
         headings={"label": "aggregate", "relative": "%"},
-        formats={"relative": "+.2%"},
+        formats={"before": spec, "after": spec, "change": f"+{spec}", "relative": "+.2%"},
     )
     changes = Table(
         "steps",
         "Change at each step",
         steps.drop(columns="description") if for_people else steps,
         headings={"cure": "step", "gdp": "GDP"},
+        formats=dict.fromkeys(("gdp", "exports", "imports"), f"+{spec}"),
     )
     has_sums = not result.aggregates.empty
     shown = (sums,) * has_sums + (changes,) * (has_sums and not steps.empty)
@@ -52,3 +55,9 @@ def preparing_document(result: PrepareResult, *, for_people: bool = True) -> Doc
             "synthetic": report.synthetic,
         },
     )
+
+
+def _spec(result: PrepareResult) -> str:
+    """Give GDP six digits, and every other amount as many decimals, so that dust shows as 0."""
+    largest = max(result.aggregates["before"].abs(), default=0.0) or 1.0
+    return f",.{max(0, 5 - math.floor(math.log10(largest)))}f"

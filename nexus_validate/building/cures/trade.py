@@ -55,7 +55,7 @@ def export_costs(sam: SAM) -> SAM:
     taxes = _share_of(cells_in(sam, "@tax,!@export-tax", still), share)
     sam, taxes, retaxed = _retaxed(sam, taxes, "export-tax")
     said.append(_moved_words(taxes, "taxes on exports of", "to the export tax"))
-    return moved(sam, [*parts, *retaxed], "export-costs", "; ".join(filter(None, said)))
+    return moved(sam, [*parts, *retaxed], "export-costs", ". ".join(filter(None, said)))
 
 
 def _share_of(cells: pd.DataFrame, share: pd.Series[float]) -> pd.DataFrame:
@@ -170,7 +170,7 @@ def tax_bases(sam: SAM) -> SAM:
         _moved_words(to_exports, "taxes with no base in", "to the export tax"),
     ]
     parts = [*first, *second]
-    return moved(sam, parts, "tax-bases", "; ".join(filter(None, said))) if parts else sam
+    return moved(sam, parts, "tax-bases", ". ".join(filter(None, said))) if parts else sam
 
 
 def unsupplied(sam: SAM) -> SAM:
