@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from nexus_validate.aggregates.satellites import merged_satellites
 from nexus_validate.model.accounts import KINDS
 from nexus_validate.model.cells import TABLE_COLUMNS, keyed_cells
 from nexus_validate.model.errors import InputError, listing
-from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.regrouping import regrouped
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import counted
@@ -47,9 +46,7 @@ def merge_accounts(
     pairs = pd.DataFrame({"old": sam.codes, "new": target.to_numpy()})
     cells = merged_cells(sam, merged.index, target)
     result = regrouped(sam, merged, pairs, cells, operation, description)
-    weights = {"total": sam.receipts, **{s.name: s.values for s in sam.satellites}}
-    satellites = tuple(_merged_satellite(s, target, weights) for s in sam.satellites)
-    return replace(result, satellites=satellites)
+    return replace(result, satellites=merged_satellites(sam, target))
 
 
 def merged_cells(sam: SAM, codes: pd.Index[str], target: pd.Series[str]) -> pd.DataFrame:
@@ -81,27 +78,3 @@ def _shared_kind(kinds: pd.Series[str]) -> str:
         return "savings"
     shared = (kind for kind in lines[0] if kind in KINDS and all(kind in line for line in lines))
     return next(shared, "other")
-
-
-def _merged_satellite(
-    satellite: Satellite, target: pd.Series[str], weights: Mapping[str, pd.Series[float]]
-) -> Satellite:
-    values = satellite.values
-    groups = target.reindex(values.index).rename("code")
-    if satellite.measure == "quantity":
-        return replace(satellite, values=values.groupby(groups, sort=False).sum())
-    if satellite.weight is None or satellite.weight not in weights:
-        raise InputError(
-            f"The satellite '{satellite.name}' is a rate, so merging it needs a weight: "
-            f"{' or '.join(weights)}."
-        )
-    alone = ~groups.duplicated(keep=False)
-    weight = weights[satellite.weight].reindex(values.index).mask(alone, 1.0)
-    total = weight.groupby(groups, sort=False).transform("sum")
-    unweighted = weight.isna() | (total == 0)
-    if unweighted.any():
-        raise InputError(
-            f"The rate '{satellite.name}' cannot be merged: its weight '{satellite.weight}' is "
-            f"missing or zero for {listing(values.index[unweighted])}."
-        )
-    return replace(satellite, values=(values * weight / total).groupby(groups, sort=False).sum())

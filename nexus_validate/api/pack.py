@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Unpack
 
 from nexus_validate.api.files import FileOptions, names_package, read
 from nexus_validate.formats.atomic import refuse_overwrite
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
+from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
 from nexus_validate.packages.attaching import with_sources
 from nexus_validate.packages.descriptor import open_package, package_folder, plain_name
 from nexus_validate.packages.edits import with_edits_recorded
 from nexus_validate.packages.reading import ChangedPackageWarning, is_package
 from nexus_validate.packages.resources import is_record
+from nexus_validate.packages.satellites import Given, with_satellites
 from nexus_validate.packages.writing import write_package
 from nexus_validate.standards.defaults import named_sources
 from nexus_validate.standards.detection import with_standard
@@ -41,6 +43,9 @@ def pack(
     folder: str | Path | None = None,
     *,
     sources: str | Path | Iterable[str | Path] = (),
+    satellites: Given | Iterable[Given] = (),
+    rates: Mapping[str, str] | None = None,
+    satellite_sources: str | Mapping[str, str] | None = None,
     reason: str | None = None,
     standard: str | Path | None = None,
     settings: str | Path | None = None,
@@ -53,6 +58,10 @@ def pack(
     `citation` and `synthetic`; the others are those of `read`. Waivers that the table needs are
     copied from the `settings`, or from the nearest settings file.
 
+    `satellites` are side tables such as employment, or `Satellite`s. Each is a quantity, unless
+    `rates` gives its weight: another satellite, or `total`. `satellite_sources` is the id or the
+    title of their source, or gives one for each name.
+
     A package with no `folder` is refreshed where it is. Cells that were edited by hand are recorded
     as a step, with the `reason`; the hashes are renewed, and all else is kept.
     """
@@ -62,7 +71,11 @@ def pack(
     path = None if isinstance(table, SAM) else Path(table)
     attached = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
     packaged = path is not None and is_package(path)
-    target = _target(path, folder, [*attached, settings])
+    beside = (
+        [satellites] if isinstance(satellites, str | os.PathLike | Satellite) else [*satellites]
+    )
+    files = [one for one in beside if not isinstance(one, Satellite)]
+    target = _target(path, folder, [*attached, *files, settings])
     stated = {key: value for key, value in options.items() if value is not None}
     about = {
         k: v for k, v in stated.items() if k == "year" or k not in FileOptions.__optional_keys__
@@ -77,6 +90,8 @@ def pack(
         sam = sam.described(name=plain_name(stem, "table").lower())
     sam = with_edits_recorded(sam, reason) if packaged else sam
     sam = with_sources(sam, attached) if attached else sam
+    if beside or rates or satellite_sources:
+        sam = with_satellites(sam, beside, rates or {}, satellite_sources or {})
     _refuse_unknown_sources(sam)
     sam = _with_waivers(sam, path, settings)
     earlier = open_package(path) if path is not None and packaged else None

@@ -17,7 +17,7 @@ SECTIONS = {
     "Balance": ("balance", "diagnosis.suspects"),
     "Economic sense": ("economics", "plausibility", "controls"),
     "A CGE model, with `--for cge`": ("cge",),
-    "Packages and lineage": ("package", "lineage", "tracing", "waivers"),
+    "Packages and lineage": ("package", "lineage", "tracing", "satellites", "waivers"),
     "Input-output tables": ("io",),
     "Annual series": ("series",),
 }

@@ -16,6 +16,7 @@ from nexus_validate.checks.diagnosis.suspects import Diagnosis
 from nexus_validate.checks.grouping import grouped
 from nexus_validate.checks.matrix import SUSPECT, MatrixFindings, matrix_findings
 from nexus_validate.checks.rules import all_rules
+from nexus_validate.checks.satellites import satellite_findings
 from nexus_validate.checks.settings import Settings
 from nexus_validate.checks.waivers import Waiving, unused_waiver
 from nexus_validate.model.attribution import coverage, provenance
@@ -61,6 +62,7 @@ def examine(
     skipped = dict(own.skipped)
     findings = [*earlier, *own.findings, *sam.lineage.origin.findings]
     findings += _against_controls(sam, settings, skipped)
+    findings += satellite_findings(sam)
     if settings.purpose:
         from nexus_validate.checks.cge import cge_findings
 

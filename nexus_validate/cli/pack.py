@@ -1,5 +1,6 @@
 """The `pack` command."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -7,11 +8,31 @@ import typer
 
 from nexus_validate.cli.options import Input, Reader, reads_tables
 from nexus_validate.cli.output import tell
+from nexus_validate.model.errors import InputError
 from nexus_validate.model.wording import counted
 
 
 def _about(text: str, *names: str, metavar: str = "TEXT") -> Any:
     return typer.Option(*names, help=text, metavar=metavar, rich_help_panel="About the table")
+
+
+def _beside(metavar: str, text: str) -> Any:
+    return typer.Option(
+        help=f"{text} Can be repeated.", metavar=metavar, rich_help_panel="Satellites"
+    )
+
+
+def _by_name(texts: list[str] | None, option: str, *, bare: bool = False) -> dict[str, str]:
+    """Take `NAME=TEXT` apart. A `bare` text, with no name, stands under `*`."""
+    found: dict[str, str] = {}
+    for text in texts or ():
+        named = re.fullmatch(r"([\w-]+)=(.+)", text)
+        if named is None and not bare:
+            raise InputError(f"{option} takes NAME=WEIGHT, as in poverty=population, not '{text}'.")
+        name, value = named.groups() if named else ("*", text)
+        if found.setdefault(name, value) != value:
+            raise InputError(f"{option} gives both '{found[name]}' and '{value}'. Name each apart.")
+    return found
 
 
 @reads_tables
@@ -31,6 +52,18 @@ def pack(
             help="Sources and block rules to attach: a CSV file, a workbook, a folder or a "
             "package. May be given more than once.",
         ),
+    ] = None,
+    satellite: Annotated[
+        list[Path] | None,
+        _beside("FILE", "A table with a column `code`, and columns such as employment."),
+    ] = None,
+    rate: Annotated[
+        list[str] | None,
+        _beside("NAME=WEIGHT", "Average a satellite by another, or by `total`, and not add it up."),
+    ] = None,
+    satellite_source: Annotated[
+        list[str] | None,
+        _beside("[NAME=]SOURCE", "The id or the title of the source of the satellites, or of one."),
     ] = None,
     reason: Annotated[
         str | None, typer.Option(metavar="TEXT", help="Why cells were edited by hand.")
@@ -71,6 +104,9 @@ def pack(
         path,
         folder,
         sources=sources or (),
+        satellites=satellite or (),
+        rates=_by_name(rate, "--rate"),
+        satellite_sources=_by_name(satellite_source, "--satellite-source", bare=True),
         reason=reason,
         settings=settings,
         name=name,
@@ -94,5 +130,9 @@ def pack(
     tell(f"Wrote {folder or path}: {', '.join(held + ['synthetic'] * sam.metadata.synthetic)}")
     for line in levels(coverage(sam)):
         tell(line)
+    for one in sam.satellites:
+        measure = f"a rate weighted by {one.weight}" if one.measure == "rate" else "a quantity"
+        source = f"source {one.source}" if one.source else "no source"
+        tell(f"Satellite {one.name}: {counted(len(one.values), 'account')}, {measure}, {source}")
     if sam.lineage.steps and sam.lineage.steps[-1].operation == "edit":
         tell(f"Last step: {sam.lineage.steps[-1].description}")
