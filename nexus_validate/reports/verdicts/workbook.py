@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import re
+import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,14 @@ from nexus_validate.reports.verdicts import wording
 from nexus_validate.reports.verdicts.sheets import Drawing, Spot, drawing_of
 
 # From the gravest. They differ in lightness too, for readers who cannot tell the hues apart.
-_FILLS = {"error": "#F4877F", "warning": "#FFDD75", "waived": "#D9D9D9", "note": "#DDEBF7"}
+# What only follows from a suspect cell is paler, so that the eye goes to the cell to mend.
+_FILLS = {
+    "error": "#F4877F",
+    "warning": "#FFDD75",
+    "follows": "#FCE4E1",
+    "waived": "#D9D9D9",
+    "note": "#DDEBF7",
+}
 _FINDINGS = "Findings"
 _COLUMNS = {
     "Cell": 12,
@@ -59,6 +67,8 @@ def _styles(book: Any) -> dict[str, Any]:
                 for name, fill in _FILLS.items()
             },
             "heading": {"bold": True},
+            "above": {"bold": True, "align": "right"},
+            "number": {"valign": "top", "align": "center"},
             "header": {"bold": True, "bottom": 1},
             "text": wrapped,
             "member": {**wrapped, "indent": 2, "font_color": "#595959"},
@@ -75,31 +85,31 @@ def _sheet_name(wanted: str, taken: set[str]) -> str:
     return name
 
 
-def _on_cells(report: Report) -> Iterator[Finding]:
-    """Yield the findings to mark. A group is marked at its members."""
+def _on_cells(report: Report) -> Iterator[tuple[Finding, str]]:
+    """Yield the findings to mark, each with its fill. A group is marked at its members."""
     for finding in report.findings:
-        if not any(member.rule == finding.rule for member in finding.members):
-            yield finding
-        yield from finding.members
+        is_group = any(member.rule == finding.rule for member in finding.members)
+        if not is_group:
+            yield finding, finding.standing
+        yield from ((m, m.standing if is_group else "follows") for m in finding.members)
 
 
 def _matrix_sheet(
     sheet: Any, styles: dict[str, Any], drawing: Drawing, report: Report, examination: Examination
 ) -> None:
     marks: dict[Spot, list[Finding]] = {}
-    for finding in _on_cells(report):
+    fills: dict[Spot, str] = {}
+    for finding, fill in _on_cells(report):
         if spot := drawing.spot(finding):
             marks.setdefault(spot, []).append(finding)
-    fills = {
-        spot: min((f.standing for f in found), key=list(_FILLS).index)
-        for spot, found in marks.items()
-    }
+            fills[spot] = min(fill, fills.get(spot, fill), key=list(_FILLS).index)
     # A slip in a whole row or column is one finding, and many cells.
     for suspect in examination.diagnosis.suspects if examination.diagnosis else ():
         for row, column in zip(suspect.cells["row"], suspect.cells["column"], strict=True):
-            if spot := drawing.cell(row, column):
-                fills.setdefault(spot, "error")
-    looks = dict.fromkeys([*drawing.rows.values(), *drawing.columns.values()], "heading") | fills
+            if (spot := drawing.cell(row, column)) and fills.get(spot, "follows") == "follows":
+                fills[spot] = "error"
+    looks = dict.fromkeys(drawing.rows.values(), "heading")
+    looks |= dict.fromkeys(drawing.columns.values(), "above") | fills
 
     for (line, place), look in fills.items():
         sheet.write_blank(line - 1, place - 1, None, styles[look])
@@ -127,6 +137,7 @@ def _frame(sheet: Any, drawing: Drawing, first: Spot | None) -> None:
     top = max((line for line, _ in drawing.columns.values()), default=0)
     left = max((place for _, place in drawing.rows.values()), default=0)
     sheet.set_default_row(15)
+    sheet.set_landscape()
     sheet.set_column(0, MOST_COLUMNS - 1, 12)
     if 0 < left <= 3:
         sheet.set_column(0, left - 1, 44 // max(left, 2))
@@ -135,6 +146,8 @@ def _frame(sheet: Any, drawing: Drawing, first: Spot | None) -> None:
     top, left = top * (top <= 12), left * (left <= 5)
     if top or left:
         sheet.freeze_panes(top, left, max(top, line - 8), max(left, place - 4))
+        sheet.repeat_rows(max(top - 1, 0))
+        sheet.repeat_columns(max(left - 1, 0))
     else:
         sheet.set_top_left_cell(max(0, line - 8), max(0, place - 4))
     sheet.set_selection(line - 1, place - 1, line - 1, place - 1)
@@ -184,8 +197,14 @@ def _finding_line(
     style = styles["member" if is_member else "text"]
     put(sheet, line, 2, finding.rule, style)
     put(sheet, line, 3, one_line(finding.message), style)
-    put(sheet, line, 4, finding.suggested, styles["text"])
+    put(sheet, line, 4, finding.suggested, styles["number"])
+    advice = ""
     if not is_member:
-        advice = f"Waived: {finding.waived}" if finding.waived else rule.mend if rule else ""
+        mend = rule.mend.replace("`", "") if rule else ""
+        advice = one_line(f"Waived: {finding.waived}" if finding.waived else mend)
         put(sheet, line, 1, finding.standing, styles[finding.standing])
-        put(sheet, line, 5, one_line(advice), style)
+        put(sheet, line, 5, advice, style)
+    # Not every spreadsheet fits a row to its wrapped text when it opens a file.
+    texts = {"Finding": finding.message, "What to do": advice}
+    lines = max(len(textwrap.wrap(text, _COLUMNS[name] - 6)) for name, text in texts.items())
+    sheet.set_row(line, min(4 + 15 * max(lines, 1), 400))
