@@ -3,7 +3,6 @@
 
 (() => {
   const { element: el, exact } = nexus;
-  const MOST_DEPTH = 12;
 
   const fact = (name, ...content) => el("div", {}, el("dt", {}, name), el("dd", {}, content));
   const code = (text) => el("code", {}, text);
@@ -32,23 +31,23 @@
       source.links.map(([text, href]) => el("p", {}, href ? el("a", { href, rel: "external noopener" }, text) : text)));
   }
 
-  // A formula's figures, each unfolded once, down to those that come from a source.
-  function inputs(table, figures, formula, seen = new Set(), depth = 0) {
-    const names = [...new Set([...formula.matchAll(/\{([^{}]+)\}/g)].map((found) => found[1]))];
-    const items = names.map((name) => {
+  // A formula and its figures. Each figure unfolds on request, down to those from a source.
+  function derivation(table, figures, formula) {
+    const names = new Set([...formula.matchAll(/\{([^{}]+)\}/g)].map((found) => found[1]));
+    const items = [...names].map((name) => {
       const figure = figures.get(name);
       if (!figure) return el("li", {}, code(name), name === "before" ? " is the value before this step." : " is not among the figures.");
-      const unfold = figure.formula && !seen.has(name) && depth < MOST_DEPTH;
-      seen.add(name);
-      return el("li", {}, code(name), " = ",
-        el("strong", {}, figure.value === null ? "?" : exact(figure.value, 7)),
-        figure.unit && ` ${figure.unit}`, figure.label && `: ${figure.label}`,
-        figure.source >= 0 && [" · ", sourceLink(table, figure.source), figure.place && `, ${figure.place}`],
-        figure.address && el("span", { class: "nx-quiet" }, ` (${figure.address})`),
-        unfold && el("details", depth ? {} : { open: "" }, el("summary", {}, code(figure.formula)),
-          inputs(table, figures, figure.formula, seen, depth + 1)));
+      const toggle = ({ currentTarget: details }) => {
+        if (details.childElementCount === 1) details.append(...derivation(table, figures, figure.formula));
+      };
+      return el("li", {}, figure.label && `${figure.label} `, code(name), " = ",
+        el("strong", {}, figure.value === null ? "?" : exact(figure.value, 7)), figure.unit && ` ${figure.unit}`,
+        el("span", { class: "nx-line nx-quiet" },
+          figure.source >= 0 && [sourceLink(table, figure.source), figure.place && `, ${figure.place}`],
+          figure.address && ` (${figure.address})`),
+        figure.formula && el("details", { toggle }, el("summary", {}, "How it is computed")));
     });
-    return items.length > 0 && el("ul", { class: "nx-inputs" }, items);
+    return [el("p", {}, "Formula: ", code(formula)), el("ul", { class: "nx-inputs" }, items)];
   }
 
   function change(table, figures, line, own) {
@@ -59,7 +58,7 @@
       el("p", {}, !own && [code(row), " from ", code(column), ": "],
         before !== null && `${shown(before)} → `, el("strong", {}, shown(after)), moved,
         address && [" at ", code(address)]),
-      formula && [el("p", {}, "Formula: ", code(formula)), inputs(table, figures, formula)],
+      formula && derivation(table, figures, formula),
       note && el("p", {}, note),
       source >= 0 && el("p", {}, "On the evidence of ", sourceLink(table, source)));
   }

@@ -35,13 +35,17 @@ def report_pages(edition: Edition) -> dict[int, Page]:
             seen[name] += 1
             title = name if seen[name] == 1 else f"{name} {seen[name]}"
             document = _document(edition, number, step)
-            current = all(later.mapping is None for later in steps[number + 1 :])
+            outdated = any(later.mapping is not None for later in steps[number + 1 :])
+            # A build reports on macro accounts, whose codes may be those of single accounts too.
+            accounts = {} if outdated or step.operation == "compile" else edition.by_code
             pages[number] = Page(
                 path=part_name(name.lower(), seen[name]),
                 title=title,
                 tab=title,
                 template="report.html",
-                content=partial(dict, step=step, document=document, current=current),
+                content=partial(
+                    dict, step=step, document=document, outdated=outdated, accounts=accounts
+                ),
             )
     return pages
 
@@ -58,7 +62,8 @@ def rates_pages(edition: Edition) -> Iterator[Page]:
             content=lambda: {
                 "step": None,
                 "document": rates_document(sam, rates(sam), every=False),
-                "current": True,
+                "outdated": False,
+                "accounts": edition.by_code,
             },
         )
 
