@@ -32,7 +32,7 @@ def cited(
 ) -> SAM:
     """Return the SAM with further sources for some cells, beside those that they have.
 
-    `claims` has a `cell` (a position in `sam.table`), a `source`, a `role` and a `place`. Such a cell
+    `claims` has a `cell` (its position in `sam.table`), `source`, `role` and `place`. Such a cell
     is at best `derived`, and no better known than it was. With `earlier_role`, every cell has been
     worked on, and its earlier sources take that role.
     """

@@ -109,8 +109,8 @@ class Divider:
             if part.measure != parts[0].measure
         ][:1]  # fmt: skip
         faults += [
-            (later, f"{later.scope.text} overlaps {earlier.scope.text} ({earlier.spot}) in dividing "
-             f"{subject}, so something would count twice.")
+            (later, f"{later.scope.text} overlaps {earlier.scope.text} ({earlier.spot}) in "
+             f"dividing {subject}, so something would count twice.")
             for earlier, later in combinations(parts, 2)
             if not earlier.scope.apart(later.scope)
         ]  # fmt: skip

@@ -31,7 +31,7 @@ class Claim:
 
 
 class MacroFigures:
-    """The recipe's macro tables. `claims` lists each cell's figures, the one that prevails first."""
+    """The recipe's macro tables. `claims` lists each cell's figures, the best first."""
 
     def __init__(self, inputs: Inputs) -> None:
         self._inputs = inputs

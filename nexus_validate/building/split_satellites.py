@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from nexus_validate.building.split_shares import SplitShares
@@ -38,14 +39,14 @@ def with_split_satellites(sam: SAM, satellites: Iterable[Satellite], given: Spli
 def _fractions(
     sam: SAM, name: str, parents: pd.Series[str], given: SplitShares
 ) -> tuple[pd.Series[float], list[str]]:
-    """Return each part's fraction of its parent's quantity, and the ways in which they were found."""
+    """Return each part's fraction of its parent's quantity, and the ways that gave them."""
     sizes = sam.receipts.abs().reindex(parents.index)
     ways = dict.fromkeys(parents, "the new accounts' totals")
     fitting = [one for one in given.sets if one.side in ("", name) and not one.lines[0]["with"]]
     for one in sorted(fitting, key=lambda one: one.breadth, reverse=True):
         for parent in (parent for parent in one.parents if parent in ways):
             parts, shares = parents.index[parents == parent], one.of(parent)
-            sizes[parts] = [shares.get(code, ZERO).value for code in parts]
+            sizes[parts] = np.array([shares.get(code, ZERO).value for code in parts])
             ways[parent] = "its own shares" if one.side else "the accounts' general shares"
     sizes = sizes.where(sizes.groupby(parents).transform("sum") > 0, 1.0)
     return sizes / sizes.groupby(parents).transform("sum"), list(dict.fromkeys(ways.values()))

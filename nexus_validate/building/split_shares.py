@@ -111,7 +111,7 @@ class SplitShares:
                     )
                     break
                 if line["label"]:
-                    labels[code] = line["label"].replace("*", old.at[parent, "label"] or parent)
+                    labels[code] = line["label"].replace("*", old["label"][parent] or parent)
         parents = pd.Series(owner, dtype="str")
         for one in self.sets:
             if alone := [p for p in one.parents if (parents == p).sum() == 1]:
@@ -145,7 +145,7 @@ class SplitShares:
         )
         whole = WHOLES.get(min(measures))
         intos = pd.Index([line["into"] for line in one.lines])
-        numbers = listing(line.spot.line for line in one.lines)
+        lines = f"line{'s' * (len(values) > 1)} {listing(line.spot.line for line in one.lines)}"
         if len(measures) > 1 or not measures <= set(_MEASURES):
             fault = f"need one measure among {listing(_MEASURES)}"
         elif intos.has_duplicates:
@@ -159,7 +159,7 @@ class SplitShares:
             exact = abs(summed.value - 1) < 1e-15
             one.fractions = terms if exact else [term / summed for term in terms]
             return
-        self.problems.add(first.spot, f"The shares of {subject} (on {numbers}) {fault}.")
+        self.problems.add(first.spot, f"The shares of {subject} (on {lines}) {fault}.")
 
     def _figure(self, line: Line, name: str, subject: str) -> Term:
         if line.value == 0:

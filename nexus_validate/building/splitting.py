@@ -1,4 +1,4 @@
-"""The third stage: accounts split by shares, and rebalanced within the cells that they came from."""
+"""The third stage: accounts split by shares, and rebalanced within their parent cells."""
 
 from __future__ import annotations
 
@@ -65,7 +65,7 @@ def split(
 
 @dataclass(frozen=True)
 class _Children:
-    """The new cells in row-major order: each one's key, `parent` cell, and `shares` of its sides."""
+    """The new cells in row-major order, each with its `parent` cell and its sides' `shares`."""
 
     keys: Numbers
     parent: Numbers
@@ -104,7 +104,8 @@ class _Fractions:
         fitting = [n for n, one in enumerate(sets) if one.side in ("", side)]
         for number in sorted(fitting, key=lambda n: sets[n].breadth, reverse=True):
             one = sets[number]
-            block = np.ix_(self._split.get_indexer(pd.Index(one.parents)), one.counterparts)
+            parents = self._split.get_indexer(pd.Index(one.parents))
+            block = parents[:, None], np.flatnonzero(one.counterparts)
             for rival in (sets[n] for n in np.unique(chosen[block]) if n >= 0):
                 if rival.breadth == one.breadth:
                     self._given.problems.add(
@@ -184,8 +185,8 @@ def _refuse_uncovered(
     if circular.any():
         given.problems.add(
             spot,
-            f"In {cell_names(table[circular])}, each side's shares depend on how the other is split. "
-            "Name new accounts in `with` for only one of the two.",
+            f"In {cell_names(table[circular])}, each side's shares depend on how the other is "
+            "split. Name new accounts in `with` for only one of the two.",
         )
     given.raise_any()
 
@@ -222,7 +223,7 @@ def _prior(sam: SAM, given: SplitShares, children: _Children) -> SAM:
     claims = used.merge(pd.DataFrame(cites, columns=["term", "source", "place"]), on="term")
     figures = given.ledger.table(term.formula for term in terms)
     result = cited(result, given.sources.values(), figures, claims.assign(role="shares"))
-    return _under_a_standard(result, standard_of(sam).classify(sam.accounts)["known"].all())
+    return _under_a_standard(result, all(standard_of(sam).classify(sam.accounts)["known"]))
 
 
 def _labelled(sam: SAM, given: SplitShares) -> pd.DataFrame:

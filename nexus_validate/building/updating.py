@@ -82,7 +82,7 @@ def _number(value: float) -> Term:
 
 
 def _grown(sam: SAM, settings: Settings) -> SAM:
-    """Scale every cell by the growth of the controls. Balancing alone would move only their cells."""
+    """Scale every cell by the growth of the controls. Balancing alone moves only their cells."""
     sums = control_sums(sam, settings, settings.method or "entropy")
     given = np.array([control.value is not None for control in settings.controls], dtype=bool)
     old, new = (np.abs(side[given]).sum() for side in (sums.matrix @ sam.values, sums.targets))
@@ -178,7 +178,7 @@ def _blocks(sam: SAM, accounts: pd.Series[str]) -> tuple[list[Cell], NDArray[np.
 def _with_new_blocks(
     sam: SAM, macro: SAM, new: NewTotals, totals: Mapping[Cell, Term]
 ) -> tuple[SAM, pd.Series[str]]:
-    """Fill the blocks that were empty, in proportion to the accounts' totals, adding any account."""
+    """Fill the blocks that were empty by the accounts' totals, adding any new account."""
     if not totals:
         return sam, new.old
     added = new.new[~new.new.isin(new.old)]

@@ -70,7 +70,7 @@ def _summary(report: Mapping[str, Any]) -> Iterator[str]:
 
 def _table(key: str, records: list[dict[str, Any]]) -> Table:
     frame = pd.DataFrame(records, columns=_COLUMNS[key])
-    numbers = {"entry": "Int64", "figure": float, "difference": float}
+    numbers: dict[str, Any] = {"entry": "Int64", "figure": float, "difference": float}
     frame = frame.astype({name: kind for name, kind in numbers.items() if name in frame})
     return Table(
         key,

@@ -87,8 +87,8 @@ def complaints(sam):
     return [(f.rule, f.message) for f in nv.check(sam).findings if f.severity != "note"]
 
 
-_MACRO = dict(activity="act", commodity="com", labour="flab", land="flnd", household="hhd")
-_MACRO |= dict(capital="fcap", margin="trc", enterprise="ent")
+_MACRO = {"activity": "act", "commodity": "com", "labour": "flab", "land": "flnd", "margin": "trc"}
+_MACRO |= {"capital": "fcap", "household": "hhd", "enterprise": "ent"}
 _ITEM_CELLS = {
     "value-added": ["flab,act", "flnd,act", "fcap,act"],
     "labour-value-added": ["flab,act"],
