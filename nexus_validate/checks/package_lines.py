@@ -38,7 +38,8 @@ def _lines(
         keys = [key for key in wanted if len(key) == table.shape[1]]
         for place, side in enumerate(table.columns):
             table = table[table[side].isin([key[place] for key in keys])]
-        file = package.resources[name]["path"]
-        found = table[pd.MultiIndex.from_frame(table).isin(keys)] if len(table) else table
-        lines |= {tuple(key): (file, line) for line, *key in found.itertuples()}
+        if len(table):
+            file = package.resources[name]["path"]
+            found = table[pd.MultiIndex.from_frame(table).isin(keys)]
+            lines |= {tuple(key): (file, line) for line, *key in found.itertuples()}
     return lines
