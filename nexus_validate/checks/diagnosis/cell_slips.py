@@ -82,6 +82,11 @@ class Closing:
         earlier = float(self.expected.earlier(np.array([row]), np.array([column]))[0])
         if earlier != 0 and abs(earlier - wanted) <= self.tolerance:
             yield self._slip("changed", -math.log(SPAN), Change(row, column, old, earlier))
+        edited = self.expected.edited
+        if (row, column) in edited and abs(nought(edited[row, column]) - wanted) <= self.tolerance:
+            # The fault is looked for among the few edited cells, not among them all.
+            chance = math.log(self.ledger.filled / len(edited))
+            yield self._slip("edited", chance, Change(row, column, old, edited[row, column]))
         if not nought(old):
             yield self._slip("dropped", -math.log(abs(wanted)), estimate)
             return

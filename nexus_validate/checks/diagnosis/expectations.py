@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nexus_validate.checks.diagnosis.ledger import COLUMN, ROW, Floats, Ledger, Places
+from nexus_validate.checks.diagnosis.ledger import COLUMN, ROW, SIDES, Floats, Ledger, Places
 from nexus_validate.checks.diagnosis.slips import Change
-from nexus_validate.model.cells import find_keys
+from nexus_validate.model.cells import find_keys, positions
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.detection import standard_of
 from nexus_validate.standards.entries import entries_between
@@ -77,6 +77,19 @@ class Expectations:
         at = find_keys(self._previous.keys, rows * len(self._previous.codes) + columns)
         values = np.where(at >= 0, self._previous.values[at], 0.0)
         return np.where((rows < 0) | (columns < 0), np.nan, values)
+
+    @cached_property
+    def edited(self) -> dict[tuple[int, int], float]:
+        """What each cell held before the last recorded step, if a person made that step."""
+        sam = self._ledger.sam
+        if len(sam.lineage.steps) < 2 or sam.lineage.steps[-1].operation not in ("edit", "patch"):
+            return {}
+        changes = sam.lineage.steps[-1].changes
+        ends = np.array([positions(sam.codes, changes[side]) for side in SIDES])
+        out = self._ledger.is_out(self._ledger.gaps)
+        near = (ends >= 0).all(axis=0) & out[ends].any(axis=0)
+        cells = zip(*ends[:, near].tolist(), strict=True)
+        return dict(zip(cells, changes["before"][near].tolist(), strict=True))
 
     def usual(self, side: int, line: int) -> Floats:
         """Return, for each partner, how far the lines most like this one trade with it."""

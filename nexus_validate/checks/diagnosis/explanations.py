@@ -26,7 +26,7 @@ _MOST_OUT = 60
 _MANY_OUT = 12
 _MOST_LINES, _MOST_WEIGHED = 8, 30
 # A rival is stated if it is at least this likely beside the best, up to so many in a tie.
-_TIE_ODDS, MOST_TIED = 1 / 50, 3
+_TIE_ODDS, _MOST_TIED = 1 / 50, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,7 +164,7 @@ class Explainer:
             ),
             key=lambda place: -place[0],
         )
-        stated = [place for place in ranked[:MOST_TIED] if place[0] >= _TIE_ODDS * ranked[0][0]]
+        stated = [place for place in ranked[:_MOST_TIED] if place[0] >= _TIE_ODDS * ranked[0][0]]
         if sum(odds for odds, _ in stated) < 0.6 * sum(odds for odds, _ in ranked):
             return []
         return [reading.slips[-1] for _, reading in stated]

@@ -21,6 +21,7 @@ _CAUSES = {
     "stray": "A stray value",
     "repeated": "A value copied from a neighbour or from the mirror cell",
     "changed": "A change since the earlier version",
+    "edited": "The last recorded change to this cell",
     "wrong": "A wrong value in this cell",
 }
 _SLIDES = {
@@ -103,6 +104,13 @@ class Wording:
         cell = f"({self._sam.codes[change.row]}, {self._sam.codes[change.column]})"
         return f"{cell} at {address}" if address else cell
 
+    def alternative(self, slip: Slip) -> str:
+        """Name a slip in brief, for the message of another that ties with it."""
+        first, cause = slip.changes[0], self.cause(slip)
+        if slip.side is not None:
+            return f"{cause[0].lower()}{cause[1:]}, through {self.place(first)}"
+        return f"{self._value(first) if nought(first.new) else 'nothing'} in {self.place(first)}"
+
     def _payment(self, change: Change) -> str:
         paid = "nothing" if math.isnan(change.old) else _figure(change.old)
         receiver = "itself" if change.row == change.column else self.name(change.row)
@@ -120,9 +128,7 @@ class Wording:
         sizes = np.abs(self._ledger.as_printed(gaps)).tolist()
         if not alone:
             one, other = self._sam.codes[ends]
-            return (
-                f"The gap of {one} is {amount(sizes[0])} and that of {other} is {amount(sizes[1])}."
-            )
+            return f"Account {one} is out by {amount(sizes[0])}, and {other} by {amount(sizes[1])}."
         size = abs(effect(slip.changes, self._ledger.count)[ends[0]])
         about = "" if np.allclose(sizes, size, rtol=1e-5, atol=0) else "about "
         return f"{who} are out by {about}{'twice that' if slip.kind == 'sign' else amount(size)}."

@@ -29,15 +29,8 @@ from nexus_validate.model.sam import SAM
 from nexus_validate.standards.detection import with_standard
 
 
-def diagnose(
-    sam: SAM, *, tolerance: pd.Series[float] | Floats | None = None, previous: SAM | None = None
-) -> list[Finding]:
-    """Return the `suspect-cell` findings, most likely first, and a note on gaps left over."""
-    return investigate(sam, tolerance=tolerance, previous=previous).findings
-
-
 def investigate(
-    sam: SAM, *, tolerance: pd.Series[float] | Floats | None = None, previous: SAM | None = None
+    sam: SAM, *, tolerance: Floats | None = None, previous: SAM | None = None
 ) -> Diagnosis:
     """Look for the slips that explain a SAM's gaps. The SAM itself is never changed.
 
@@ -65,12 +58,8 @@ def investigate(
     return Diagnosis(sam, tuple(accuser.suspects()), _notes(sam, unexplained, bool(ties)))
 
 
-def _open_gaps(
-    sam: SAM, facts: pd.DataFrame, tolerance: pd.Series[float] | Floats | None
-) -> tuple[Floats, Floats]:
+def _open_gaps(sam: SAM, facts: pd.DataFrame, tolerance: Floats | None) -> tuple[Floats, Floats]:
     """Return the gaps that a cell could explain, and what each account is allowed."""
-    if isinstance(tolerance, pd.Series):
-        tolerance = tolerance.reindex(sam.codes)
     allowed = np.asarray(facts["tolerance"] if tolerance is None else tolerance, dtype=float)
     gross = facts["gross"].to_numpy()
     dust = 1e-15 * max(float(gross.sum()), float(np.abs(sam.values).max()))
@@ -109,9 +98,9 @@ class _Accuser:
     def _suspects(self, slip: Slip, tie: list[Slip], rank: int) -> Iterator[Suspect]:
         words, reason = self._words, self._words.cause(slip)
         message = words.message(slip, self.left)
-        rivals = listing(self._rival(other, slip) for other in tie if other is not slip)
+        rivals = listing(words.alternative(other) for other in tie[1:])
         if rank:
-            message += f" The gaps also fit {rivals}. This is less likely: mend only one."
+            message += f" But {words.alternative(tie[0])} is at least as likely: mend only one."
             reason += f", instead of the change to {words.place(tie[0].changes[0])}"
         elif rivals:
             message += f" The gaps also fit {rivals}, so compare with the source."
@@ -124,12 +113,6 @@ class _Accuser:
             cells = self._frame(slip.changes[1:])
             finding = _finding(self._sam, cells, words.counterpart(slip))
             yield Suspect(finding=finding, cells=cells, reason=reason)
-
-    def _rival(self, other: Slip, slip: Slip) -> str:
-        if other.changes[0][:2] == slip.changes[0][:2]:
-            cause = self._words.cause(other)
-            return f"{cause[0].lower()}{cause[1:]}"
-        return self._words.place(other.changes[0])
 
     def _explaining(self, suspect: Suspect, slip: Slip) -> Suspect:
         """Add the gaps and the printed totals that all the corrections mend on a slip's lines."""

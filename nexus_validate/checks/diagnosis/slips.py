@@ -24,6 +24,7 @@ RATES = {
     "stray": 0.05,
     "repeated": 0.01,
     "changed": 0.1,
+    "edited": 0.5,
     "wrong": 0.05,
     "moved": 0.05,
     "exchanged": 0.01,

@@ -67,7 +67,7 @@ def totals_as_account(sam: SAM, gaps: pd.DataFrame) -> TableFault | None:
         return None
     inside = np.any([sam.positions[side] == line for side, line in found], axis=0)
     sides = [("row", "column")[side] for side, _ in found]
-    names = [f"{side} {sam.codes[line]}" for side, (_, line) in zip(sides, found, strict=True)]
+    names = [f"{side} '{sam.codes[line]}'" for side, (_, line) in zip(sides, found, strict=True)]
     both = len(found) > 1
     return TableFault(
         f"The {' and the '.join(names)} {'hold' if both else 'holds'} the sums of all the other "
