@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -47,7 +48,8 @@ class _Analysis:
     """Draws each chart that the table has the data for, and keeps the reason for any other."""
 
     def __init__(self, edition: Edition) -> None:
-        self.edition, self.sam = edition, edition.sam
+        # No chart shows a satellite, so its assumptions would only distract.
+        self.edition, self.sam = edition, replace(edition.sam, satellites=())
         self.assumptions: list[str] = []
         self.warnings: list[str] = []
 
