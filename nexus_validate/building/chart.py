@@ -10,7 +10,7 @@ from functools import cached_property
 import pandas as pd
 
 from nexus_validate.building.inputs import Inputs, Line
-from nexus_validate.building.macro_accounts import ACCOUNTS, CONSUMPTION, VALUE_ADDED
+from nexus_validate.building.macro_accounts import ACCOUNTS, CONSUMPTION, MACRO_OF, VALUE_ADDED
 from nexus_validate.building.problems import Spot
 from nexus_validate.building.terms import ONE, Term, total
 from nexus_validate.model.errors import InputError, did_you_mean, listing
@@ -18,7 +18,6 @@ from nexus_validate.model.selectors import select
 from nexus_validate.standards.concordances import concordance
 from nexus_validate.standards.standard import Standard
 
-_MACRO_OF = {kind: code for code, (kind, _) in ACCOUNTS.items()}
 _CODED = re.compile(r"(?:(act|com)\s+)?(isic|faostat)\s*:\s*(.*)", re.IGNORECASE)
 # The first division of each section of ISIC Revision 4, from A to U, and the end of the last.
 _SECTIONS = (1, 5, 10, 35, 36, 41, 45, 49, 55, 58, 64, 68, 69, 77, 84, 85, 86, 90, 94, 97, 99, 100)
@@ -183,11 +182,11 @@ class Chart:
         for column in ("label", "kind") if own else ():
             given = pd.Series({code: line[column] for code, line in own.items()})
             found[column] = given.where(given != "", found[column])
-        found["macro"] = found["kind"].map(_MACRO_OF)
+        found["macro"] = found["kind"].map(MACRO_OF)
         for code, kind in found.loc[found["macro"].isna(), "kind"].items():
             self._inputs.problems.add(
                 spots.get(str(code), self._inputs.recipe.spot("standard")),
-                f"{code} is of the kind '{kind}', and must be one of {listing(_MACRO_OF, 99)}.",
+                f"{code} is of the kind '{kind}', and must be one of {listing(MACRO_OF, 99)}.",
             )
         if found.empty:
             message = (

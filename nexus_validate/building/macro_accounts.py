@@ -30,6 +30,7 @@ ACCOUNTS = {
     "dstk": ("stocks", "Change in stocks"),
     "row": ("world", "Rest of world"),
 }
+MACRO_OF = {kind: code for code, (kind, _) in ACCOUNTS.items()}
 TAXES = ("atax", "dtax", "etax", "ftax", "mtax", "stax")
 PRODUCT_TAXES: tuple[Cell, ...] = (("stax", "com"), ("mtax", "com"), ("etax", "com"))
 

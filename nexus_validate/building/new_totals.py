@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-import warnings
 from dataclasses import dataclass
 
 import pandas as pd
@@ -11,27 +9,25 @@ import pandas as pd
 from nexus_validate.aggregates.macro import macro_mapping
 from nexus_validate.building.assembling import as_synthetic
 from nexus_validate.building.citing import free_id
-from nexus_validate.building.macro_accounts import ACCOUNTS, Cell
-from nexus_validate.building.terms import ZERO, Ledger, Term, constant, net, total, written
+from nexus_validate.building.macro_accounts import ACCOUNTS, MACRO_OF, Cell
+from nexus_validate.building.terms import ZERO, Ledger, Term, total, written
+from nexus_validate.building.unfolding import unfold_diagonal, unfold_taxes
 from nexus_validate.model.attribution import provenance
-from nexus_validate.model.errors import NexusWarning
 from nexus_validate.model.lineage import Source, figure_table
 from nexus_validate.model.replay import replay
 from nexus_validate.model.sam import SAM
-from nexus_validate.model.wording import amount
-
-_FINE = {kind: code for code, (kind, _) in ACCOUNTS.items()}
 
 
 @dataclass(frozen=True, eq=False)
 class NewTotals:
-    """The `totals` of the blocks, and the macro account of each `old` and each `new` account.
+    """The `totals` of the blocks, and the macro account of each `old` account.
 
+    `added` has the accounts that the old SAM lacks, each with its macro account as `block`.
     `figures` and `sources` are those that the totals rest on, beside any in the ledger.
     """
 
     old: pd.Series[str]
-    new: pd.Series[str]
+    added: pd.DataFrame
     totals: dict[Cell, Term]
     figures: pd.DataFrame
     sources: list[Source]
@@ -59,7 +55,11 @@ def new_totals(sam: SAM, macro: SAM, ledger: Ledger, prefix: str) -> NewTotals:
     for row, column, term in zip(cells["row"], cells["column"], terms, strict=True):
         blocks.setdefault((new[row], new[column]), []).append(term)
     sums = {cell: total(parts) for cell, parts in blocks.items()}
-    old = _unfolded(sam, old, sums)
+    old = unfold_taxes(sam, unfold_diagonal(sam, macro, old, sums), sums)
+    lacking = {side for cell in sums for side in cell} - set(old)
+    added = macro.accounts.assign(block=new)[new.isin(lacking)]
+    for code in sorted(lacking - set(new)):
+        added.loc[code] = {"kind": ACCOUNTS[code][0], "label": ACCOUNTS[code][1], "block": code}
     totals = {
         cell: ledger.named(
             f"{prefix}:total:{':'.join(cell)}", f"New total of ({', '.join(cell)})", term
@@ -67,50 +67,12 @@ def new_totals(sam: SAM, macro: SAM, ledger: Ledger, prefix: str) -> NewTotals:
         for cell, term in sums.items()
         if term is not ZERO
     }
-    return NewTotals(old, new, totals, figures, sources)
-
-
-def _unfolded(sam: SAM, old: pd.Series[str], sums: dict[Cell, Term]) -> pd.Series[str]:
-    """Take margins and stocks out of the diagonal cells in which nine accounts must hold them.
-
-    This changes `sums`, and returns the old accounts with those two kept apart.
-    """
-    fine = sam.accounts["kind"].map(_FINE)
-    rows, columns = sam.positions
-    for own, within in (("trc", "com"), ("dstk", "s-i")):
-        is_own, is_within = (fine == own).to_numpy(), (old == within).to_numpy()
-        on_diagonal = is_within[rows] & is_within[columns]
-        paid = sam.values[on_diagonal & is_own[rows]].sum()
-        spent = sam.values[(fine == "com").to_numpy()[rows] & is_own[columns]].sum()
-        if (within, within) not in sums or not paid or not math.isclose(paid, spent, rel_tol=0.05):
-            continue
-        term = sums.pop((within, within))
-        if own == "trc":
-            others = sum(abs(t.value) for t in sums.values()) / abs(sam.values[~on_diagonal]).sum()
-            term = _margins(term, paid * others)
-        else:
-            sums["com", "s-i"] = net([sums.get(("com", "s-i"), ZERO)], [term])
-        sums[own, within] = sums["com", own] = term
-        old = old.mask(fine == own, own)
-    return old
-
-
-def _margins(diagonal: Term, expected: float) -> Term:
-    """Publishers put margins in (com, com) once. Merging the margin account puts them in twice."""
-    twice = diagonal.value > math.sqrt(2) * expected
-    warnings.warn(
-        f"The new (com, com) of {amount(diagonal.value)} is taken to hold the margins "
-        f"{'twice, as paid and as spent' if twice else 'once'}, since they would be "
-        f"{amount(expected, 3)} had they grown with the rest. A trc account would settle it.",
-        NexusWarning,
-        stacklevel=6,
-    )
-    return diagonal / constant(2) if twice else diagonal
+    return NewTotals(old, added[["label", "kind", "block"]], totals, figures, sources)
 
 
 def _common_accounts(sam: SAM, macro: SAM) -> tuple[pd.Series[str], pd.Series[str]]:
     coarse = [macro_mapping(table) for table in (sam, macro)]
-    fine = [table.accounts["kind"].map(_FINE) for table in (sam, macro)]
+    fine = [table.accounts["kind"].map(MACRO_OF) for table in (sam, macro)]
     kept = []
     for account in ("com", "fac", "tax", "s-i"):
         old, new = (parts[whole == account] for parts, whole in zip(fine, coarse, strict=True))

@@ -107,10 +107,16 @@ def _grown(sam: SAM, settings: Settings) -> SAM:
 
 
 def _revised(sam: SAM, cells: pd.DataFrame, factors: NDArray[np.float64], description: str) -> SAM:
-    """Record the scaling. The range in which a rounded cell lay scales with it."""
-    ends = sam.table[["low", "high"]].to_numpy() * factors[:, None]
-    exact = cells.assign(bound=0.0, variance=0.0, low=ends.min(axis=1), high=ends.max(axis=1))
-    return sam.revised(exact, "update", description)
+    """Record the scaling. The precision of a rounded cell scales with it."""
+    table = sam.table
+    ends = table[["low", "high"]].to_numpy() * factors[:, None]
+    scaled = cells.assign(
+        bound=table["bound"] * np.abs(factors),
+        variance=table["variance"] * factors**2,
+        low=ends.min(axis=1),
+        high=ends.max(axis=1),
+    )
+    return sam.revised(scaled, "update", description)
 
 
 def _scaled(sam: SAM, macro: SAM) -> tuple[SAM, NDArray[np.int64], dict[Cell, float]]:
@@ -150,9 +156,7 @@ def _scaled(sam: SAM, macro: SAM) -> tuple[SAM, NDArray[np.int64], dict[Cell, fl
     scaled = _revised(sam, cells, factors, "Scaled to the cells of a new macro SAM")
     if gone := [f"({', '.join(cell)})" for cell in blocks if cell in filled - free - held.keys()]:
         _warn(f"The new macro SAM has nothing in {listing(gone)}, so those cells are now 0.")
-    scaled, accounts = _with_new_blocks(
-        scaled, macro, new, {c: held[c] for c in held if c not in filled}
-    )
+    scaled, accounts = _with_new_blocks(scaled, new, {c: held[c] for c in held if c not in filled})
 
     blocks, block_of = _blocks(scaled, accounts)
     order = {cell: number for number, cell in enumerate(held)}
@@ -176,17 +180,16 @@ def _blocks(sam: SAM, accounts: pd.Series[str]) -> tuple[list[Cell], NDArray[np.
 
 
 def _with_new_blocks(
-    sam: SAM, macro: SAM, new: NewTotals, totals: Mapping[Cell, Term]
+    sam: SAM, new: NewTotals, totals: Mapping[Cell, Term]
 ) -> tuple[SAM, pd.Series[str]]:
     """Fill the blocks that were empty by the accounts' totals, adding any new account."""
     if not totals:
         return sam, new.old
-    added = new.new[~new.new.isin(new.old)]
-    accounts = pd.concat([new.old, added])
-    sam = sam.with_accounts(pd.concat([sam.accounts, macro.accounts.loc[added.index]]))
-    sizes = sam.receipts.abs()[~sam.select("@margin,@stocks", required=False)]
+    accounts = pd.concat([new.old, new.added["block"]])
+    sam = sam.with_accounts(pd.concat([sam.accounts, new.added])[["label", "kind"]])
     lines = []
     for cell, term in totals.items():
+        sizes = _sizes(sam, cell)
         rows, columns = (_weights(sizes, accounts.index[accounts == side]) for side in cell)
         if min(len(rows), len(columns)) > 1:
             raise DataError(
@@ -194,12 +197,21 @@ def _with_new_blocks(
                 "has no cell to scale. Put some in with patch, or build the SAM from a recipe."
             )
         if max(len(rows), len(columns)) > 1:
-            _warn(f"({', '.join(cell)}) is new, so it is spread by the accounts' totals.")
+            _warn(f"({', '.join(cell)}) is new, so it is spread by the accounts' size.")
         for (row, a), (column, b) in product(rows.items(), columns.items()):
             part = term if a * b == 1 else term * _number(a * b)
             lines.append((row, column, part.value, part.formula))
     cells = pd.DataFrame(lines, columns=["row", "column", "value", "formula"])
     return sam.revised(cells, "update", "Added the entries that are new"), accounts
+
+
+def _sizes(sam: SAM, cell: Cell) -> pd.Series[float]:
+    """Return what spreads a new block: trade for a tax on trade, or else the accounts' totals."""
+    if cell[0] in ("etax", "mtax"):
+        side, ends = (0, ("*", "@world")) if cell[0] == "etax" else (1, ("@world", "*"))
+        traded = sam.values * sam.block(*ends, required=False)
+        return pd.Series(np.bincount(sam.positions[side], traded, len(sam.codes)), sam.codes)
+    return sam.receipts.abs()[~sam.select("@margin,@stocks", required=False)]
 
 
 def _weights(sizes: pd.Series[float], members: pd.Index) -> dict[str, float]:

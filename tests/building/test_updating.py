@@ -30,9 +30,12 @@ def test_even_growth_scales_every_cell():
         {"si_si": -40},
         {"row_ent": 20, "si_ent": -20, "si_row": 20},
         {"hhd_row": -45, "si_hhd": -45, "si_row": 45},
+        {"tax_act": 30, "fac_act": -30, "ent_fac": -30, "si_ent": -30, "gov_tax": 30, "si_gov": 30},
+        {"tax_ent": -65, "tax_hhd": -60, "gov_tax": -125, "gov_ent": 65, "gov_hhd": 60},
     ],
-    ids=["more trade", "a deficit", "stocks run down", "a new entry", "an entry gone"],
+    ids=["trade", "deficit", "stocks run down", "new entry", "entry gone", "new tax", "tax gone"],
 )
+@pytest.mark.filterwarnings("ignore:.* is new, so it is spread")
 @pytest.mark.filterwarnings("ignore:The new macro SAM has nothing in")
 def test_the_new_macro_cells_are_met(changes):
     new = macro(1, **changes)
@@ -81,6 +84,26 @@ def test_kenya_2019_is_carried_to_the_national_accounts(real):
     assert_balances(sam)
     for name, block in blocks.items():
         assert sam.values[sam.block(*block)].sum() == pytest.approx(figures[name])
+
+
+def test_a_new_export_tax_falls_on_exports():
+    fine = {"@activity": "act", "@commodity": "com", "@household": "hhd", "flab-n": "flab"}
+    frame = nv.aggregate(
+        small_sam(), fine | {"!@activity,!@commodity,!hhd*,!flab*": "*"}
+    ).to_frame()
+    frame = frame.reindex(index=[*frame.index, "etax"], columns=[*frame, "etax"], fill_value=0.0)
+    for row, column in (("etax", "com"), ("gov", "etax"), ("com", "gov")):
+        frame.loc[row, column] += 2.6
+    with pytest.warns(nv.NexusWarning, match=r"\(etax, com\) is new"):
+        sam = nv.update(small_sam(), macro=nv.SAM.from_frame(frame))
+    assert sam.value("etax", "cfood") == pytest.approx(1.55, rel=0.02)
+
+
+def test_cells_that_only_rounding_left_do_not_stop_an_update(real):
+    rounded = nv.read(real("nexus/philippines-2018.csv"))
+    with pytest.warns(nv.NexusWarning, match="aocer"):
+        sam = nv.update(rounded, settings={"controls": [{"aggregate": "gdp", "value": 20_000}]})
+    assert_balances(sam)
 
 
 def test_there_must_be_something_to_update_to():
