@@ -78,6 +78,8 @@ def multiplier_matrix(
     """
     if part not in get_args(Part):
         raise InputError(f"There is no matrix '{part}'. They are {listing(get_args(Part))}.")
+    if groups and part in ("inverse", "coefficients"):
+        raise InputError(f"The matrix '{part}' has no groups: they belong to the decomposition.")
     economy = economy_of(sam, closure)
     if part == "inverse":
         return economy.square(economy.system.inverse(), ~economy.defined, _MEANINGS[part])

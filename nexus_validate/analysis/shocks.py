@@ -100,6 +100,10 @@ def _injections(
         chosen = flows.sam.select(selector)
         if relative and not flows.levels:
             raise InputError("A table of coefficients has no level of demand. Give an amount.")
+        if payer is not None and (fixed := chosen & (flows.constrained | ~flows.endogenous)).any():
+            raise InputError(
+                f"--from cannot apply to {flows.named(fixed)}: a change there is not in demand."
+            )
         target, weights, what = _target(flows, chosen, payers, relative or payer is not None)
         base = float(weights.sum())
         if not weights.any() or (not relative and abs(base) <= 1e-9 * np.abs(weights).sum()):

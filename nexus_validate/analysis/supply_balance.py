@@ -55,11 +55,19 @@ def supply_balance(table: SAM, figures: pd.DataFrame) -> pd.DataFrame:
         assumptions.append("Imports fill the gap between final demand and supply (29).")
     if found.keys() & {"price", "value_added_price"}:
         assumptions += _add_prices(found, inputs)
+    warnings = list(flows.warnings)
+    if "import_gap" in found and (spare := found["import_gap"] < 0).any():
+        warnings.append(
+            f"Supply exceeds demand for {listing(inputs.sectors[spare])}. A negative gap is goods "
+            "left over, not imports" + (": no elasticity applies." if "imports" in found else ".")
+        )
+        if "imports" in found:
+            found["imports"] = np.where(spare, np.nan, found["imports"])
     order = ["value_added", "output", "supply", "demand", "import_gap", "import_price", "duty"]
     order += ["price", "value_added_price", "elasticity", "imports"]
     result = table.accounts.loc[inputs.sectors, ["label"]]
     result = result.assign(**{name: found[name] for name in order if name in found})
-    result.attrs = {"assumptions": assumptions + flows.assumptions, "warnings": flows.warnings}
+    result.attrs = {"assumptions": assumptions + flows.assumptions, "warnings": warnings}
     return result
 
 

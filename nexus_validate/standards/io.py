@@ -38,7 +38,7 @@ _NAMES = {
     "final-consumption": "household consumption",
     "final-demand": "final demand",
     "subtotal": "subtotals",
-    "other": "left out of every sum",
+    "other": "memorandum lines, left out of every sum",
 }
 
 
@@ -176,6 +176,9 @@ def _closing_sum(
     total = closing_line(kinds[other])
     parts = _counted(kinds[other]) if total is None else np.arange(kinds[other].size) == total
     everything = np.ones(own.size, dtype=bool)
+    if (kinds[other][parts] == "sector").all():
+        # The flows among the sectors are not output, so nothing says what this side adds up to.
+        return np.full(lines.sectors.size, np.nan), np.zeros(lines.sectors.size), everything
     return sides[other].values[parts].sum(axis=0), sides[other].room(parts), everything
 
 

@@ -62,10 +62,10 @@ class Side:
         first, last = np.triu_indices(usable.size + 1, 1)
         gaps = np.abs(sums[last] - sums[first] - self.values[line, crossing])
         misses = (gaps > room[last] - room[first] + self.room(line)[crossing]).sum(axis=1)
-        # An empty line fits any run: among equals, take the run beside the line, then the longest.
+        # An empty line fits any run: among equals, take the run that ends at the line, then one
+        # that starts there, then the longest.
         place = np.searchsorted(usable, line)
-        apart = (last != place) & (first != place)
-        best = np.lexsort((first - last, apart, misses))[0]
+        best = np.lexsort((first - last, first != place, last != place, misses))[0]
         parts[usable[first[best] : last[best]]] = True
         return parts, self.fit(self.values[line], self.room(line), parts)
 
