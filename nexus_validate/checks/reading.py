@@ -105,6 +105,13 @@ RULES = (
         mend="Give `--sheet`.",
     ),
     Rule(
+        name="pages-joined",
+        severity="note",
+        meaning="The matrix is printed in pages, each with some of its columns. They were joined.",
+        why="If they are separate tables, the one that was checked is a mixture.",
+        mend="Give `--range` to read one alone.",
+    ),
+    Rule(
         name="table-kind",
         severity="note",
         meaning="The table was taken for an input-output table, not a SAM.",

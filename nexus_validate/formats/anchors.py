@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nexus_validate.formats.grid import Grid, Indices
-from nexus_validate.formats.headings import is_corner_word, is_running, keys_of
+from nexus_validate.formats.headings import is_corner_word, is_running, keys_of, loose
 from nexus_validate.formats.limits import MAX_ACCOUNTS
 from nexus_validate.formats.numerals import Form
 
@@ -35,7 +35,7 @@ class Anchor:
 class _Strip:
     """One line of a grid, or of the flipped grid, as a possible header."""
 
-    def __init__(self, grid: Grid, line: int, *, numbered: bool) -> None:
+    def __init__(self, grid: Grid, line: int) -> None:
         cells = grid.on_line(line)[:_MOST_HEADS]
         is_text = grid.forms[cells] == Form.TEXT
         self.line = line
@@ -43,7 +43,8 @@ class _Strip:
         self.texts = grid.places[cells[is_text]]
         # Codes may be numbers, but figures are full of zeros and other repeats.
         start = grid.words(cells[~is_text][:30])
-        if not (numbered and len(set(start)) >= len(start) - 1):
+        self.counts_up = len(start) > 3 and is_running(start[:5])
+        if not (self.counts_up or len(set(start)) >= len(start) - 1):
             cells = cells[is_text]
         self.spots: dict[str, list[int]] = {}
         self.numeric: set[str] = set()
@@ -79,13 +80,29 @@ def find_anchor(grid: Grid) -> Anchor | None:
     return apart if len(apart.places) > 4 * len(best.places) else best
 
 
+def with_names_first(grid: Grid) -> Grid:
+    """Return the grid with a copy of its rows' names at place 0, if they follow the figures."""
+    header = np.unique(grid.lines[:2000])[:_FIRST_LINES]
+    heads = np.flatnonzero(np.isin(grid.lines, header) & (grid.forms == Form.TEXT))[:_MOST_HEADS]
+    last = grid.places[heads].max(initial=0)
+    best, most = heads[:0], 2
+    for place in range(last, max(last - _FIRST_PLACES, 0), -1):
+        known = set(map(loose, grid.words(heads[grid.places[heads] < place])))
+        cells = np.flatnonzero(grid.places == place)[:_MOST_HEADS]
+        if (shared := len(known.intersection(map(loose, grid.words(cells))))) > most:
+            best, most = cells, shared
+    both = grid.subset(np.concatenate([best, np.arange(len(grid.lines))]))
+    both.places[: len(best)] = 0
+    return both.subset(np.argsort(both.lines, kind="stable"))
+
+
 def _strips(grid: Grid, first: int) -> list[_Strip]:
     """Return the wordiest lines, and the first few, whose numbers may be codes."""
     lines, counts = np.unique(grid.lines[grid.forms == Form.TEXT], return_counts=True)
     wordy = lines[np.argsort(-counts, kind="stable")[:_WORDIEST]]
     lines, counts = np.unique(grid.lines, return_counts=True)
     early = lines[counts > 1][:first]
-    return [_Strip(grid, line, numbered=True) for line in np.union1d(wordy, early).tolist()]
+    return [_Strip(grid, line) for line in np.union1d(wordy, early).tolist()]
 
 
 def _shared(line: _Strip, column: _Strip) -> Anchor:
@@ -115,7 +132,8 @@ def _numbers_are_codes(line: _Strip, column: _Strip, numeric: int, shared: int) 
         for strip, other in sides
     )
     # A header that pandas numbered by itself has a 0 in its corner.
-    return numeric >= 0.6 * most and shared >= 2 and not named and not corner_is_figure
+    enough = numeric >= 0.6 * most or (line.counts_up and column.counts_up)
+    return enough and shared >= 2 and not named and not corner_is_figure
 
 
 def _without_shared_names(grid: Grid, across: list[_Strip], down: list[_Strip]) -> Anchor | None:

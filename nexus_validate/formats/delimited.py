@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, islice
@@ -21,6 +22,7 @@ from nexus_validate.model.errors import InputError
 _DELIMITERS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _PADDING = " \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
+_FIGURE = re.compile(r"[ (+-]*+\d[\d., )]*+")
 _SAMPLE_LINES = 60
 _FIELDS_AT_ONCE = 200_000
 
@@ -67,8 +69,11 @@ def delimited_grid(text: str, file: str) -> Grid:
 
 
 def trimmed(text: str) -> str:
-    """Return a cell's text without the spaces and invisible marks around it."""
-    return text.strip(_PADDING).strip()
+    """Return a cell's text without the spaces and invisible marks around it.
+
+    macOS stores an accent apart from its letter, and they are joined.
+    """
+    return unicodedata.normalize("NFC", text.strip(_PADDING).strip())
 
 
 def _delimiter(text: str) -> str:
@@ -92,7 +97,10 @@ def _delimiter(text: str) -> str:
         # A wrong delimiter leaves the right one inside the fields.
         rivals = "\t;|".replace(delimiter, "")
         clean = np.mean([not any(mark in "".join(r) for mark in rivals) for r in split])
-        return (len(split) + even / 2) * (0.6 + 0.4 * float(clean) if delimiter == "," else 1)
+        # A mark that only stands inside labels sets no figure apart.
+        figures = np.mean([any(map(_FIGURE.fullmatch, record)) for record in split])
+        weight = (0.6 + 0.4 * clean if delimiter == "," else 1) * (1 + figures)
+        return (len(split) + even / 2) * float(weight)
 
     best = max(_DELIMITERS, key=score)
     spaced = sum(" " in line.strip() for line in sample.splitlines()[:_SAMPLE_LINES])

@@ -139,7 +139,9 @@ def find_sides(grid: Grid, anchor: Anchor) -> tuple[Side, Side] | None:
             return None
         found.append((levels, lines, sequel))
     (label_places, places, beside), (header_lines, lines, under) = found[1:]
-    inside = np.isin(grid.lines, lines) & np.isin(grid.places, places) & (grid.forms != Form.TEXT)
+    # A line of dashes alone is a rule, or a row of units.
+    inside = np.isin(grid.lines, lines) & np.isin(grid.places, places)
+    inside &= (grid.forms != Form.TEXT) & (grid.forms != Form.NIL)
     rows = Side(
         name="row",
         lines=lines,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
+import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -49,6 +50,7 @@ class _Source:
     text: str
     starts: list[int]
     delimited: set[int]
+    includes: list[int]
 
     def line(self, offset: int) -> int:
         return bisect_right(self.starts, offset)
@@ -84,22 +86,25 @@ def gams_symbols(text: str, file: str) -> Symbols:
 
 
 def _uncommented(text: str, file: str) -> _Source:
-    lines, delimited = [], set()
+    lines, delimited, includes = [], set(), []
     in_text = commas = False
     ending = ""
-    for number, line in enumerate(re.split(r"\r\n|\r|\n", text.expandtabs(8)), 1):
+    text = unicodedata.normalize("NFC", text).expandtabs(8)
+    for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):
         option = line.strip().lstrip("$").lower().split() if line.lstrip().startswith("$") else []
         word = option[0] if option else ""
         in_text = word == "ontext" or (in_text and word != "offtext")
         commas = word == "ondelim" or (commas and word != "offdelim")
         if word in ("eolcom", "oneolcom"):
             ending = option[1] if len(option) > 1 else "!!"
+        if not in_text and any(part.endswith("include") for part in option[:6]):
+            includes.append(number)
         if commas:
             delimited.add(number)
         comment = in_text or bool(option) or line.startswith("*")
         lines.append("" if comment else line.partition(ending)[0] if ending else line)
     starts = np.cumsum([0, *(len(line) + 1 for line in lines)]).tolist()
-    return _Source(file, "\n".join(lines) + "\n", starts, delimited)
+    return _Source(file, "\n".join(lines) + "\n", starts, delimited, includes)
 
 
 def _next_declaration(source: _Source, start: int, end: int) -> int:
@@ -126,7 +131,7 @@ def _declarations(source: _Source, keyword: re.Match[str], end: int, symbols: Sy
             labels = {_bare(member[1]): _bare(member[2] or "") for member in members}
             symbols.sets[found["name"].casefold()] = labels
         else:
-            symbols.parameters += _parameter(source, found, _entries(source, items()))
+            symbols.parameters += _parameter(source, found, at, _entries(source, items()))
     return at
 
 
@@ -147,7 +152,7 @@ def _table(source: _Source, start: int, end: int) -> list[Parameter]:
     lines = enumerate(source.text[found.end() : end].split("\n"), first)
     filled = [(number, line) for number, line in lines if line.strip()]
     commas = bool(filled) and filled[0][0] in source.delimited
-    return _parameter(source, found, (_delimited if commas else _aligned)(source, filled))
+    return _parameter(source, found, end, (_delimited if commas else _aligned)(source, filled))
 
 
 def _aligned(source: _Source, lines: list[tuple[int, str]]) -> Iterator[Record]:
@@ -193,7 +198,9 @@ def _heading(source: _Source, line: int, text: str) -> tuple[str, ...]:
     return _labels(text)
 
 
-def _parameter(source: _Source, found: re.Match[str], records: Iterator[Record]) -> list[Parameter]:
+def _parameter(
+    source: _Source, found: re.Match[str], end: int, records: Iterator[Record]
+) -> list[Parameter]:
     name, text = found["name"], _bare(found["text"])
     if found["domain"] is not None:
         domain = tuple(part.strip() for part in found["domain"].split(","))
@@ -205,11 +212,17 @@ def _parameter(source: _Source, found: re.Match[str], records: Iterator[Record])
                 return []
             raise
         records, domain = iter(listed), ("*",) * (len(listed[0][0]) if listed else 0)
-    load = partial(_frame, source, records, len(domain))
+    load = partial(_frame, source, records, len(domain), (found.start("name"), end))
     return [Parameter(name=name, text=text, domain=domain, load=load)]
 
 
-def _frame(source: _Source, records: Iterator[Record], count: int) -> pd.DataFrame:
+def _frame(
+    source: _Source, records: Iterator[Record], count: int, span: tuple[int, int]
+) -> pd.DataFrame:
+    for line in source.includes:
+        if source.line(span[0]) < line < source.line(span[1]):
+            cause = "takes the data from another file, which is not opened. Read that one instead."
+            raise source.error(line, cause)
     rows, faults = [], []
     for labels, text, line in records:
         if len(labels) != count or not all(labels):

@@ -9,7 +9,7 @@ import numpy as np
 
 from nexus_validate.formats.refusals import quoted
 from nexus_validate.formats.sides import model_sets
-from nexus_validate.formats.symbols import USUAL_SYMBOL
+from nexus_validate.formats.symbols import UNIT_MARK, USUAL_SYMBOL
 from nexus_validate.formats.text import number_texts
 from nexus_validate.formats.titles import caption
 from nexus_validate.model.errors import InputError, listing
@@ -42,7 +42,7 @@ def gams_text(sam: SAM, file: str) -> str:
 def sam_text(sam: SAM) -> str:
     """Return the explanatory text of the parameter: the title, and the unit if that lacks it."""
     title, unit = caption(sam.metadata), sam.metadata.unit
-    return f"{title} ({unit})".strip() if unit and unit not in title else title
+    return f"{title}{UNIT_MARK}{unit}" if unit and unit not in title else title
 
 
 def explanatory(text: str) -> str:

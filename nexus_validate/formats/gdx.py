@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 from importlib.util import find_spec
+from tempfile import gettempdir
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,7 @@ def gdx_bytes(sam: SAM, file: str) -> bytes:
         name: [(numbers[code], explanatory(label)) for code, label in members.items()]
         for name, members in model_sets(sam).items()
     }
-    content: bytes = run_isolated(
+    content: bytes | None = run_isolated(
         "gdx_writing",
         file,
         sam.values.tobytes(),
@@ -56,6 +57,8 @@ def gdx_bytes(sam: SAM, file: str) -> bytes:
         name=USUAL_SYMBOL,
         text=explanatory(sam_text(sam)),
     )
+    if content is None:
+        raise InputError(f"Cannot write {file}: there is no room for a draft in {gettempdir()}.")
     return content
 
 

@@ -26,7 +26,7 @@ _CODE_AND_LABEL = tuple(
 
 def folded(name: str) -> str:
     """Return a name without regard to its letter case and spacing."""
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 @lru_cache(maxsize=65536)

@@ -13,7 +13,13 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from nexus_validate.formats.limits import MAX_BYTES, MAX_CELLS, MAX_SHEET_AREA
+from nexus_validate.formats.limits import (
+    MAX_BYTES,
+    MAX_CELLS,
+    MAX_PACKING,
+    MAX_SHEET_AREA,
+    UNPACKING_ALLOWANCE,
+)
 from nexus_validate.model.errors import InputError
 
 _SECONDS = 30
@@ -25,7 +31,8 @@ _MEMORY_PER_BYTE = 200
 def run_isolated(script: str, file: str, content: bytes, **request: object) -> Any:
     """Return what a script in `native/` makes of a file's bytes, or refuse the file."""
     seconds = _SECONDS + _SECONDS_PER_MEGABYTE * len(content) // 10**6
-    limits = {"bytes": MAX_BYTES, "cells": MAX_CELLS, "area": MAX_SHEET_AREA}
+    unpacked = min(MAX_BYTES, UNPACKING_ALLOWANCE + MAX_PACKING * len(content))
+    limits = {"bytes": unpacked, "cells": MAX_CELLS, "area": MAX_SHEET_AREA}
     memory = _MEMORY + _MEMORY_PER_BYTE * len(content)
     try:
         # The scratch folder is made here, so that it goes even if the script does not end well.

@@ -12,6 +12,7 @@ from nexus_validate.formats.pairing import heading_spot
 from nexus_validate.formats.ragged import refuse_long_lines
 from nexus_validate.formats.refusals import MOST_PLACES, at_places, quoted
 from nexus_validate.formats.styles import why_unreadable
+from nexus_validate.formats.sums import unmasked_total
 from nexus_validate.model.addresses import column_letters
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.findings import Finding, Severity
@@ -29,7 +30,7 @@ def refuse_unnamed(grid: Grid, rows: Axis, columns: Axis) -> None:
                 Finding(
                     rule="unreadable-cell",
                     severity="error",
-                    message=f"The {_called(axis, k)} has figures but no account code.",
+                    message=f"There are figures but no account code in {_called(axis, k)}.",
                     address=grid.address(line, place),
                     line=line,
                 )
@@ -67,12 +68,8 @@ def left_out(grid: Grid, rows: Axis, columns: Axis, unmasked: list[str]) -> list
             name = axis.naming.names[k]
             if name in unmasked:
                 unmasked = [other for other in unmasked if other != name]
-                message = (
-                    f"{quoted(name)} holds the sums of the other accounts, so it was read as "
-                    "their totals and not as an account. Head it 'total' to say so."
-                )
-                spot = heading_spot(axis, k)
-                findings.append(_finding(grid, "unlabelled-totals", "warning", message, spot))
+                line, place = heading_spot(axis, k)
+                findings.append(unmasked_total(quoted(name), grid.address(line, place), line))
     bare = [(a, k) for a in axes for k in _with_role(a, Role.TOTAL) if not a.naming.names[k]]
     sums = [(a, k) for a in axes for k in _with_role(a, Role.SUBTOTAL, Role.CHECK)]
     odd = [(a, k) for a in axes for k in _with_role(a, Role.UNNAMED) if k < a.last_paired]
@@ -126,10 +123,15 @@ def _outside(grid: Grid, rows: Axis, columns: Axis) -> list[Finding]:
 
     lines, places = spanned(rows, columns), spanned(columns, rows)
     outside = ~(np.isin(grid.lines, lines) & np.isin(grid.places, places))
-    stray = np.flatnonzero(outside & (grid.forms > Form.BROKEN))
+    # The number of an account that has no figures is still a heading.
+    for axis, along, level in ((rows, grid.lines, grid.places), (columns, grid.places, grid.lines)):
+        idle = axis.side.lines[axis.roles == Role.EMPTY]
+        outside &= ~(np.isin(along, idle) & np.isin(level, axis.side.levels))
+    stray = np.flatnonzero(outside & (grid.forms > Form.BROKEN) & (grid.forms != Form.NIL))
     if stray.size == 0:
         return []
-    table = f"{grid.address(lines.min(), places.min())}:{column_letters(places.max())}{lines.max()}"
+    corner = grid.address(lines.min(), max(places.min(), 1))
+    table = f"{corner}:{column_letters(places.max())}{lines.max()}"
     spot = (grid.lines[stray[0]], grid.places[stray[0]])
     names = {loose(rows.naming.names[k]) for k in rows.accounts}
     again = {loose(text) for text in set(grid.texts[outside & (grid.forms == Form.TEXT)])} & names

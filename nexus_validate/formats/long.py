@@ -10,12 +10,14 @@ import pandas as pd
 
 from nexus_validate.formats.contents import Contents
 from nexus_validate.formats.grid import Grid, Indices
+from nexus_validate.formats.headings import folded
 from nexus_validate.formats.long_headers import LongHeader
 from nexus_validate.formats.numerals import Form, Texts
 from nexus_validate.formats.ragged import refuse_long_lines
 from nexus_validate.formats.records import read_records
-from nexus_validate.formats.refusals import MOST_PLACES, NoMatrixError, at_places
-from nexus_validate.formats.styles import Values, read_figures, refuse_unreadable
+from nexus_validate.formats.refusals import MOST_PLACES, NoMatrixError, at_places, quoted
+from nexus_validate.formats.styles import read_figures, refuse_unreadable
+from nexus_validate.formats.sums import Values
 from nexus_validate.formats.titles import described_by
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.findings import Finding
@@ -66,6 +68,7 @@ def read_long(
     if header.line:
         refuse_long_lines(grid, header.line, table.lines)
     table, place, year = _one_year(table, header, year)
+    unit = _one_table(table, header)
     rows, columns = table.texts(*header.rows), table.texts(*header.columns)
     cells = table.cells(place)
     filled = cells >= 0
@@ -87,7 +90,7 @@ def read_long(
         }
     )
     above = described_by(grid.words(np.flatnonzero(grid.lines < header.line)[:50]))
-    metadata = replace(above, unit=header.unit or above.unit, year=year or above.year)
+    metadata = replace(above, unit=header.unit or unit or above.unit, year=year or above.year)
     findings = [*header.findings, *findings, *guesses]
     origin = Origin(file=grid.file, sheet=grid.sheet, findings=tuple(findings))
     labels = {
@@ -125,7 +128,12 @@ def _cell_lines(table: _Lines, header: LongHeader) -> tuple[_Lines, list[Finding
     for k in np.flatnonzero(~(coded & figure)).tolist():
         line = int(table.lines[k])
         words = grid.words(grid.on_line(line))
-        if words == heads or (_NOTE.match(words[0]) and " " in "".join(words) and not figure[k]):
+        dashes = (grid.forms[grid.on_line(line)] == Form.NIL).all()
+        if (
+            dashes
+            or words == heads
+            or (_NOTE.match(words[0]) and " " in "".join(words) and not figure[k])
+        ):
             kept[k] = False
         elif figure[k] and not coded[k]:
             closing = k >= len(coded) - 3 and len(words) == 1
@@ -161,6 +169,25 @@ def _refuse_uncoded(grid: Grid, header: LongHeader, lines: list[int]) -> None:
     if findings:
         opening = f"{grid.file} has {counted(len(lines), 'value')} with no account:"
         raise InputError(at_places(opening, findings), findings)
+
+
+def _one_table(table: _Lines, header: LongHeader) -> str | None:
+    """Refuse lines that differ in their unit, country or the like. Return the unit."""
+    unit = None
+    for place in header.qualifiers:
+        texts = table.texts(place)
+        found = list({folded(text): text for text in pd.unique(texts) if text}.values())
+        if len(found) > 1:
+            name = table.grid.across(header.line, np.array([place]))[0]
+            line = table.lines[(texts == found[1]).argmax()]
+            raise InputError(
+                f"{table.grid.name} mixes several tables: its column {quoted(name)} holds "
+                f"{listing(map(quoted, found), 5)} (from {table.grid.address(line, place)}). "
+                "Keep the lines of one."
+            )
+        if found and place == header.unit_place:
+            unit = found[0]
+    return unit
 
 
 def _one_year(

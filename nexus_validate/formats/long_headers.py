@@ -24,15 +24,21 @@ _GROUP = r"(?:group|type|cat|category|class|kind|block|set|region)"
 # A payment goes from its column to its row.
 _SIDES = {
     "row": r"rows?|r|i|ac|to|receiv(?:ing|er)|recipient|payee|receipts?|target|destination|dest"
-    r"|credit|lignes?|filas?|linhas?|receptora?|recebedora?|beneficiaire|destino",
+    r"|credit|lignes?|filas?|linhas?|receptora?|recebedora?|beneficiaire|destino"
+    r"|paid to|received by|earner|seller|income|incoming|vers|recettes?|ingresos?|receitas?",
     "column": r"col(?:umn)?s?|c|j|acp|from|spend(?:ing|er)|pay(?:ing|er|or)|payments?|sender"
-    r"|expenditures?|source|origin|debit|colonnes?|columnas?|colunas?|pagadora?|payeur|orig(?:ine|en|em)",
+    r"|expenditures?|source|origin|debit|colonnes?|columnas?|colunas?|pagadora?|payeur|orig(?:ine|en|em)"
+    r"|paid by|paid from|buyer|outgoing|outlays?|depenses?|gastos?|despesas?",
 }
 _VALUE = re.compile(
     r"(?:(?:obs|cell|sam) ?)?(?:values?|val|amounts?|flows?|valeurs?|valor(?:es)?|montant|monto"
     r"|importe|montante)\b.*|v|x|sam|level|payments?"
 )
 _YEAR = re.compile(r"years?|yr|time|period|time period|annee|an|ano|anio|t")
+# A table has one of each of these, so a column in which they vary holds several tables.
+_QUALIFIER = re.compile(
+    r"(?P<unit>units?|unit measure|unite|unidade?|currency|scale)|country|pays|pais|scenario|version"
+)
 _DIMENSION = re.compile(r"(?:dim|uni|var|level|index) ?\d")
 
 
@@ -41,6 +47,7 @@ class LongHeader:
     """The places of a long table's columns, with 0 for one that it lacks.
 
     A code may be in several parts. `values` has one place, or one for each year, with its header.
+    `qualifiers` are the columns, such as a unit or a country, that must not vary.
     """
 
     line: int
@@ -51,6 +58,8 @@ class LongHeader:
     column_label: int = 0
     year: int = 0
     unit: str | None = None
+    unit_place: int = 0
+    qualifiers: tuple[int, ...] = ()
     findings: list[Finding] = field(default_factory=list)
 
 
@@ -127,6 +136,7 @@ def _named(grid: Grid, line: int, heads: dict[int, str]) -> LongHeader | None:
     values = values or [p for p in rest if p != year and _holds_figures(grid, line, p)]
     if not values or _holds_figures(grid, line, rows[-1], varied=True):
         return None
+    qualifiers = {p: match for p in rest if (match := _QUALIFIER.fullmatch(plain[p]))}
     header = LongHeader(
         line=line,
         rows=rows,
@@ -136,6 +146,8 @@ def _named(grid: Grid, line: int, heads: dict[int, str]) -> LongHeader | None:
         column_label=column_label,
         year=year,
         unit=_unit(heads[values[0]]),
+        unit_place=next((place for place, match in qualifiers.items() if match["unit"]), 0),
+        qualifiers=tuple(qualifiers),
         findings=findings,
     )
     if len(values) > 1 and not _heads_a_matrix(grid, header, heads):

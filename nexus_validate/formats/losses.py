@@ -21,7 +21,7 @@ def losses(sam: SAM, suffix: str, layout: str) -> list[str]:
     said = []
     bare_list = layout == "long" and suffix in (".csv", ".tsv", ".xlsx")
     if suffix == ".har":
-        said += _single_precision(sam)
+        said += _single_precision(sam) + _unfit_for_gempack(sam)
     if suffix != ".xlsx" and not precision_shows(sam) and not _balances_exactly(sam):
         said.append(
             "cannot record how finely each cell had been rounded, so `check` may allow its accounts "
@@ -89,6 +89,16 @@ def _balances_exactly(sam: SAM) -> bool:
 def single(values: Values) -> Values:
     """Return values as they read after being stored in four bytes."""
     return np.asarray(values, dtype=np.float32).astype(str).astype(np.float64)
+
+
+def _unfit_for_gempack(sam: SAM) -> list[str]:
+    codes = [code for code in sam.codes if "-" in code]
+    if not codes:
+        return []
+    return [
+        f"keeps the hyphen in {listing(codes, 3)}, which GEMPACK does not allow in a set's elements. "
+        "Before a model loads it, rename them with `aggregate --to FILE`."
+    ]
 
 
 def _single_precision(sam: SAM) -> list[str]:

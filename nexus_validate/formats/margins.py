@@ -7,25 +7,19 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nexus_validate.formats.extent import Side
 from nexus_validate.formats.grid import Indices
 from nexus_validate.formats.naming import Naming
+from nexus_validate.formats.sums import MOST_TRIED, NEARLY_ALL, Square, Values, agreement
 from nexus_validate.model.totals import is_check, is_total, may_be_check, mentions_total
-
-Values = NDArray[np.float64]
 
 _NOTE = re.compile(
     r"[*#†]|(sources?|notes?|notas?|fuentes?|fontes?|memo|nb|units?|generated|exported|printed"
     r"|created|updated|page)\b",
     re.IGNORECASE,
 )
-# Printed totals may be of unrounded figures, and a few may be wrong.
-_CLOSE = 0.02
 _MOST = 0.6
-_NEARLY_ALL = 0.85
-_MOST_TRIED = 200
 
 
 class Role(IntEnum):
@@ -119,7 +113,7 @@ def settle_roles(rows: Axis, columns: Axis, values: Values) -> list[str]:
         _find_subtotals(axis, other, values)
     for axis, other in ((rows, columns), (columns, rows)):
         unmasked += _find_unlabelled_totals(axis, other, values)
-    unmasked += _find_totals_posing_as_account(rows, columns, values)
+    unmasked += _find_sums_posing_as_accounts(rows, columns, values)
     for axis, other in ((rows, columns), (columns, rows)):
         _keep_one_total(axis, other, values)
     for axis, other in ((rows, columns), (columns, rows)):
@@ -136,18 +130,11 @@ def _vector(axis: Axis, other: Axis, values: Values, lines: Indices | list[int])
     return np.bincount(other.at[cells], values[cells], len(other.roles))[other.accounts] + 0.0
 
 
-def _agreement(printed: Values, sums: Values, close: float = _CLOSE) -> tuple[int, float]:
-    """Return the number and the share of figures that are their sums."""
-    either = (printed != 0) | (sums != 0)
-    agree = int((np.abs(printed - sums) <= close * np.abs(sums))[either].sum())
-    return agree, agree / max(1, int(either.sum()))
-
-
 def _as_total(axis: Axis, other: Axis, values: Values, line: int) -> tuple[int, float]:
     before = axis.accounts[axis.accounts < line]
     if len(before) < 2:
         return 0, 0.0
-    return _agreement(_vector(axis, other, values, [line]), _vector(axis, other, values, before))
+    return agreement(_vector(axis, other, values, [line]), _vector(axis, other, values, before))
 
 
 def _find_subtotals(axis: Axis, other: Axis, values: Values) -> None:
@@ -165,7 +152,7 @@ def _find_subtotals(axis: Axis, other: Axis, values: Values) -> None:
             or (role == Role.ACCOUNT and axis.partner[k] < 0 and mostly_paired and k < last)
         )
     ]
-    for k in tried[:_MOST_TRIED]:
+    for k in tried[:MOST_TRIED]:
         accounts, says_so = axis.accounts, mentions_total(names[k])
         for run in (accounts[accounts < k][::-1], accounts[accounts > k]):
             gaps = np.abs(np.cumsum(sums[run]) - sums[k])
@@ -173,42 +160,54 @@ def _find_subtotals(axis: Axis, other: Axis, values: Values) -> None:
             whole = length == len(accounts[accounts != k])
             if length >= (1 if says_so else 2) and not whole:
                 printed = _vector(axis, other, values, [k])
-                _, share = _agreement(printed, _vector(axis, other, values, run[:length]))
-                if share >= (_MOST if says_so else _NEARLY_ALL):
+                _, share = agreement(printed, _vector(axis, other, values, run[:length]))
+                if share >= (_MOST if says_so else NEARLY_ALL):
                     axis.roles[k] = Role.SUBTOTAL
 
 
 def _find_unlabelled_totals(axis: Axis, other: Axis, values: Values) -> list[str]:
     after = np.arange(axis.last_paired + 1, len(axis.roles))
     open_roles = np.isin(axis.roles[after], (Role.ACCOUNT, Role.UNNAMED))
-    for k in after[open_roles][-_MOST_TRIED // 10 :].tolist():
+    for k in after[open_roles][-MOST_TRIED // 10 :].tolist():
         name = axis.naming.names[k]
         if (axis.roles[max(axis.last_paired, 0) : k] == Role.TOTAL).any():
             break
         agree, share = _as_total(axis, other, values, k)
         expected = not name or mentions_total(name)
-        if (agree >= 2 and share >= _MOST) if expected else (agree >= 3 and share >= _NEARLY_ALL):
+        if (agree >= 2 and share >= _MOST) if expected else (agree >= 3 and share >= NEARLY_ALL):
             axis.roles[k] = Role.TOTAL
             return [] if expected else [name]
     return []
 
 
-def _find_totals_posing_as_account(rows: Axis, columns: Axis, values: Values) -> list[str]:
-    """Find totals under a word that we do not know, which therefore heads a row and a column."""
+def _find_sums_posing_as_accounts(rows: Axis, columns: Axis, values: Values) -> list[str]:
+    """Find sums under a word that we do not know, which therefore heads a row and a column."""
     i, j = rows.last_paired, columns.last_paired
-    if i < 0 or rows.partner[i] != j:
-        return []
-    name = rows.naming.names[i]
-    # The corner, if it is filled, is the sum of both, so it agrees; if it is blank it cannot.
-    rows.roles[i] = columns.roles[j] = Role.TOTAL
-    fits = [_as_total(rows, columns, values, i), _as_total(columns, rows, values, j)]
-    if mentions_total(name) and all(agree >= 2 and share >= _MOST for agree, share in fits):
-        return []
-    varied = len(np.unique(_vector(rows, columns, values, [i]))) >= 3
-    if varied and all(agree >= 3 and share >= _NEARLY_ALL for agree, share in fits):
-        return [name]
-    rows.roles[i] = columns.roles[j] = Role.ACCOUNT
-    return []
+    if i >= 0 and rows.partner[i] == j and mentions_total(rows.naming.names[i]):
+        rows.roles[i] = columns.roles[j] = Role.TOTAL
+        fits = [_as_total(rows, columns, values, i), _as_total(columns, rows, values, j)]
+        if not all(agree >= 2 and share >= _MOST for agree, share in fits):
+            rows.roles[i] = columns.roles[j] = Role.ACCOUNT
+    square, lines = _square(rows, columns, values)
+    unmasked = []
+    if square.count and (total := square.grand_total()) is not None:
+        rows.roles[lines[total]] = columns.roles[rows.partner[lines[total]]] = Role.TOTAL
+        unmasked.append(rows.naming.names[lines[total]])
+        square, lines = _square(rows, columns, values)
+    subtotals = lines[square.subtotals()]
+    rows.roles[subtotals] = columns.roles[rows.partner[subtotals]] = Role.SUBTOTAL
+    return unmasked
+
+
+def _square(rows: Axis, columns: Axis, values: Values) -> tuple[Square, Indices]:
+    """Return the cells of the accounts that both sides have, and the row of each account."""
+    lines = rows.accounts[rows.partner[rows.accounts] >= 0]
+    lines = lines[columns.roles[rows.partner[lines]] == Role.ACCOUNT]
+    down, across = np.full(len(rows.roles), -1), np.full(len(columns.roles), -1)
+    down[lines] = across[rows.partner[lines]] = np.arange(len(lines))
+    down, across = down[rows.at], across[columns.at]
+    inside = (down >= 0) & (across >= 0) & (values != 0)
+    return Square(down[inside], across[inside], values[inside], len(lines)), lines
 
 
 def _keep_one_total(axis: Axis, other: Axis, values: Values) -> None:
@@ -217,10 +216,10 @@ def _keep_one_total(axis: Axis, other: Axis, values: Values) -> None:
     if len(totals) < 2:
         return
     sums = _vector(axis, other, values, axis.accounts)
-    printed = {k: _vector(axis, other, values, [k]) for k in totals[-_MOST_TRIED:].tolist()}
-    best = max(printed, key=lambda k: _agreement(printed[k], sums, 1e-6)[0] * 2 >= len(sums))
-    if _agreement(printed[best], sums, 1e-6)[0] * 2 < len(sums):
-        best = max(printed, key=lambda k: _agreement(printed[k], sums)[0])
+    printed = {k: _vector(axis, other, values, [k]) for k in totals[-MOST_TRIED:].tolist()}
+    best = max(printed, key=lambda k: agreement(printed[k], sums, 1e-6)[0] * 2 >= len(sums))
+    if agreement(printed[best], sums, 1e-6)[0] * 2 < len(sums):
+        best = max(printed, key=lambda k: agreement(printed[k], sums)[0])
     axis.roles[totals] = np.where(totals < axis.last_paired, Role.SUBTOTAL, Role.CHECK)
     axis.roles[best] = Role.TOTAL
 

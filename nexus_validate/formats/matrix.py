@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from nexus_validate.formats import leftovers
-from nexus_validate.formats.anchors import find_anchor
+from nexus_validate.formats.anchors import Anchor, find_anchor, with_names_first
 from nexus_validate.formats.contents import Contents, reads_as_io, with_bounds
 from nexus_validate.formats.extent import find_sides
 from nexus_validate.formats.grid import Grid, Indices
-from nexus_validate.formats.margins import Axis, Role, Values, roles_by_name, settle_roles
+from nexus_validate.formats.margins import Axis, Role, roles_by_name, settle_roles
 from nexus_validate.formats.naming import choose_names, labels_of, pair_names
 from nexus_validate.formats.numerals import Form
+from nexus_validate.formats.pages import find_pages, read_pages
 from nexus_validate.formats.pairing import (
     account_codes,
     balances_by_position,
@@ -26,7 +28,8 @@ from nexus_validate.formats.pairing import (
     respelt,
 )
 from nexus_validate.formats.refusals import MOST_PLACES, NoMatrixError, quoted
-from nexus_validate.formats.styles import read_figures, refuse_unreadable
+from nexus_validate.formats.styles import plain_mark, read_figures, refuse_unreadable
+from nexus_validate.formats.sums import Values
 from nexus_validate.formats.titles import described_by, names_io
 from nexus_validate.model.errors import listing
 from nexus_validate.model.lineage import Origin
@@ -40,7 +43,21 @@ _EXPECTED = (
 
 def read_matrix(grid: Grid, decimal: str | None, *, rectangular: bool) -> Contents:
     """Find the matrix in a grid, and return its cells, accounts and totals."""
-    rows, columns, body = _axes(grid)
+    anchor = find_anchor(grid) if grid.lines.size else None
+    if grid.lines.size and (anchor is None or anchor.lines.size < 3):
+        turned = with_names_first(grid)
+        if turned.lines.size > grid.lines.size:
+            grid, anchor = turned, find_anchor(turned)
+    if anchor and (pages := find_pages(grid, anchor)):
+        read = partial(_read_one, decimal=decimal or plain_mark(grid), rectangular=True)
+        return read_pages(pages, read, rectangular=rectangular)
+    return _read_one(grid, anchor, decimal, rectangular=rectangular)
+
+
+def _read_one(
+    grid: Grid, anchor: Anchor | None, decimal: str | None, *, rectangular: bool
+) -> Contents:
+    rows, columns, body = _axes(grid, anchor)
     metadata = described_by(_texts_above(grid, rows, columns))
     wanted = (rows.roles[rows.at] <= Role.UNNAMED) & (columns.roles[columns.at] <= Role.UNNAMED)
     _refuse_unless_sam(grid, rows, columns, lenient=True, rectangular=rectangular)
@@ -56,13 +73,11 @@ def read_matrix(grid: Grid, decimal: str | None, *, rectangular: bool) -> Conten
     if is_io:
         _keep_every_line(rows, columns)
     findings += respelt(grid, rows, columns)
+    findings += leftovers.refuse_slipped(grid, rows, columns)
     if not is_io:
-        findings += leftovers.refuse_slipped(grid, rows, columns)
         findings += pair_by_position(grid, rows, columns, known)
         _refuse_unless_sam(grid, rows, columns)
         leftovers.refuse_unnamed(grid, rows, columns)
-    else:
-        findings += leftovers.refuse_slipped(grid, rows, columns)
     codes = account_codes(rows, columns)
     headers = _headers(rows, columns, codes)
     refuse_repeats(grid, headers)
@@ -88,9 +103,8 @@ def read_matrix(grid: Grid, decimal: str | None, *, rectangular: bool) -> Conten
     )
 
 
-def _axes(grid: Grid) -> tuple[Axis, Axis, Indices]:
+def _axes(grid: Grid, anchor: Anchor | None) -> tuple[Axis, Axis, Indices]:
     """Return the two sides, paired by name, and the cells between them."""
-    anchor = find_anchor(grid) if grid.lines.size else None
     sides = find_sides(grid, anchor) if anchor else None
     if sides is None or not sides[0].filled.any():
         what = "holds no figures" if not (grid.forms != Form.TEXT).any() else "holds no SAM"

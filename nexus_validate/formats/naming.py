@@ -28,7 +28,9 @@ class Naming:
     @cached_property
     def single(self) -> tuple[set[str], set[str]]:
         """The names that stand once, as they are written and by their loose keys."""
-        return _once(self.names), _once([loose(name) for name in self.names])
+        # `Total` stands on one level only, and must not make that level the codes.
+        names = [name for name in self.names if not is_total(name.rpartition(".")[2])]
+        return _once(names), _once([loose(name) for name in names])
 
     @cached_property
     def repeats(self) -> bool:

@@ -33,17 +33,19 @@ NEVER_CALCULATED = "#UNCALCULATED!"
 _MINUS = "−–‒—‐‑－"
 _SPACING = " \u00a0\u2007\u2009\u202f'’"
 _CURRENCY = "$€£¥₹₦₱"
+_WIDE = dict(zip("０１２３４５６７８９．，", "0123456789.,", strict=True))
 _SHAPE = str.maketrans(
-    dict.fromkeys("012345678", "9")
+    _WIDE
+    | dict.fromkeys("012345678０１２３４５６７８９", "9")
     | dict.fromkeys(_MINUS, "-")
     | dict.fromkeys(_SPACING, " ")
     | dict.fromkeys(_CURRENCY, "$")
     | {"E": "e"}
 )
-_BARE = dict.fromkeys(f"{_SPACING}{_CURRENCY})+") | dict.fromkeys(f"{_MINUS}(", "-")
+_BARE = _WIDE | dict.fromkeys(f"{_SPACING}{_CURRENCY})+") | dict.fromkeys(f"{_MINUS}(", "-")
 _CLEAN = {
-    ".": str.maketrans(_BARE | {",": None}),
-    ",": str.maketrans(_BARE | {".": None, ",": "."}),
+    ".": str.maketrans(_BARE | dict.fromkeys(",，")),
+    ",": str.maketrans(_BARE | dict.fromkeys(".．") | dict.fromkeys(",，", ".")),
 }
 _SIGNED = re.compile(r"(?:\$ *)?(?:\( *(.+?) *\)|[-+] *(.+)|(.+?)-|(.+))")
 _NIL = re.compile(r"[$ ]*-{1,3}[$ ]*|eps", re.IGNORECASE)

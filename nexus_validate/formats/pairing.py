@@ -7,8 +7,9 @@ import pandas as pd
 
 from nexus_validate.formats.grid import Grid
 from nexus_validate.formats.headings import are_words, folded, loose
-from nexus_validate.formats.margins import Axis, Role, Values
+from nexus_validate.formats.margins import Axis, Role
 from nexus_validate.formats.refusals import MOST_PLACES, RepeatedAccountError, quoted
+from nexus_validate.formats.sums import Values
 from nexus_validate.model.errors import listing
 from nexus_validate.model.findings import Finding, Severity
 from nexus_validate.model.wording import counted

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from nexus_validate.formats.grid import Grid, Indices
+from nexus_validate.formats.numerals import Form, forms_of
 from nexus_validate.formats.refusals import MOST_PLACES, at_places
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.findings import Finding
@@ -12,14 +13,22 @@ from nexus_validate.model.wording import counted
 
 
 def refuse_long_lines(grid: Grid, header: int, lines: Indices, width: int | None = None) -> None:
-    """Refuse lines with a value past the header's last field, or past `width` if that is given.
+    """Refuse lines that reach past the header's last field, or past `width` if that is given.
 
-    An unquoted `4,886` is two fields, and moves every value after it to the wrong column.
+    An unquoted `4,886` is two fields, and moves every value after it to the wrong column. What it
+    pushes past the end may be a blank, so a line longer than the rest is searched for such a pair.
     """
     if grid.widths is None:
         return
     width = width or int(grid.widths[header])
-    beyond = np.flatnonzero((grid.places > width) & np.isin(grid.lines, lines))
+    suspect = (grid.places > width) & np.isin(grid.lines, lines)
+    if grid.delimiter == "," and lines.size:
+        longer = lines[grid.widths[lines] > max(width, np.median(grid.widths[lines]))]
+        cells = np.flatnonzero(np.isin(grid.lines[:-1], longer))
+        cells = cells[grid.places[cells + 1] == grid.places[cells] + 1]
+        joined = forms_of(grid.texts[cells] + "," + grid.texts[cells + 1])
+        suspect[cells[joined != Form.TEXT]] = True
+    beyond = np.flatnonzero(suspect)
     long, first = np.unique(grid.lines[beyond], return_index=True)
     findings = [
         Finding(

@@ -12,6 +12,7 @@ from nexus_validate.formats.contents import Contents, reads_as_io, with_bounds
 from nexus_validate.formats.headings import folded
 from nexus_validate.formats.limits import MAX_ACCOUNTS, refuse_above
 from nexus_validate.formats.refusals import MOST_PLACES, NoMatrixError, at_places, quoted
+from nexus_validate.formats.sums import Square, unmasked_total
 from nexus_validate.formats.titles import names_io
 from nexus_validate.model.addresses import address
 from nexus_validate.model.cells import as_codes
@@ -69,6 +70,13 @@ def read_records(
             f"({listing(map(quoted, codes[seen['column']]), 3)}). "
             "For an input-output table, give --standard io."
         )
+    if not totals.any():
+        rows, columns = (records[side].cat.codes.to_numpy(dtype=np.int64) for side in _SIDES)
+        total = Square(rows, columns, records["value"].to_numpy(), len(codes)).grand_total()
+        if total is not None:
+            totals[total] = True
+            said = unmasked_total(quoted(codes[total]))
+            origin = replace(origin, findings=(*origin.findings, said))
     cells, printed = _without_totals(records, totals)
     return Contents(
         cells=cells,
@@ -89,7 +97,7 @@ def _on_one_spelling(
     on_both = set(sides["row"].categories) & set(sides["column"].categories)
     groups: dict[str, list[str]] = {}
     for code in spellings:
-        groups.setdefault(folded(code), []).append(code)
+        groups.setdefault(folded(code).rstrip("."), []).append(code)
     # Codes that differ in case alone are two accounts if each both pays and receives.
     chosen = {
         code: code if code in on_both else next((c for c in group if c in on_both), group[0])
@@ -104,7 +112,7 @@ def _on_one_spelling(
         for side, found in sides.items()
     }
     changed = [f"{quoted(old)} as {quoted(new)}" for old, new in chosen.items() if old != new]
-    message = f"Codes that differ only in case or spacing are one account: {listing(changed, 3)}."
+    message = f"Codes that differ only in case, spacing or a final stop are one account: {listing(changed, 3)}."
     findings = [Finding(rule="code-spelling", severity="note", message=message)] if changed else []
     return records.assign(**columns), findings
 

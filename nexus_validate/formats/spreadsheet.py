@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import io
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -70,11 +70,12 @@ def put_table(book: Any, sheet: Any, frame: pd.DataFrame, top: int = 0) -> None:
         sheet.set_column(column, column, min(max(widest, 8), 60) + 2)
 
 
-def table_workbook(frame: pd.DataFrame) -> bytes:
-    """Return a workbook of one table."""
+def tables_workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
+    """Return a workbook with each table on the sheet of its name."""
     content = io.BytesIO()
     with new_workbook(content) as book:
-        sheet = book.add_worksheet("Table")
-        put_table(book, sheet, frame)
-        sheet.freeze_panes(1, 0)
+        for name, frame in tables.items():
+            sheet = book.add_worksheet(name)
+            put_table(book, sheet, frame)
+            sheet.freeze_panes(1, 0)
     return content.getvalue()

@@ -5,16 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nexus_validate.formats.grid import Grid, Indices
 from nexus_validate.formats.numerals import NEVER_CALCULATED, Form, values_of
 from nexus_validate.formats.refusals import MOST_PLACES, at_places, quoted
+from nexus_validate.formats.sums import Values
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.findings import Finding, Severity
 from nexus_validate.model.wording import counted
-
-Values = NDArray[np.float64]
 
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _NAMES = {".": "point", ",": "comma"}
@@ -27,6 +25,16 @@ def decimal_mark(decimal: str | None) -> str | None:
     if decimal is not None and decimal.lower() not in _MARKS:
         raise InputError(f"The decimal mark is 'point' or 'comma', not '{decimal}'.")
     return _MARKS[decimal.lower()] if decimal else None
+
+
+def plain_mark(grid: Grid) -> str | None:
+    """Return the decimal mark that most of a grid's numbers show, if any does."""
+    votes = _votes(grid.forms)
+    return max(votes, key=votes.__getitem__) if any(votes.values()) else None
+
+
+def _votes(forms: np.typing.NDArray[np.int8]) -> dict[str, int]:
+    return {mark: int((forms == form).sum()) for mark, form in _SURE.items()}
 
 
 def read_figures(
@@ -50,7 +58,7 @@ def read_figures(
 
     if decimal:
         return under(decimal), []
-    votes = {mark: int((forms == form).sum()) for mark, form in _SURE.items()}
+    votes = _votes(forms)
     mark = "," if votes[","] > votes["."] else "."
     unsure = cells[forms >= Form.EITHER_POINT]
     if len(unsure) <= votes[mark]:

@@ -21,6 +21,8 @@ from nexus_validate.model.lineage import Origin
 from nexus_validate.model.wording import counted
 
 USUAL_SYMBOL = "sam"
+# What parts the title from the unit, in a parameter's one line of text.
+UNIT_MARK = " | Units: "
 
 
 def read_symbols(
@@ -40,6 +42,8 @@ def read_symbols(
     name, _, element = (part.strip() for part in (symbol or "").partition(":"))
     symbols = _symbols(kind, content, file, name or USUAL_SYMBOL, encoding)
     parameter = _named(symbols, name, file) if name else _likeliest(symbols, file)
+    if sum(p.name.casefold() == parameter.name.casefold() for p in symbols.parameters) > 1:
+        raise InputError(f"{file} gives the data of '{parameter.name}' more than once. Keep one.")
     records, sides = _square(parameter, element or (str(year) if year else ""), file)
     _refuse_special_values(records, file)
     domain = [parameter.domain[side[0]].casefold() for side in sides if len(side) == 1]
@@ -51,9 +55,11 @@ def read_symbols(
     # A model's set of accounts often lists many that its SAM does not use.
     declared = declared and (domain[0] == "accounts" or len(labels) == len(used))
     origin = Origin(file=file, findings=tuple(symbols.findings))
-    metadata = described_by([parameter.text])
-    if parameter.text and not metadata.title and "(" not in parameter.text:
-        metadata = replace(metadata, title=parameter.text)
+    title, _, unit = f" {parameter.text}".partition(UNIT_MARK)
+    metadata = described_by([title])
+    metadata = replace(metadata, unit=unit or metadata.unit)
+    if title.strip() and not metadata.title and "(" not in title:
+        metadata = replace(metadata, title=title.strip())
     return read_records(
         records, origin, metadata, labels=labels, rectangular=rectangular, declared=declared
     )

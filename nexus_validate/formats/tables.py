@@ -60,9 +60,9 @@ def write_table(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
     """Write a table without its index, as a workbook if the path ends in .xlsx, or else as CSV."""
     suffix = Path(path).suffix.lower()
     if suffix == ".xlsx":
-        from nexus_validate.formats.spreadsheet import table_workbook
+        from nexus_validate.formats.spreadsheet import tables_workbook
 
-        content = table_workbook(frame)
+        content = tables_workbook({"Table": frame})
     elif suffix in (".csv", ".txt", ""):
         content = csv_text(frame).encode()
     else:

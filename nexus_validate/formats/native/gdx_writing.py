@@ -22,8 +22,11 @@ def answer(
     sets: Mapping[str, Sequence[tuple[int, str]]],
     name: str,
     text: str,
-) -> bytes:
-    """Return the file. `content` has the values, and `keys` two element numbers for each."""
+) -> bytes | None:
+    """Return the file, or None if the disk is full.
+
+    `content` has the values, and `keys` two element numbers for each.
+    """
     path, handle = Path(folder) / "made.gdx", library()
     gdx.gdxOpenWrite(handle, str(path), "nexus-validate")
     gdx.gdxUELRegisterRawStart(handle)
@@ -40,7 +43,20 @@ def answer(
     _symbol(handle, name, text, gdx.GMS_DT_PAR, [universe, universe], records)
     if gdx.gdxErrorCount(handle) or gdx.gdxClose(handle):
         raise RefusalError("cannot be written: GAMS's library refused its codes or labels.")
+    if not _is_whole(path, len(sets) + 1, len(elements), len(content) // 8):
+        return None
     return path.read_bytes()
+
+
+def _is_whole(path: Path, symbols: int, elements: int, cells: int) -> bool:
+    """Read the file back, since the library does not report a write that failed."""
+    handle = library()
+    return bool(
+        gdx.gdxOpenRead(handle, str(path))[0]
+        and gdx.gdxSystemInfo(handle)[1:] == [symbols, elements]
+        and gdx.gdxSymbolInfoX(handle, symbols)[1] == cells
+        and gdx.gdxSymbolGetDomainX(handle, symbols)[0]
+    )
 
 
 def _symbol(
