@@ -8,9 +8,12 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from nexus_validate.model.accounts import SELECTABLE_KINDS
 from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.lineage import Source
+from nexus_validate.model.selectors import selector_terms
 from nexus_validate.model.shipped import shipped
 from nexus_validate.standards.declarations import FILES, declaration
 from nexus_validate.standards.standard import (
@@ -161,7 +164,7 @@ def _standard(declared: Mapping[str, Any], folder: Path, *, own: bool) -> Standa
     entries = tuple(_entry(e, sources, folder) for _, e in sorted(declared["entries"].items()))
     used = {source for entry in entries for source in entry.sources}
     name = declared.get("name", folder.name)
-    return Standard(
+    standard = Standard(
         name=name,
         title=declared.get("title", name),
         description=declared.get("description", ""),
@@ -188,6 +191,8 @@ def _standard(declared: Mapping[str, Any], folder: Path, *, own: bool) -> Standa
         choices=tuple(Choice(**choice) for choice in declared.get("choices", [])),
         detect=Detection(**declared["detect"]) if "detect" in declared else None,
     )
+    _check_codes(standard, folder)
+    return standard
 
 
 def _entry(declared: Mapping[str, Any], sources: Iterable[str], folder: Path) -> Entry:
@@ -227,6 +232,20 @@ def _block(declared: Mapping[str, Any]) -> Block:
         sources={role: tuple(ids) for role, ids in by_role.items()},
         codes={name: tuple(codes) for name, codes in declared.get("codes", {}).items()},
     )
+
+
+def _check_codes(standard: Standard, folder: Path) -> None:
+    """Refuse a code in an entry that no table can have."""
+    for entry in standard.entries:
+        selectors = ",".join(f"{part.rows},{part.columns}" for part in (entry, *entry.blocks))
+        terms = {term.lstrip("!") for term in selector_terms(pd.Index([]), selectors)}
+        codes = sorted(term for term in terms if not set(term) & set("@*?["))
+        for code in codes:
+            if not standard.classify([code])["known"].all():
+                raise InputError(
+                    f"{folder}: entry {entry.number}: no account has the code '{code}'."
+                    f"{did_you_mean(code, standard.suggested)}"
+                )
 
 
 def _check_kinds(selector: str, place: str) -> None:
