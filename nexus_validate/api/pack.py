@@ -85,9 +85,8 @@ def pack(
         reading["year"] = options.get("year")
 
     sam = _read(table, standard, reading).described(**about)
-    if path is not None and sam.metadata.name is None:
-        stem = package_folder(path).resolve().name if packaged else path.stem
-        sam = sam.described(name=plain_name(stem, "table").lower())
+    if path is not None and not packaged and sam.metadata.name is None:
+        sam = sam.described(name=plain_name(path.stem, "table").lower())
     sam = with_edits_recorded(sam, reason) if packaged else sam
     sam = with_sources(sam, attached) if attached else sam
     if beside or rates or satellite_sources:

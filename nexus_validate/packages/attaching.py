@@ -20,7 +20,7 @@ from nexus_validate.model.selectors import selector_terms, selector_text
 from nexus_validate.model.wording import counted
 from nexus_validate.packages.reading import is_package, read_package, rules_in, sources_in
 from nexus_validate.packages.tables import checked, table_schemas
-from nexus_validate.standards.defaults import without_idle_defaults
+from nexus_validate.standards.defaults import with_defaults, without_idle_defaults
 from nexus_validate.standards.detection import standard_of
 
 _COLUMNS = (
@@ -52,14 +52,17 @@ def with_sources(sam: SAM, paths: Iterable[str | Path]) -> SAM:
     _refuse([fault for file, table in own for fault in _faults(sam, table, file, known)])
     added = pd.concat([*rules, *(table for _, table in own)])
     kept = sam.lineage.attributions
-    renewed = {source.id for source in new} & set(added["source"])
+    replaced = kept["source"].isin({source.id for source in new} & set(added["source"]))
     lineage = replace(
         sam.lineage,
         sources=tuple(known.values()),
-        attributions=kept[~kept["source"].isin(renewed)],
+        attributions=kept[~replaced],
     )
     sam = replace(sam, lineage=lineage.with_sources((), added))
-    return without_idle_defaults(sam, standard_of(sam)) if len(sam.codes) else sam
+    if not len(sam.codes):
+        return sam
+    # A rule that was replaced may have covered cells that now need the defaults again.
+    return (with_defaults if replaced.any() else without_idle_defaults)(sam, standard_of(sam))
 
 
 def _from_package(sam: SAM, path: Path) -> tuple[list[Source], pd.DataFrame]:
@@ -130,7 +133,7 @@ def _tables(path: Path) -> list[tuple[str, pd.DataFrame]]:
         (name, table.set_index("line"))
         for file in files
         for name, table in _sheets(file)
-        if _is_filled(table, "rows", "columns", "id", "title")
+        if _is_filled(table, "source", "id", "title")
     ]
     if not tables:
         raise InputError(

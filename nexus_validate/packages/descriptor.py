@@ -195,9 +195,11 @@ def profile_faults(descriptor: Mapping[str, Any]) -> list[str]:
         for value in (os.path.normpath(r[key]) for r in resources if key in r):
             faults += [f"Two resources have the {key} {value}."] if value in seen else []
             seen.add(value)
-    if descriptor["nexus"]["kind"] in ("sam", "io"):
-        names = {resource["name"] for resource in resources}
+    kind, names = descriptor["nexus"]["kind"], {resource["name"] for resource in resources}
+    if kind in ("sam", "io"):
         faults += [f"It lists no resource {n}." for n in ("accounts", "cells") if n not in names]
+    elif "cells" in names:
+        faults.append(f"A package of the kind {kind} has no cells, so these would go unchecked.")
     return faults
 
 

@@ -67,7 +67,12 @@ def _with_values(
 ) -> SAM:
     """Set the stored values. An edited cell's range is laid afresh around its new value."""
     at = sam.locate(cells)
-    columns = {name: sam.table[name].to_numpy(copy=True) for name in ("value", "low", "high")}
-    columns["value"][at[at >= 0]] = values[at >= 0]
-    columns["low"][at[edited & (at >= 0)]] = columns["high"][at[edited & (at >= 0)]] = np.nan
-    return replace(sam, _table=cell_table(sam.codes, sam.table.assign(**columns)))
+    at, values, edited = at[at >= 0], values[at >= 0], edited[at >= 0]
+    value, low, high, bound = (
+        sam.table[name].to_numpy(copy=True) for name in ("value", "low", "high", "bound")
+    )
+    # A range that only followed from the value must follow it back.
+    afresh = at[edited | ((low == value - bound) & (high == value + bound))[at]]
+    value[at], low[afresh], high[afresh] = values, np.nan, np.nan
+    table = sam.table.assign(value=value, low=low, high=high)
+    return replace(sam, _table=cell_table(sam.codes, table))

@@ -177,7 +177,7 @@ def _checked(column: pd.Series[Any], field: Schema, file: str) -> pd.Series[Any]
     name, kind, constraints = field["name"], field.get("type"), field.get("constraints", {})
     blank = column.isna() if kind in _NUMERIC else column == ""
     if constraints.get("required") and blank.any():
-        refuse_line(file, blank, f"the {name} is missing.")
+        refuse_line(file, blank, f"the {name} {'are' if name.endswith('s') else 'is'} missing.")
     if kind in _NUMERIC:
         return _numbers(column, field, file)
     words = list(_TRUTH) if kind == "boolean" else constraints.get("enum")

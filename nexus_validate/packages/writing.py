@@ -58,6 +58,8 @@ def write_package(sam: SAM, folder: str | Path, *, earlier: Package | None = Non
     columns, resources and keys. Without one, so is what was added to a package in `folder`.
     """
     folder = Path(folder)
+    if sam.metadata.kind not in ("sam", "io") and len(sam.codes):
+        raise InputError(f"A package of the kind {sam.metadata.kind} cannot hold accounts.")
     elsewhere = earlier is not None and earlier.folder.resolve() != folder.resolve()
     there = _package_there(folder) if earlier is None or elsewhere else earlier
     if earlier and elsewhere and folder.resolve().is_relative_to(earlier.folder.resolve()):
@@ -114,7 +116,7 @@ def _written(part: _Part, folder: Path, earlier: Package | None) -> Resource:
 
 def _tables(sam: SAM) -> Iterator[_Part]:
     lineage, tables = sam.lineage, {}
-    if sam.metadata.kind in ("sam", "io") or len(sam.codes):
+    if sam.metadata.kind in ("sam", "io"):
         accounts = sam.accounts.reset_index()
         tables["accounts"] = accounts.assign(kind=accounts["kind"].replace("other", ""))
         tables["cells"] = _cells(sam.table)
