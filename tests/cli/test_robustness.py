@@ -1,7 +1,6 @@
 """Every command that writes is interrupted, has its disk filled, and meets an awkward console."""
 
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -12,17 +11,11 @@ import pytest
 
 import nexus_validate as nv
 from nexus_validate.manual.commands import commands
+from tests.cli.inputs import write_inputs
 from tests.examples import small_sam
 
 resource = pytest.importorskip("resource", reason="these tests need POSIX")
 
-SERIES = Path(__file__).resolve().parents[2] / "datapackages" / "fictivia-series"
-INPUTS = {
-    "patch.csv": "row,column,old_value,new_value\ncmaiz,afood,310,311\n",
-    "shares.csv": "account,into,share\nhhd-u1,hhd-u1,0.4\nhhd-u1,hhd-u2,0.6\n",
-    "year.toml": '[[controls]]\nname = "gdp"\nvalue = 1900\n',
-    "sectors.csv": "code,output,intermediate\nfarms,100,40\nmills,200,120\n",
-}
 # The last word of each is its output.
 WRITERS = [
     "check sam.csv --report out.sarif",
@@ -39,15 +32,16 @@ WRITERS = [
     "update sam.csv --settings year.toml -o out",
     "aggregate sam.csv --to macro -o out.csv",
     "prepare sam.csv -o out",
+    "rates sam.csv -o out.csv",
     "summary sam.csv -o out.xlsx",
     "multipliers sam.csv -o out.csv",
     "shock sam.csv cmaiz=10% -o out.json",
     "paths sam.csv cmaiz hhd-r1 -o out.md",
     "io derive sam.csv -o out",
     "io estimate sectors.csv -o out",
-    "model estimate series -o out.xlsx",
-    "model simulate series --chart out.html",
-    "model pack series -o out",
+    "model estimate fictivia-series -o out.xlsx",
+    "model simulate fictivia-series --chart out.html",
+    "model pack fictivia-series -o out",
 ]
 
 
@@ -78,9 +72,7 @@ def folder(tmp_path, monkeypatch):
     folder = tmp_path / "mes données d'été"
     folder.mkdir()
     monkeypatch.chdir(folder)
-    nv.write(small_sam(), "sam.csv")
-    for name, text in INPUTS.items():
-        Path(name).write_text(text)
+    write_inputs(["sam.csv"])
     return folder
 
 
@@ -93,13 +85,7 @@ def snapshot(folder):
 
 def write_earlier_output(cli, words, folder):
     """Run the command, and mark what it wrote so that a rewrite would show."""
-    if "series" in words:
-        pytest.importorskip("statsmodels")
-        shutil.copytree(SERIES, "series")
-    if "out.gdx" in words:
-        pytest.importorskip("gams")
-    if "recipe" in words:
-        nv.init("recipe", example=True)
+    write_inputs(words)
     done = cli(*words)
     assert done.status == 0, done.err
     output = folder / words[-1]
