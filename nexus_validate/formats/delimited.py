@@ -24,7 +24,7 @@ _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _PADDING = " \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 _FIGURE = re.compile(r"[ (+-]*+\d[\d., )]*+")
 _SAMPLE_LINES = 60
-_FIELDS_AT_ONCE = 200_000
+_FIELDS_AT_ONCE = 100_000
 
 
 def delimited_grid(text: str, file: str) -> Grid:
@@ -111,8 +111,10 @@ def _delimiter(text: str) -> str:
 
 def _batches(text: str, delimiter: str, file: str) -> Iterator[list[list[str]]]:
     """Yield the records a batch at a time, so that blank fields never pile up in memory."""
+    # A StringIO would hold four bytes for each character.
+    stream = io.BytesIO(text.encode(errors="replace"))
     # The last record shows whether every quotation mark was closed.
-    source = chain(io.StringIO(text, newline=""), ["\0"])
+    source = chain(io.TextIOWrapper(stream, "utf-8", newline=""), ["\0"])
     reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
     size, count = 16, 0
     while True:
@@ -140,7 +142,9 @@ def _filled(records: list[list[str]]) -> tuple[Indices, Texts, np.typing.NDArray
     fields = np.array(list(chain.from_iterable(records)), dtype=object)
     at = np.flatnonzero(fields)
     which, distinct = pd.factorize(fields[at])
-    words = np.array(list(map(trimmed, distinct)), dtype=object)
+    words = np.array(
+        list(map(str.strip if "".join(distinct).isascii() else trimmed, distinct)), dtype=object
+    )
     forms = forms_of(words)
     words[forms == Form.TEXT] = [_unguarded(word) for word in words[forms == Form.TEXT]]
     kept = words.astype(bool)[which]
@@ -149,6 +153,8 @@ def _filled(records: list[list[str]]) -> tuple[Indices, Texts, np.typing.NDArray
 
 def _unguarded(text: str) -> str:
     """Remove what keeps a text from being a formula, or `="01"` from being a number."""
+    if text[:1] not in "='":
+        return text
     return text[2:-1] if re.fullmatch(r'="[^"]+"', text) else revived(text)
 
 

@@ -8,7 +8,7 @@ MAX_ACCOUNTS = 20_000
 MAX_CELLS = 20_000_000
 # A file's size, and the sum of its parts once a workbook is unpacked.
 MAX_BYTES = 2 * 1024**3
-# Spreadsheets pack about tenfold. A workbook may unpack to this allowance, and so many times its size.
+# Sheets pack about tenfold. A workbook may unpack to an allowance plus a multiple of its size.
 UNPACKING_ALLOWANCE = 50 * 1024**2
 MAX_PACKING = 200
 # Rows times columns of a sheet, blanks included: the workbook reader allocates them all.

@@ -37,7 +37,8 @@ _VALUE = re.compile(
 _YEAR = re.compile(r"years?|yr|time|period|time period|annee|an|ano|anio|t")
 # A table has one of each of these, so a column in which they vary holds several tables.
 _QUALIFIER = re.compile(
-    r"(?P<unit>units?|unit measure|unite|unidade?|currency|scale)|country|pays|pais|scenario|version"
+    r"(?P<unit>units?|unit measure|unite|unidade?|currency|scale)"
+    r"|country|pays|pais|scenario|version"
 )
 _DIMENSION = re.compile(r"(?:dim|uni|var|level|index) ?\d")
 

@@ -24,8 +24,8 @@ def losses(sam: SAM, suffix: str, layout: str) -> list[str]:
         said += _single_precision(sam) + _unfit_for_gempack(sam)
     if suffix != ".xlsx" and not precision_shows(sam) and not _balances_exactly(sam):
         said.append(
-            "cannot record how finely each cell had been rounded, so `check` may allow its accounts "
-            f"another tolerance. {_KEEPS_ALL} that."
+            "cannot record how finely each cell had been rounded, so `check` may allow its "
+            f"accounts another tolerance. {_KEEPS_ALL} that."
         )
     if (layout == "long" or suffix == ".har") and wrong_totals(sam):
         said.append(
@@ -96,8 +96,8 @@ def _unfit_for_gempack(sam: SAM) -> list[str]:
     if not codes:
         return []
     return [
-        f"keeps the hyphen in {listing(codes, 3)}, which GEMPACK does not allow in a set's elements. "
-        "Before a model loads it, rename them with `aggregate --to FILE`."
+        f"keeps the hyphen in {listing(codes, 3)}, which GEMPACK does not allow in a set's "
+        "elements. Before a model loads it, rename them with `aggregate --to FILE`."
     ]
 
 

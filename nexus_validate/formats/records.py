@@ -112,7 +112,7 @@ def _on_one_spelling(
         for side, found in sides.items()
     }
     changed = [f"{quoted(old)} as {quoted(new)}" for old, new in chosen.items() if old != new]
-    message = f"Codes that differ only in case, spacing or a final stop are one account: {listing(changed, 3)}."
+    message = f"Codes that are spelt nearly alike were read as one: {listing(changed, 3)}."
     findings = [Finding(rule="code-spelling", severity="note", message=message)] if changed else []
     return records.assign(**columns), findings
 

@@ -124,7 +124,7 @@ def _could_be_sam(parameter: Parameter) -> bool:
 
 
 def _best_sides(parameter: Parameter) -> tuple[float, tuple[tuple[int, ...], tuple[int, ...]]]:
-    """Return the dimensions that make the rows and the columns, and how alike their elements are."""
+    """Return the dimensions of the rows and the columns, and how alike their elements are."""
     count = len(parameter.domain)
     elements = [{e.casefold() for e in parameter.records[k].unique()} for k in range(count)]
     options = []
@@ -156,7 +156,8 @@ def _square(
             lack = f" It has none for '{element}'." if element else ""
             raise InputError(
                 f"{file}: '{parameter.name}' holds a table for each of {listing(found, 12)}, and "
-                f"they are never summed.{lack} Choose one, as in --symbol {parameter.name}:{found[0]}."
+                f"they are never summed.{lack} "
+                f"Choose one, as in --symbol {parameter.name}:{found[0]}."
             )
         records = records[records[spare].isin(chosen)]
     codes = {

@@ -86,7 +86,7 @@ def _content(sam: SAM, suffix: str, layout: str, file: str) -> bytes:
 
 
 def _matrix_text(sam: SAM, delimiter: str) -> str:
-    """Return a bare matrix, as a model loads it. It has totals only to keep those that are wrong."""
+    """Return a bare matrix, as a model loads it. It has totals only if some are wrong."""
     sides, printed = sides_of(sam), wrong_totals(sam)
     codes = np.array([csv_field(code) for code in sam.codes], dtype=object)
     texts = np.array(number_texts(sam.values), dtype=object)

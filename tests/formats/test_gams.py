@@ -27,10 +27,11 @@ TEXTS = {
     "tabs": "Table sam(*,*)\n\tact\tcom\ts-i\nact\t\t12.5\ncom\t4.5\t\t8\ns-i\t8\t\t-1;",
     "continued": "TABLE SAM(AC,ACP)\n    act  com\nact     12.5\ncom 4.5\ns-i   8\n\n"
     "+    s-i\ncom    8\ns-i   -1\n;",
-    "commas": "Table sam(i,j)\n$onDelim\n,act,com,s-i\nact,,12.5,\ncom,4.5,,8\ns-i,8,,-1\n$offDelim\n;",
+    "commas": "Table sam(i,j)\n$onDelim\n,act,com,s-i\nact,,12.5,\ncom,4.5,,8\n"
+    "s-i,8,,-1\n$offDelim\n;",
     "a list": "Parameter sam(*,*) /\n'act'.'com' 12.5, com.act 4.5\ncom . s-i = 8\n"
     "s-i.act 8e0\ns-i.s-i -1, act.act eps /;",
-    "among others": f"Scalar n /3/;\nParameter e(i) /act 2/;\nTable t(i,k)\n  lo\nact 1\n;\n{TABLE}",
+    "among others": f"Scalar n /3/; Parameter e /a 2/;\nTable t(i,k)\n  lo\nact 1\n;\n{TABLE}",
 }
 
 

@@ -58,7 +58,7 @@ def _archive(content: bytes, limit: int) -> zipfile.ZipFile:
     size = sum(part.file_size for part in archive.infolist())
     if size > limit:
         raise RefusalError(
-            f"is too large: it unpacks to {size:,} bytes; the limit for a file of its size is {limit:,}."
+            f"is too large: it unpacks to {size:,} bytes; the limit at its size is {limit:,}."
         )
     if not {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()):
         raise RefusalError("is a zip archive, but not a workbook. Unpack it, and give one file.")

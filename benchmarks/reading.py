@@ -1,0 +1,110 @@
+"""`check` on large and small inputs: against Frictionless, as it scales, and as it starts."""
+
+from __future__ import annotations
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import nexus_validate as nv
+from benchmarks.harness import COMMAND, best_seconds, print_table, published, run_command
+
+CELLS = 1_000_000
+HEAVY = ("numpy", "pandas", "pandera", "scipy", "frictionless", "mkdocs", "plotly")
+_HELP = f"""
+import contextlib, io, sys
+from nexus_validate.cli import run
+with contextlib.redirect_stdout(io.StringIO()):
+    run(["--help"])
+sys.exit(sum(name in sys.modules for name in {HEAVY}))
+"""
+
+
+def synthetic(cells: int) -> nv.SAM:
+    """Return a balanced SAM that is a quarter full, with every digit of its values in use."""
+    count, random = int(2 * cells**0.5), np.random.default_rng(0)
+    rows, columns = np.triu_indices(count, 1)
+    pairs = random.choice(len(rows), cells // 2, replace=False)
+    rows, columns, values = rows[pairs], columns[pairs], random.lognormal(3, 2, len(pairs))
+    codes = pd.Index([f"s{k:04}" for k in range(count)])
+    table = {
+        "row": pd.Categorical.from_codes(np.append(rows, columns), codes),
+        "column": pd.Categorical.from_codes(np.append(columns, rows), codes),
+        "value": np.tile(values, 2),
+    }
+    metadata = nv.Metadata(title="A synthetic SAM", standard="generic", synthetic=True)
+    return nv.SAM.from_cells(pd.DataFrame(table), codes, metadata=metadata)
+
+
+def best_run(*command: object, repeats: int = 2) -> tuple[float, float]:
+    """Return the seconds and the peak GB of the quickest of several runs."""
+    return min(run_command(*command) for _ in range(repeats))
+
+
+def against_frictionless(package: Path) -> None:
+    """Time both validators on one package."""
+    ours, memory = best_run(*COMMAND, "check", package)
+    peer = (sys.executable, "-m", "frictionless", "validate", package / "datapackage.json")
+    theirs, their_memory = run_command(*peer)
+    print_table(
+        ["Package of 1,000,000 cells", "`check`", "`frictionless validate`", "Ratio", "Target"],
+        [
+            ["Time", f"{ours:.2f} s", f"{theirs:.1f} s", f"{theirs / ours:.1f}", "5 or more"],
+            ["Peak memory", f"{memory:.2f} GB", f"{their_memory:.2f} GB", "", "under 1 GB"],
+        ],
+    )
+
+
+def scaling(inputs: dict[str, list[Path]]) -> None:
+    """Time the command, and the same work without the start-up that flatters its ratio."""
+    lines = []
+    for name, paths in inputs.items():
+        (small, _), (large, memory) = (best_run(*COMMAND, "check", path) for path in paths)
+        bare = [best_seconds(lambda path=path: nv.check(nv.read(path)), 2) for path in paths]
+        ratios = [f"{large / small:.1f}", f"{bare[1] / bare[0]:.1f}", "12 or less"]
+        lines.append([name, f"{small:.2f} s", f"{large:.2f} s", f"{memory:.2f} GB", *ratios])
+    sizes = [f"{CELLS // 10:,} cells", f"{CELLS:,} cells", "Peak memory"]
+    print_table(["`check` on", *sizes, "Ratio", "Without start-up", "Target"], lines)
+
+
+def start_up() -> None:
+    """Time a check of a real SAM against the import that it cannot do without."""
+    commands = {
+        "`import pandera.pandas`": (sys.executable, "-c", "import pandera.pandas"),
+        "`check kenya-2019.csv`": (*COMMAND, "check", published("nexus/kenya-2019.csv")),
+        "`check kenya-2019.xlsx`": (*COMMAND, "check", published("nexus/kenya-2019.xlsx")),
+        "`--help`": (sys.executable, "-c", _HELP),
+    }
+    # In turns, so that a busy spell slows them all.
+    rounds = [[run_command(*command)[0] for command in commands.values()] for _ in range(5)]
+    seconds = np.min(rounds, axis=0)
+    targets = ["", "1.5 or less", "1.5 or less", "imports no heavy library (checked)"]
+    print_table(
+        ["Start-up", "Time", "Ratio", "Target"],
+        [
+            [name, f"{time:.2f} s", f"{time / seconds[0]:.2f}", target]
+            for name, time, target in zip(commands, seconds, targets, strict=True)
+        ],
+    )
+
+
+def main() -> None:
+    """Print the three tables."""
+    start_up()
+    forms = {"package": ("", None), "long CSV": (".csv", "long"), "matrix CSV": (".csv", "matrix")}
+    with tempfile.TemporaryDirectory() as folder:
+        inputs: dict[str, list[Path]] = {name: [] for name in forms}
+        for cells in (CELLS // 10, CELLS):
+            sam = synthetic(cells)
+            for name, (suffix, layout) in forms.items():
+                inputs[name].append(Path(folder, f"{layout or name}-{cells}{suffix}"))
+                nv.write(sam, inputs[name][-1], layout=layout)
+        against_frictionless(inputs["package"][-1])
+        scaling(inputs)
+
+
+if __name__ == "__main__":
+    main()
