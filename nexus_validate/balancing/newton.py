@@ -79,15 +79,20 @@ def solve_dual(
     steps: int,
     start: Iterate | None = None,
     target: float = TARGET,
+    patience: int | None = None,
     progress: Progress | None = None,
 ) -> Iterate:
-    """Take up to `steps` Newton steps, from the prior or from the multipliers of `start`."""
+    """Take up to `steps` Newton steps, from the prior or from the multipliers of `start`.
+
+    With `patience`, give up after that many steps in a row that bring the error no lower.
+    """
     system = NewtonSystem(equations.matrix, equations.transpose)
     done = start.iterations if start else 0
     multipliers = start.multipliers if start else np.zeros(len(equations.targets))
     prices = equations.transpose @ multipliers if start else np.zeros(len(penalty.prior))
     values, slope = penalty.respond(prices)
     last: Iterate | None = None
+    least, idle = np.inf, 0
     for iteration in range(done, done + steps + 1):
         residuals, gross = equations.residuals(values), equations.gross(values)
         free = gross - equations.held
@@ -97,7 +102,8 @@ def solve_dual(
         here = Iterate(values, prices, multipliers, iteration, error)
         if last and last.converged and error > last.error / 2:
             return here if error < last.error else last
-        if error <= target or iteration == done + steps:
+        least, idle = (error, 0) if error < 0.99 * least else (least, idle + 1)
+        if error <= target or iteration == done + steps or idle == patience:
             break
         if progress:
             progress(f"Balancing: step {iteration + 1}, largest gap {error:.1e} of flows")

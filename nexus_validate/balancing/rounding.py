@@ -21,6 +21,7 @@ _MOST_UNITS = 1e14
 _WHOLE = 1e-6
 _NEAR_BEST = 1e-3
 _MOST_NODES = 2_000
+_FIRST_CHOICES = 1_000
 
 
 def in_units(values: Floats, decimals: int) -> Floats:
@@ -82,25 +83,57 @@ def _snapped(units: Floats) -> Floats:
 
 def _cheapest(matrix: Matrix, cost: Floats, low: Floats, high: Floats) -> Floats | None:
     """Return which cells go up, at the least cost, or None if no choice meets the limits."""
-    from scipy.optimize import Bounds, LinearConstraint, milp
+    from scipy.optimize import linprog
 
     if cost.size == 0:
         return cost if ((low <= 0) & (high >= 0)).all() else None
-    limits = LinearConstraint(sparse.csc_array(matrix), low, high)
-    found = milp(cost, constraints=limits, bounds=Bounds(0, 1), options={"presolve": False})
-    if found.x is not None and np.abs(found.x - np.rint(found.x)).max() > _WHOLE:
-        found = milp(
-            cost,
-            constraints=limits,
-            bounds=Bounds(0, 1),
-            integrality=np.ones(cost.size, dtype=np.int8),
-            options={"mip_rel_gap": _NEAR_BEST, "node_limit": _MOST_NODES},
-        )
+    found = linprog(
+        np.append(cost, np.zeros(len(low))),
+        A_eq=sparse.hstack([matrix, -sparse.eye_array(len(low))], format="csc"),
+        b_eq=np.zeros(len(low)),
+        bounds=np.vstack([np.tile([0.0, 1.0], (cost.size, 1)), np.column_stack([low, high])]),
+        method="highs-ds",
+        options={"presolve": False},
+    )
     if found.x is None:
         return None
-    up = np.rint(found.x)
-    sums = matrix @ up
-    return up if ((low <= sums) & (sums <= high)).all() else None
+    up: Floats | None = np.rint(relaxed := found.x[: cost.size])
+    if np.abs(relaxed - np.rint(relaxed)).max() > _WHOLE:
+        regret = np.abs(found.lower.marginals + found.upper.marginals)[: cost.size]
+        up = _whole(matrix, cost, (low, high), relaxed, regret)
+    return up if up is not None and ((low <= matrix @ up) & (matrix @ up <= high)).all() else None
+
+
+def _whole(
+    matrix: Matrix, cost: Floats, limits: tuple[Floats, Floats], relaxed: Floats, regret: Floats
+) -> Floats | None:
+    """Make a relaxed solution whole, by an integer programme on the cells nearest to a tie.
+
+    A cell with a large `regret`, its reduced cost, stays as it is unless nothing else will do.
+    """
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    undecided = np.abs(relaxed - np.rint(relaxed)) > _WHOLE
+    order = np.argsort(np.where(undecided, -1.0, regret), kind="stable")
+    columns, more = sparse.csc_array(matrix), _FIRST_CHOICES
+    while True:
+        chosen = np.sort(order[: np.count_nonzero(regret <= _WHOLE) + more])
+        up = np.rint(relaxed)
+        up[chosen] = 0.0
+        settled = matrix @ up
+        found = milp(
+            cost[chosen],
+            constraints=LinearConstraint(columns[:, chosen], *(side - settled for side in limits)),
+            bounds=Bounds(0, 1),
+            integrality=np.ones(chosen.size, dtype=np.int8),
+            options={"mip_rel_gap": _NEAR_BEST, "node_limit": _MOST_NODES},
+        )
+        if found.x is not None:
+            up[chosen] = np.rint(found.x)
+            return up
+        if chosen.size == cost.size:
+            return None
+        more *= 4
 
 
 def _refuse_too_fine(problem: Problem, values: Floats, decimals: int) -> None:

@@ -55,7 +55,7 @@ def solve_pliably(
             reached = _nearest_targets(problem, progress, soften=False)
         except InfeasibleError as error:
             # The user gave none of the means, so a conflict without them is the one to mend.
-            conflict = error if problem.method != "supports" else conflict
+            conflict = error
     if reached is None:
         with suppress(InfeasibleError):
             reached = _nearest_targets(problem, progress, soften=True)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from nexus_validate.balancing.linear import Matrix
-from nexus_validate.balancing.newton import ACCEPTED
+from nexus_validate.balancing.newton import ACCEPTED, TARGET
 from nexus_validate.balancing.penalties import Floats
 from nexus_validate.balancing.problem import (
     COLUMN_TOTAL,
@@ -104,8 +104,8 @@ def total_sums(
         return TotalSums(Sums.joined([], len(sam.values)), ~given)
 
     assumed = ~given & everywhere
-    means = ((sam.receipts + sam.payments) / 2).to_numpy()
-    rows, columns = (np.where(given, side, means) for side in (found.rows, found.columns))
+    receipts, payments = _means(sam)
+    rows, columns = np.where(given, found.rows, receipts), np.where(given, found.columns, payments)
     usual = DEFAULT_ERROR if method == "supports" else 0.0
     errors = np.where(given, totals.error or 0.0, usual if totals.error is None else totals.error)
     soft = (given | assumed) & (errors * rows != 0)
@@ -127,6 +127,14 @@ def total_sums(
     inward = np.bincount(sam.positions[0][own], sam.values[own] != 0, len(codes)) > 0
     balanced = ~exact | (inward & ~found.unequal)
     return TotalSums(Sums.joined(parts, len(sam.values)), balanced, notes)
+
+
+def _means(sam: SAM) -> tuple[Floats, Floats]:
+    """Return the mean of receipts and payments, for each side. Sides equal but for dust stay."""
+    receipts, payments = sam.receipts.to_numpy(), sam.payments.to_numpy()
+    gross = sum(np.bincount(side, np.abs(sam.values), len(sam.codes)) for side in sam.positions)
+    level, means = np.abs(receipts - payments) <= TARGET * gross, (receipts + payments) / 2
+    return np.where(level, receipts, means), np.where(level, payments, means)
 
 
 def _notes(codes: pd.Index, assumed: Flags, free: Flags, errors: Floats) -> tuple[str, ...]:

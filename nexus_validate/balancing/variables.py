@@ -16,8 +16,8 @@ from nexus_validate.balancing.penalties import Floats, Penalty, Squares
 from nexus_validate.balancing.problem import Flags, Problem
 from nexus_validate.model.errors import DataError, listing
 
-# Most problems take five steps. One that takes more than this is first tested for a conflict.
-_USUAL_STEPS = 30
+# Most problems take five steps. One that takes more, or stands still, is tested for a conflict.
+_USUAL_STEPS, _PATIENCE = 30, 4
 _MOST_STEPS = 400
 NEARLY = 1e-7
 
@@ -60,7 +60,9 @@ def minimise(
     problem: Problem, equations: Equations, penalty: Penalty, progress: Progress | None
 ) -> Iterate:
     """Solve to the end, or raise an error that says why not."""
-    found = solve_dual(equations, penalty, steps=_USUAL_STEPS, progress=progress)
+    found = solve_dual(
+        equations, penalty, steps=_USUAL_STEPS, patience=_PATIENCE, progress=progress
+    )
     found = polished(equations, found, penalty.limits)
     if found.converged:
         return found
