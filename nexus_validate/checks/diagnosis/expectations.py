@@ -26,7 +26,7 @@ _PROBES = 48
 # A question to the standard costs the same for one cell as for this many.
 _LOOKED_UP = 50_000
 # The density of the log of a value of which nothing is known: it spans about five powers of ten.
-_FLAT = 1 / 12
+FLAT = 1 / 12
 _NEGATIVE = {"normal": 0.2, "warning": 0.02, "error": 0.001}
 
 
@@ -60,7 +60,7 @@ class Expectations:
         """Return the log of the chance that a cell holds a value, per unit of the value's log."""
         if not abs(value) > 0:
             return math.log(1 - cell.filled)
-        size, density = math.log(abs(value)), _FLAT
+        size, density = math.log(abs(value)), FLAT
         if cell.log_size is not None:
             density = 0.3 * density + 0.7 * _bell(size - cell.log_size, 1.0)
         if cell.earlier:

@@ -25,6 +25,7 @@ _MOST_OUT = 60
 # With more than this, single cells are searched only if neither noise nor a line fits better.
 _MANY_OUT = 12
 _MOST_LINES, _MOST_WEIGHED = 8, 30
+_MOVING = ("shifted-line", "exchanged-lines", "dropped-cells")
 # A rival is stated if it is at least this likely beside the best, up to so many in a tie.
 _TIE_ODDS, _MOST_TIED = 1 / 50, 3
 
@@ -103,14 +104,18 @@ class Explainer:
 
     def _one_more_line(self, reading: Reading) -> Iterator[Reading]:
         taken = _taken(reading)
-        out = self._count_out(reading)
-        for slip in LineSlips(self.ledger, self.evidence, reading.gaps) if out else ():
+        out = self.ledger.is_out(reading.gaps)
+        for slip in LineSlips(self.ledger, self.evidence, reading.gaps) if out.any() else ():
             if not slip.changes or not taken.isdisjoint(slip.cells):
                 continue
-            if self._count_out(self._reading((*reading.slips, slip))) <= out - 2:
+            after = self.ledger.is_out(self._reading((*reading.slips, slip)).gaps)
+            # A line that is like the faulty one can close the same partners, but opens its own gap.
+            assert slip.side is not None
+            line = slip.changes[0][slip.side]
+            if after.sum() <= out.sum() - 2 and (out[line] or not after[line]):
                 # Slips in single cells are credited for putting a value where one is expected, so
                 # a line that moves values must be too.
-                moved = () if "unit" in slip.kind else slip.changes[:_MOST_WEIGHED]
+                moved = slip.changes[:_MOST_WEIGHED] if slip.kind in _MOVING else ()
                 weight = slip.weight + sum(map(self.expected.gain, moved))
                 yield self._reading((*reading.slips, replace(slip, weight=weight)))
 

@@ -1,4 +1,4 @@
-"""Slips of a whole row or column: in the wrong unit, shifted, or exchanged with its neighbour.
+"""Slips of a whole row or column: in the wrong unit, shifted, exchanged, or with cells left out.
 
 Each cell whose partner is out first votes for the slip of its line that would close that partner.
 Only the lines with most votes are then worked out, so the cost is a few passes over the cells.
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from nexus_validate.checks.diagnosis.digits import POWERS, power_chance, scaled
 from nexus_validate.checks.diagnosis.evidence import Evidence
+from nexus_validate.checks.diagnosis.expectations import FLAT
 from nexus_validate.checks.diagnosis.ledger import (
     COLUMN,
     ROW,
@@ -26,6 +27,8 @@ from nexus_validate.checks.diagnosis.ledger import (
 from nexus_validate.checks.diagnosis.slips import RATES, Change, Slip
 
 _SHORTLIST = 3
+# The log of the odds against any other reading of an account that is out and lacks a whole side.
+_ONE_SIDED = 20.0
 
 
 class LineSlips:
@@ -44,6 +47,9 @@ class LineSlips:
                 for line in self._shift_votes(side, cells, step):
                     yield from self._shifted(side, line, step)
             yield from self._exchanged(side)
+            # The account of a line that lost cells is out by as much as all its partners together.
+            for line in np.argsort(direction(side) * self.gaps, kind="stable")[:2].tolist():
+                yield from self._left_out(side, line)
 
     def _unit_votes(self, side: int, cells: Places) -> list[tuple[int, int]]:
         ledger, sign = self.ledger, direction(side)
@@ -166,6 +172,32 @@ class LineSlips:
             changes = _changes(side, one, mine, theirs) + _changes(side, other, theirs, mine)
             if sum(abs(change.rise) > 0 for change in changes) > 2:
                 yield self._slip("exchanged-lines", 0.0, changes, side, 0)
+
+    def _left_out(self, side: int, line: int) -> Iterator[Slip]:
+        """Several cells of a line were dropped, or all of them. Their partners' gaps give them."""
+        ledger, sign = self.ledger, direction(side)
+        old, wanted = ledger.across(side, line), sign * self.gaps
+        blank = self.out & (np.nan_to_num(old) == 0) & (np.arange(ledger.count) != line)
+        kept = int(ledger.degrees[side][line])
+        for read in (blank, blank & (wanted > 0)):
+            left, count = wanted[line] + wanted[read].sum(), int(read.sum())
+            shared = abs(left) <= ledger.tolerance[line] + math.hypot(*ledger.tolerance[read])
+            # Cells too small to put their partners out leave a little of the line's gap.
+            fits = shared or abs(left) < 0.25 * abs(wanted[line])
+            positive = int((wanted[read] > 0).sum())
+            if not (fits and self.out[line] and count > 1 + bool(kept) and positive > 0.6 * count):
+                continue
+            shares = read * ledger.deviation**2
+            spare = shared * left * shares / (shares.sum() + ledger.deviation[line] ** 2)
+            new = np.where(read, ledger.as_printed(wanted - spare), old)
+            chance = float(np.log(2.5 * self.evidence.spread[read] / np.abs(wanted[read])).sum())
+            if kept:
+                chance -= math.log(math.comb(kept + count, count))
+            else:
+                chance += _ONE_SIDED + count * math.log(FLAT)
+                chance -= math.log(math.comb(ledger.count, count))
+            changes = tuple(change._replace(give=1.0) for change in _changes(side, line, old, new))
+            yield self._slip("dropped-cells" if kept else "emptied-line", chance, changes, side, 0)
 
     def _slip(
         self, kind: str, chance: float, changes: tuple[Change, ...], side: int, step: int

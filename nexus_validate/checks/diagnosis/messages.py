@@ -24,6 +24,7 @@ _CAUSES = {
     "edited": "The last recorded change to this cell",
     "wrong": "A wrong value in this cell",
 }
+_LEFT_OUT = {"dropped-cells": "short of several cells", "emptied-line": "left out"}
 _SLIDES = {
     (ROW, 1): "to the right",
     (ROW, -1): "to the left",
@@ -153,6 +154,8 @@ class Wording:
             return f"A {SIDES[side]} shifted one place {_SLIDES[side, slip.step]}"
         if slip.kind == "exchanged-lines":
             return f"Two {SIDES[side]}s under each other's code"
+        if slip.kind in _LEFT_OUT:
+            return f"Cells dropped from one {SIDES[side]}"
         what = "An account" if slip.kind == "account-unit" else f"A {SIDES[side]}"
         return f"{what} in the wrong unit, {_times(slip.step)}"
 
@@ -168,6 +171,8 @@ class Wording:
             subject = f"The {SIDES[side]} of {self.name(int(lines[counts.argmax()]))} looks"
         if slip.kind == "shifted-line":
             state, remedy = f"shifted one place {_SLIDES[side, slip.step]}", "Sliding it back"
+        elif slip.kind in _LEFT_OUT:
+            state, remedy = _LEFT_OUT[slip.kind], "Filling it from the gaps"
         elif slip.kind == "exchanged-lines":
             state, remedy = "exchanged", "Changing them back"
         else:

@@ -30,6 +30,8 @@ RATES = {
     "exchanged": 0.01,
     "added": 0.005,
     "shifted-line": 0.03,
+    "dropped-cells": 0.03,
+    "emptied-line": 0.03,
     "line-unit": 0.03,
     "account-unit": 0.005,
     "exchanged-lines": 0.002,
