@@ -98,6 +98,7 @@ def rates(sam: SAM) -> pd.DataFrame:
 
 def rate_cautions(sam: SAM) -> Iterator[tuple[str, str, str]]:
     """Yield the `row`, the `column` and a sentence for each cell whose rate cannot be trusted."""
+    sam = with_standard(sam)
     if not has_macro(sam):
         return
     found, codes = rates(sam), sam.codes.to_numpy()

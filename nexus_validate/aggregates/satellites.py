@@ -37,7 +37,7 @@ def satellite_faults(sam: SAM) -> Iterator[str]:
         elif satellite.measure == "rate":
             lacking = codes.difference(weights[str(satellite.weight)].index, sort=False)
             if len(lacking):
-                yield f"The rate '{name}' has no weight '{satellite.weight}' for {listing(lacking)}."
+                yield f"The rate '{name}' lacks its '{satellite.weight}' for {listing(lacking)}."
 
 
 def merged_satellites(sam: SAM, target: pd.Series[str]) -> tuple[Satellite, ...]:

@@ -42,6 +42,7 @@ def commodity_facts(sam: SAM) -> pd.DataFrame:
     facts["sales_taxes"] = facts["taxes"] - facts["tariffs"] - facts["export_taxes"]
     facts["net_exports"] = facts["exports"] - facts["export_taxes"]
     facts["domestic"] = facts["output"] - facts["net_exports"]
+    facts["export_base"] = facts["net_exports"].clip(lower=0).where(facts["exports"] > 0, 0.0)
     facts["supply"] = facts["domestic"] + facts["imports"]
     noise = np.maximum(FLOOR * partners.flows("pays", "*")["gross"], dust(sam))
     facts = facts.where(facts.abs().gt(noise, axis=0), 0.0)
@@ -54,7 +55,7 @@ def levy_facts(commodities: pd.DataFrame) -> pd.DataFrame:
     home = commodities["supply"].where(commodities["domestic"] >= 0, np.nan)
     levies = (
         ("tariffs", "import tariffs", commodities["imports"], "imports"),
-        ("export_taxes", "export taxes", commodities["net_exports"], "exports"),
+        ("export_taxes", "export taxes", commodities["export_base"], "exports"),
         ("sales_taxes", "sales taxes", home, "supply to the home market"),
         ("margins", "margins", home, "supply to the home market"),
     )

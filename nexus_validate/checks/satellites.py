@@ -10,8 +10,8 @@ from nexus_validate.model.sam import SAM
 UNFIT_SATELLITE = Rule(
     name="unfit-satellite",
     severity="error",
-    meaning="A satellite names an account that the table lacks, shares its name with another, or is "
-    "a rate without a weight for each of its accounts.",
+    meaning="A satellite names an account that the table lacks, shares its name with another, or "
+    "is a rate without a weight for each of its accounts.",
     why="Its figures cannot follow the accounts when they merge or split.",
     mend="Correct its table, or state the weight with `nexus-validate pack --rate NAME=WEIGHT`.",
 )

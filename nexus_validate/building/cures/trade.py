@@ -153,11 +153,11 @@ def _uncovered(sam: SAM, amounts: pd.Series[float], room: pd.Series[float]) -> s
 def tax_bases(sam: SAM) -> SAM:
     """Make a sales tax of a tariff or export tax with no base, or failing that an export tax."""
     facts = commodity_facts(sam)
-    at_home, exported = facts["supply"] > 0, facts["net_exports"] > 0
+    at_home, exported = facts["supply"] > 0, facts["export_base"] > 0
     to_sales = pd.concat(
         [
             cells_in(sam, "@import-tax", facts.index[at_home & (facts["imports"] == 0)]),
-            cells_in(sam, "@export-tax", facts.index[at_home & (facts["net_exports"] == 0)]),
+            cells_in(sam, "@export-tax", facts.index[at_home & ~exported]),
         ],
         ignore_index=True,
     )
