@@ -118,15 +118,20 @@ class Checker:
             found = self._examine(table, settings)
         self._record(found, file, settings)
 
-    def add_all(self, paths: Iterable[Path]) -> None:
-        """Check files, packages and all that folders hold, going on past what cannot be read."""
+    def add_all(self, paths: Iterable[Path], *, output: Path | None = None) -> None:
+        """Check files, packages and all that folders hold, going on past what cannot be read.
+
+        `output` is what an earlier run wrote, and this one will replace. A folder may hold it.
+        """
         for given in paths:
             if not os.path.isdir(given) or is_package(given):  # noqa: PTH112
                 self._attempt(given, named=True)
                 continue
             tried = 0
             for path, reason in gathered(given, lambda p: self._file(p).excludes(p)):
-                if reason is None:
+                if output is not None and os.path.realpath(path) == os.path.realpath(output):
+                    self._skipped[str(path)] = "the annotated workbook of an earlier check"
+                elif reason is None:
                     tried += self._attempt(path, named=False)
                 else:
                     self._skipped[str(path)] = reason

@@ -81,7 +81,7 @@ def check(
     given = {"strict": strict or None, "tolerance": tolerance, "controls": controls, **read.options}
     given["purpose"] = purpose
     checker = Checker(given, settings=settings, previous=previous, keep=annotate is not None)
-    checker.add_all(paths)
+    checker.add_all(paths, output=annotate if annotate and _is_earlier_output(annotate) else None)
     verdicts = checker.verdicts()
     for output in outputs:
         refuse_overwrite(output, controls, previous, settings, *checker.inputs)
@@ -98,6 +98,12 @@ def check(
     if suggest is not None:
         _suggest(checker.examinations[0], suggest)
     raise typer.Exit(verdicts.exit_status)
+
+
+def _is_earlier_output(path: Path) -> bool:
+    from nexus_validate.reports.verdicts.workbook import is_untouched
+
+    return is_untouched(path)
 
 
 def _write(path: Path, content: bytes) -> None:

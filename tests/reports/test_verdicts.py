@@ -123,6 +123,23 @@ def test_the_author_can_mend_the_annotated_workbook_and_send_it_back(cli):
     assert cli("check", "mended.xlsx").status == 0
 
 
+def test_what_only_follows_from_a_suspect_is_paler_and_no_finding_is_cut_off(cli):
+    sheet, listed = annotated(cli, "a, b.csv").worksheets
+    assert "unbalanced-account" in sheet["B5"].comment.text
+    assert sheet["B5"].fill.fgColor.rgb == "FFFCE4E1"
+    (line,) = (cell.row for cell in listed["C"] if cell.value == "suspect-cell")
+    assert listed.row_dimensions[line].height >= 15 * len(listed.cell(line, 4).value) / 80
+
+
+def test_a_second_run_replaces_its_workbook_unless_somebody_has_saved_it(cli, tmp_path):
+    for _ in range(2):
+        assert cli("check", ".", "--annotate", "out.xlsx").status == 1
+    openpyxl.load_workbook("out.xlsx").save("out.xlsx")
+    saved = (tmp_path / "out.xlsx").read_bytes()
+    assert cli("check", ".", "--annotate", "out.xlsx").status == 2
+    assert (tmp_path / "out.xlsx").read_bytes() == saved
+
+
 def test_long_tables_packages_and_refused_files_each_get_a_sheet(cli, tmp_path):
     sam = changed(("cmaiz", "afood", -620))
     sam.cells.to_csv("long.csv", index=False)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 import textwrap
+import zipfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,7 @@ _FILLS = {
     "note": "#DDEBF7",
 }
 _FINDINGS = "Findings"
+_CATEGORY = "Annotated by nexus-validate"
 _COLUMNS = {
     "Cell": 12,
     "Severity": 10,
@@ -42,6 +44,7 @@ def annotated_workbook(reports: Sequence[Report], examinations: Sequence[Examina
     """Return a workbook with a sheet for each table, and one that lists and links the findings."""
     content = io.BytesIO()
     with new_workbook(content) as book:
+        book.set_properties({**book.doc_properties, "category": _CATEGORY})
         styles, taken = _styles(book), {_FINDINGS.casefold(), "history"}
         drawn: list[tuple[Report, str, Drawing | None]] = []
         for report, examination in zip(reports, examinations, strict=True):
@@ -55,6 +58,17 @@ def annotated_workbook(reports: Sequence[Report], examinations: Sequence[Examina
             drawn.append((report, name, drawing))
         _findings_sheet(book.add_worksheet(_FINDINGS), styles, drawn)
     return content.getvalue()
+
+
+def is_untouched(path: Path) -> bool:
+    """Whether a file is an annotated workbook that nobody has saved since we wrote it."""
+    try:
+        with zipfile.ZipFile(path) as book, book.open("docProps/core.xml") as part:
+            properties = part.read(10_000).decode(errors="replace")
+    except (OSError, KeyError, RuntimeError, zipfile.BadZipFile):
+        return False
+    # Our workbooks bear a fixed date, which a spreadsheet renews when it saves one.
+    return _CATEGORY in properties and re.search("modified[^>]*>2000-", properties) is not None
 
 
 def _styles(book: Any) -> dict[str, Any]:
