@@ -8,7 +8,9 @@ if [[ "${RUNNER_OS:-}" == Windows ]]; then programs="$venv/Scripts"; fi
 
 install() {
   "$PYTHON" -I -m venv "$venv"
-  "$programs/python" -I -m pip install --quiet --disable-pip-version-check "$GITHUB_ACTION_PATH"
+  # With the locked dependencies, a verdict cannot change because one of them had a release.
+  "$programs/python" -I -m pip install --quiet --disable-pip-version-check \
+    --constraint "$GITHUB_ACTION_PATH/requirements.lock" "$GITHUB_ACTION_PATH"
 }
 
 # Adds each line of $2 that is not blank to the arguments, with $1 in front.
