@@ -11,6 +11,9 @@ from nexus_validate.site.serving import LOOPBACK, local_server
 from tests.site.crawl import Site
 from tests.site.tables import TRAP, documented, hostile
 
+# Milliseconds. On a busy machine, Plotly alone can take half a minute to start.
+_PATIENCE = 90_000
+
 
 @pytest.fixture(scope="session")
 def site(tmp_path_factory):
@@ -35,7 +38,7 @@ def browser():
     if chromium is None:
         pytest.skip("no `chromium` is on PATH")
     playwright = pytest.importorskip("playwright.sync_api")
-    playwright.expect.set_options(timeout=30_000)
+    playwright.expect.set_options(timeout=_PATIENCE)
     with playwright.sync_playwright() as driver:
         launched = driver.chromium.launch(executable_path=chromium)
         yield launched
@@ -64,6 +67,7 @@ def visit(browser):
             base = stack.enter_context(_serving(folder)) if served else f"{folder.as_uri()}/"
             context = browser.new_context(base_url=base, **options)
             stack.callback(context.close)
+            context.set_default_timeout(_PATIENCE)
 
             def refuse(route):
                 faults.append(f"asked for {route.request.url}")

@@ -46,7 +46,7 @@ def documented():
     return nv.balance(replace(sam, lineage=sam.lineage.with_sources([SURVEY], rules))).sam
 
 
-# HTML, the end of a script, Markdown, a template, a link that Plotly would draw, and our own marker.
+# HTML, the end of a script, Markdown, a template, a link that Plotly would draw, and our marker.
 TRAP = (
     '"><img src=x onerror="window.ran=1"></script></title><script>window.ran=1</script> **bold** '
     "[a](javascript:window.ran=1) {{ 6 * 7 }} {% if %} <a href='x'>b</a> <!-- /nexus-validate -->"

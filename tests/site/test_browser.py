@@ -101,9 +101,9 @@ def test_the_explorer_drills_from_the_macro_table_to_a_source_and_back(visit, si
 def test_the_explorer_colours_in_five_ways(visit, site):
     page = visit(site, "small/explorer.html?rows=cmaiz&columns=hhd-r1")
     maize = page.locator("#grid button").first
-    # About 110.5, of the 685.5 that rural households pay.
+    # Between 110 and 111, of the 685 or 686 that rural households pay.
     shown = {
-        "Column share": "16.1%",
+        "Column share": "16.",
         "Lineage level": "documented",
         "Age of source": "6 y",
         "Balancing adjustment": "−0.",

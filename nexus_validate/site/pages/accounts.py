@@ -105,7 +105,8 @@ def account_pages(edition: Edition) -> Iterator[Page]:
                 tab="Accounts",
                 template="account.html",
                 content=partial(content, at, part),
-                words="" if part.number == 1 else None,
+                # In the title the code is in brackets, which search takes for part of the word.
+                words=account.code if part.number == 1 else None,
             )
 
 
