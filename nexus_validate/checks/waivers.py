@@ -14,6 +14,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from nexus_validate.checks.rule import Rule
+from nexus_validate.checks.rules import rule_named
 from nexus_validate.model.accounts import account_table
 from nexus_validate.model.cells import positions
 from nexus_validate.model.errors import InputError
@@ -86,10 +87,12 @@ class Waiving:
 
 
 def unused_waiver(waiver: Waiver, sam: SAM | None = None, file: str | None = None) -> Finding:
-    """Say that a waiver excused nothing, and name any selector that fits no account of `sam`."""
+    """Say that a waiver excused nothing, and whether its rule or a selector is the cause."""
     hint = ""
     try:
-        if sam is not None:
+        if not rule_named(waiver.rule).waivable:
+            hint = " That rule cannot be waived."
+        elif sam is not None:
             sam.block(waiver.rows, waiver.columns)
     except InputError as error:
         hint = f" {error}"

@@ -104,6 +104,15 @@ def test_what_leads_nowhere_warns(package, name, line, rule):
     assert rules(nv.check(package)) == [(rule, "warning")]
 
 
+@pytest.mark.parametrize(
+    ("rule", "words"),
+    [("no-suply", "Did you mean no-supply?"), ("package-hash", "That rule cannot be waived.")],
+)
+def test_a_waiver_that_can_never_apply_says_why(package, rule, words):
+    append(package / "waivers.csv", f"{rule},,,A reason")
+    assert of(nv.check(package), "unused-waiver")[0].message.endswith(words)
+
+
 def test_a_rewritten_history_is_found(package):
     retype(package / "cells.csv", "amaiz,cmaiz,520", "amaiz,cmaiz,521")
     nv.pack(package)
