@@ -46,7 +46,7 @@ _SUMMARY = {
 # The columns of a summary that are amounts. Its other numbers are shares.
 _LEVELS = {"value", "output", "intermediate", "value_added", "exports", "imports"}
 _LEVELS |= {"income", "outlay", "consumption", "population"}
-_LABEL_WIDTH = 24
+_LABEL_WIDTH = 28
 
 
 def multipliers_document(sam: SAM, result: pd.DataFrame, title: str, brief: bool) -> Document:

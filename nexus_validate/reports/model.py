@@ -59,7 +59,8 @@ def estimates_document(estimates: Estimates, *, for_people: bool = True) -> Docu
                 estimates.equations.drop(columns="block") if for_people else estimates.equations,
                 _FIT,
                 _FORMATS,
-                note="No. is the paper's number. DW is Durbin and Watson's statistic. BG p is the "
+                note="No. is the paper's number; `like 19` and `none` mark what it gives in words. "
+                "DW is Durbin and Watson's statistic. BG p is the "
                 "Breusch-Godfrey test of first-order serial correlation: below 0.05, the standard "
                 "errors are not to be trusted.",
             ),

@@ -109,12 +109,27 @@ def _sectors(sam: SAM) -> Mask:
         if not any(inputs[:number]) and not heading_kind("column", *headings[rows[number]]):
             break
         sectors[rows[number]] = False
+        # `Intermediate goods` may be a sector, and only its figures can tell.
+        if (
+            kind == "subtotal"
+            and not any(inputs[:number])
+            and not _adds_up(sam, sectors, rows[number])
+        ):
+            sectors[rows[number]] = True
+            break
     if not sectors.any():
         raise InputError(
             f"{sam.lineage.origin.file or 'The table'} is not a symmetric input-output table: no "
             "sector heads both a row and a column. Give each sector one code on both sides."
         )
     return sectors
+
+
+def _adds_up(sam: SAM, sectors: Mask, account: int) -> bool:
+    """Whether an account's row is the sum of the sectors' rows."""
+    lines = side_of(sam, "row", sectors)
+    line = int(np.argmax(lines.accounts == account))
+    return lines.fit(lines.values[line], lines.room(line), lines.accounts < 0) > LIKELY
 
 
 def _by_heading(sam: SAM, side: str, lines: Side) -> np.ndarray:

@@ -73,6 +73,12 @@ def test_symmetric_flows_do_not_push_out_the_only_other_line(tmp_path, text, lin
     assert kinds(io_table(tmp_path, text))[line] == kind
 
 
+@pytest.mark.parametrize(("figures", "kind"), [("30,80,110", "subtotal"), ("7,9,5", "sector")])
+def test_a_line_headed_intermediate_is_a_subtotal_only_if_it_adds_up(tmp_path, figures, kind):
+    text = f",a,b,Intermediate,Exports\na,10,40,50,50\nb,20,40,60,140\nIntermediate,{figures},190\n"
+    assert kinds(io_table(tmp_path, text + "Value added,70,120,190,\n"))["Intermediate"] == kind
+
+
 def test_a_sector_without_a_column_is_warned_of(tmp_path):
     text = ",a,c,Final demand\na,1,3,4\nb,1,3,4\nc,1,3,4\nValue added,7,1,\n"
     findings = nv.check(io_table(tmp_path, text)).findings

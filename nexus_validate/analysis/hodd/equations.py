@@ -37,7 +37,7 @@ READINGS = (
     "The scan lacks equation 9. It is taken as equations 7 and 8 with a free coefficient on each "
     "year's population.",
     "Expected profits are gross profits at constant prices, extrapolated as income is (16).",
-    "The employment models have no numbers. They follow equations 15 to 17 and 21, with earnings "
+    "The employment models have no numbers. They are like equations 19 and 21, with earnings "
     "as the factor's price. Government employment is estimated too, but a simulation takes it as "
     "given, as the paper does.",
     "Equation 24 is as printed, with no constant. Producer prices are given, and stand for export "
@@ -163,10 +163,13 @@ def _supplies() -> dict[str, str]:
 def _employment() -> Iterator[Equation]:
     for s, earnings in _EARNINGS.items():
         output = _expected(f"V{s}")
-        forms = {"labour-output": output, "neoclassical": f"P{s}*({output})/{earnings}"}
-        for form in list(forms)[: 1 if s == "G" else 2]:
-            terms = (forms[form], f"L{s}[-1]")
-            yield _estimated(f"L{s}", "employment", "", *terms, form=form, simulated=s != "G")
+        forms = (
+            ("like 19", "labour-output", output),
+            ("like 21", "neoclassical", f"P{s}*({output})/{earnings}"),
+        )
+        for number, form, desired in forms[: 1 if s == "G" else 2]:
+            terms = (desired, f"L{s}[-1]")
+            yield _estimated(f"L{s}", "employment", number, *terms, form=form, simulated=s != "G")
 
 
 def _prices() -> Iterator[Equation]:
@@ -177,7 +180,7 @@ def _prices() -> Iterator[Equation]:
         terms = ("1", "P/M", f"MI*{duty_paid}", earnings)
         yield _estimated(series, "prices", "36", *terms, form="import-volume")
     yield _estimated("PT", "prices", "37", "1", "NT", "VT")
-    yield _estimated("PG", "prices", "", "EG")
+    yield _estimated("PG", "prices", "none", "EG")
     yield _identity("P", "prices", f"({' + '.join(f'P{s}*V{s}' for s in SECTORS)})/V")
     yield _identity("CPI", "prices", " + ".join(f"{_SHARE[s]}*P{s}" for s in SECTORS))
 
@@ -191,7 +194,7 @@ def _earnings() -> Iterator[Equation]:
     ):
         unions = (f"TUM{group}/{workers}", f"STR{group}/{workers}")
         terms = ("1", "CPI/CPI[-1] - 1", *profit_rate, *unions, jobs)
-        yield _estimated(f"E{group}", "earnings", "", *terms, left="growth")
+        yield _estimated(f"E{group}", "earnings", "none", *terms, left="growth")
 
 
 def _incomes() -> Iterator[Equation]:

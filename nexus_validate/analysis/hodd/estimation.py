@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -86,7 +86,7 @@ def estimate_model(
         equations=pd.DataFrame({**_naming(f.equation), **f.statistics} for f in fits),
         forms=compared,
         not_estimated=not_estimated,
-        warnings=history.warnings,
+        warnings=(*history.warnings, *_unsettled(chosen.values())),
         notes=_notes(series, history, method, exclude),
         history=history,
         chosen=chosen,
@@ -95,6 +95,17 @@ def estimate_model(
 
 def _naming(equation: Equation) -> dict[str, str]:
     return {"equation": equation.name, "block": equation.block, "number": equation.number}
+
+
+def _unsettled(fits: Iterable[Fit]) -> Iterator[str]:
+    """Warn of a partial adjustment that moves away from its target, and not towards it."""
+    for found in fits:
+        own = found.coefficients["coefficient"].get(f"{found.equation.series}[-1]", 0)
+        if abs(own) >= 1:
+            yield (
+                f"{found.equation.name} has the coefficient {own:.4g} on its own last year, so it "
+                "never settles: it describes a trend, and no adjustment to a desired level."
+            )
 
 
 def _lacks(equation: Equation, history: History) -> list[str]:

@@ -183,7 +183,7 @@ def _solve_year(
     unmet = np.nan_to_num(np.abs(misses(values / scale)), nan=np.inf)
     if unmet.max() > _ACCEPTED:
         worst = [relations[names[k]].equation for k in np.argsort(-unmet) if unmet[k] > _ACCEPTED]
-        named = (f"{e.name} ({e.number or e.block})" for e in worst)
+        named = (f"{e.name} ({e.number if e.number[:1].isdigit() else e.block})" for e in worst)
         raise DataError(
             f"The {run} does not converge in {year}. The equations furthest from holding are "
             f"{listing(named, 5)}. Try other forms, a smaller change, or an earlier end."

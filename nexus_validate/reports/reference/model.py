@@ -19,7 +19,7 @@ series nor estimates, and none are claimed here for its years, 1947 to 1972.
 
 Its sectors are traditional (T), agriculture (A), industry (I), services (S) and government (G).
 Below, `b1`, `b2` and so on are estimated, `V[-1]` is last year's V, and `t` counts years. The
-numbers are the paper's.
+numbers are the paper's; `like 19` and `none` mark equations that it gives only in words.
 """
 
 

@@ -72,7 +72,9 @@ def test_statistics_agree_with_statsmodels_own_tests(noisy, fitted_noisy):
     assert terms(fitted_noisy, "VI")["standard_error"].tolist() == pytest.approx(peer.bse)
     assert ours["r_squared"] == pytest.approx(peer.rsquared)
     assert ours["durbin_watson"] == pytest.approx(sm.stats.durbin_watson(peer.resid))
-    assert ours["breusch_godfrey_p"] == pytest.approx(acorr_breusch_godfrey(peer, nlags=1)[1])
+    assert ours["breusch_godfrey_p"] == pytest.approx(
+        acorr_breusch_godfrey(peer, nlags=1, result_object=False)[1]
+    )
 
 
 def test_two_stages_by_hand(noisy, tmp_path):
@@ -205,6 +207,8 @@ def test_the_economic_transformation_database(cli, real):
         f"L{s} labour-output" for s in "AISG"
     ]
     assert {line["equation"]: line["lacks"] for line in result["not_estimated"]}["VI"] == ["KI"]
+    assert {line["number"] for line in result["equations"]} == {"like 19"}
+    assert [w.split(" has ")[0] for w in result["warnings"]] == ["LA labour-output"]
     raw = pd.read_csv(path).set_index(["VAR", "Year"])
     industry = raw[["Mining", "Manufacturing", "Utilities", "Construction"]].sum(axis=1)
     v, workers = industry["VA_Q15"].to_numpy(), industry["EMP"].to_numpy()
