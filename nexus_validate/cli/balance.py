@@ -61,7 +61,8 @@ def balance(
     totals = load_settings(settings).totals_file
     if totals:
         refuse_overwrite(output, totals)
-    sam, progress = read(path), occasional_progress()
+    progress = occasional_progress()
+    sam = read(path)
     try:
         result = balancing.balance(
             sam, method=method, settings=settings, keep=keep, decimals=decimals, progress=progress
@@ -82,13 +83,18 @@ def balance(
 
 
 def occasional_progress() -> Callable[[str], None]:
-    """Return a function that prints progress every few seconds, so that a short run is quiet."""
-    last = time.monotonic()
+    """Return a function that prints progress every few seconds, so that a short run is quiet.
+
+    Once a run is long, each new stage is printed too: it may take minutes and say no more.
+    """
+    start = last = time.monotonic()
+    stage = ""
 
     def progress(text: str) -> None:
-        nonlocal last
-        if time.monotonic() - last >= _QUIET_SECONDS:
+        nonlocal last, stage
+        now, current = time.monotonic(), text.partition(":")[0]
+        if now - (last if current == stage else start) >= _QUIET_SECONDS:
             tell(text)
-            last = time.monotonic()
+            last, stage = now, current
 
     return progress

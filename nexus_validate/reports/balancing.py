@@ -13,17 +13,28 @@ from nexus_validate.reports.document import Document, Table
 _CHANGE = ["before", "after", "change", "relative"]
 _CELL = ["row", "column", *_CHANGE]
 _TABLES = {
-    "controls": ("Controls", ["name", "kind", "before", "target", "result", "error", "source"]),
+    "controls": (
+        "Controls",
+        ["name", "kind", "before", "target", "result", "difference", "error", "source"],
+    ),
     "aggregates": ("Macro aggregates", ["label", *_CHANGE]),
     "largest_moves": ("Largest moves", _CELL),
     "largest_relative_moves": ("Largest relative moves", _CELL),
     "entries": ("Moves by entry", ["entry", "name", *_CHANGE, "moved", "moved_relative"]),
 }
-_HEADINGS = {"label": "aggregate", "relative": "%", "moved_relative": "% moved"}
+_HEADINGS = {
+    "label": "aggregate",
+    "relative": "%",
+    "moved_relative": "% moved",
+    "difference": "off target",
+    "error": "standard error",
+}
 _FORMATS = {"relative": "+.2%", "moved_relative": ".2%", "error": ".1%", "entry": ".0f"}
 _TEXT = {"row", "column", "name", "kind", "source", "label"}
 _MOVED = "Moved is the sum of the cells' moves, whichever way each went."
+_CUT = "The option --format markdown prints the lines that are left out."
 _FEW, _MANY = 8, 50
+_DUST = 1e-12
 
 
 def balancing_document(report: Mapping[str, Any], *, brief: bool = False) -> Document:
@@ -42,12 +53,13 @@ def balancing_document(report: Mapping[str, Any], *, brief: bool = False) -> Doc
         if report.get(key)
     ]
     shown = {table.key for table in tables} | {"warnings", "notes"}
+    cut = any(table.most and len(table.frame) > table.most for table in tables)
     return Document(
         title=f"Balanced by {report['method']}{' (synthetic data)' * report['synthetic']}",
         summary=_summary(report),
         tables=tuple(tables),
         warnings=tuple(report["warnings"]),
-        notes=tuple(report["notes"]),
+        notes=(*report["notes"], *[_CUT] * cut),
         facts={key: value for key, value in report.items() if key not in shown},
     )
 
@@ -55,11 +67,13 @@ def balancing_document(report: Mapping[str, Any], *, brief: bool = False) -> Doc
 def _frame(records: list[dict[str, Any]], columns: list[str]) -> pd.DataFrame:
     frame = pd.DataFrame(records, columns=columns)
     frame = frame.astype({name: float for name in columns if name not in _TEXT})
-    return (
-        frame.drop(columns="source")
-        if "source" in frame and frame["source"].isna().all()
-        else frame
-    )
+    if "target" not in frame:
+        return frame
+    # An exact control has no error, and what it is off by without rounding is only dust.
+    frame["error"] = frame["error"].where(frame["error"] > 0)
+    off = frame["result"] - frame["target"]
+    frame["difference"] = off.where(off.abs() > _DUST * frame["target"].abs().max(), 0.0)
+    return frame.dropna(axis="columns", how="all")
 
 
 def _most(key: str, records: list[dict[str, Any]]) -> int:
