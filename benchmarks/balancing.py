@@ -1,0 +1,157 @@
+"""`nv.balance` beside IPOPT, Clarabel, ipfn and edikit, and the memory for a million cells.
+
+Our times are those of the whole call on a SAM as `nv.read` returns it: checks, lineage and report
+included. IPOPT's and Clarabel's are those of the solve alone. The large SAMs are synthetic: scaled
+copies of Ethiopia 2022 that trade with each other, with noise of 15% on every cell.
+"""
+
+from __future__ import annotations
+
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from edikit.model.balancing import gras as edikit_gras
+from ipfn.ipfn import ipfn
+from scipy.special import kl_div
+
+import nexus_validate as nv
+from benchmarks.general_solvers import (
+    Solved,
+    entropy_by_clarabel,
+    entropy_by_ipopt,
+    supports_by_ipopt,
+)
+from benchmarks.harness import COMMAND, best_seconds, print_table, published, regions, run_command
+from nexus_validate.standards.detection import with_standard
+
+SAME_OBJECTIVE = 1e-7
+COEFFICIENTS = ["@activity", "@factor", "@enterprise", "@household"]
+CELL_ERROR, TOTAL_ERROR = 0.25, 0.05
+
+
+def ours(sam: nv.SAM, repeats: int, **options) -> Solved:
+    objective = nv.balance(sam, **options).objective
+    return Solved(best_seconds(lambda: nv.balance(sam, **options), repeats), objective)
+
+
+def line(problem: str, sam: nv.SAM, own: Solved, peer: str, theirs: Solved, target=None) -> list:
+    start = [problem, f"{len(sam.codes):,}", f"{len(sam.cells):,}", f"{own.seconds:.3f}", peer]
+    if theirs.objective is None:
+        return [*start, f"failed after {theirs.seconds:.1f}", "", verdict(target, False), ""]
+    ratio, apart = theirs.seconds / own.seconds, abs(theirs.objective / own.objective - 1)
+    return [
+        *start,
+        f"{theirs.seconds:.3f}",
+        f"{ratio:.1f}",
+        verdict(target, target and ratio >= target and apart <= SAME_OBJECTIVE),
+        f"{apart:.0e}{'' if apart <= SAME_OBJECTIVE else ' (over 1e-7)'}",
+    ]
+
+
+def verdict(target, met: bool) -> str:
+    return "" if target is None else f"{target}: {'met' if met else 'MISSED'}"
+
+
+def general_lines(sams: dict[int, nv.SAM]):
+    for copies, target in ((1, None), (10, 15), (47, 60)):
+        sam = sams[copies]
+        own, repeats = ours(sam, 7), 3 if copies < 47 else 1
+        yield line("entropy", sam, own, "IPOPT", entropy_by_ipopt(sam, repeats), target)
+        yield line("entropy", sam, own, "Clarabel", entropy_by_clarabel(sam, most_seconds=40))
+    for columns in ([], COEFFICIENTS):
+        rules = [{"error": CELL_ERROR}]
+        rules += [{"columns": columns, "as": "coefficient"}] if columns else []
+        settings = {"totals": {"error": TOTAL_ERROR, "points": 7}, "cells": rules}
+        name = f"supports, {'coefficients' if columns else 'values'}"
+        for copies, target in ((1, None), (10, 5)):
+            sam = sams[copies]
+            own = ours(sam, 3, method="supports", settings=settings)
+            shares = sam.select(columns, required=False)
+            theirs = supports_by_ipopt(sam, shares, CELL_ERROR, TOTAL_ERROR)
+            yield line(name, sam, own, "IPOPT", theirs, target)
+
+
+def gras_lines(base: nv.SAM, copies: int):
+    """Scale a noisy SAM to the totals that it had without the noise, by each tool's defaults.
+
+    ipfn cannot take negative cells, so every tool gets the cells' sizes.
+    """
+    prior, truth = (regions(base, copies, noise=noise).to_frame().abs() for noise in (0.15, 0))
+    prior, truth = prior.to_numpy(), truth.to_numpy()
+    across, down = truth.sum(axis=1), truth.sum(axis=0)
+    cells = {(i, j): float(prior[i, j]) for i, j in np.argwhere(prior).tolist()}
+    by_number = [dict(enumerate(side.tolist())) for side in (across, down)]
+    tools = {
+        "nv.gras": lambda: nv.gras(prior, across, down),
+        "ipfn": lambda: ipfn(prior.copy(), [across, down], [[0], [1]]).iteration(),
+        "edikit": lambda: edikit_gras(cells, *by_number).matrix,
+    }
+    first = None
+    for name, work in tools.items():
+        began = time.perf_counter()
+        found = work()
+        seconds = time.perf_counter() - began
+        seconds = min(seconds, best_seconds(work)) if seconds < 1 else seconds
+        if isinstance(found, dict):
+            found, listed = np.zeros(prior.shape), found
+            found[tuple(np.transpose(list(listed)))] = list(listed.values())
+        found = np.asarray(found)
+        objective = kl_div(found, prior).sum()
+        first = first or (seconds, objective)
+        missed = max(
+            np.abs(found.sum(axis=axis)[totals > 0] / totals[totals > 0] - 1).max()
+            for axis, totals in ((1, across), (0, down))
+        )
+        apart = f"{abs(objective / first[1] - 1):.0e}"
+        ratio = f"{seconds / first[0]:.1f}"
+        yield [f"{len(prior):,}", name, f"{seconds:.3f}", ratio, f"{missed:.0e}", apart]
+
+
+def million_cells() -> nv.SAM:
+    """Return a synthetic prior of 10,000 accounts, each of which pays 100 others."""
+    random, count, each = np.random.default_rng(0), 10_000, 100
+    columns = np.repeat(np.arange(count), each)
+    # One step from each band of 99, so that no cell is repeated and none is on the diagonal.
+    steps = 1 + np.tile(np.arange(each) * 99, count) + random.integers(0, 99, count * each)
+    codes = pd.Index([f"n{k}" for k in range(count)])
+    cells = {
+        "row": pd.Categorical.from_codes((columns + steps) % count, codes),
+        "column": pd.Categorical.from_codes(columns, codes),
+        "value": random.lognormal(0, 2, count * each),
+    }
+    metadata = nv.Metadata(standard="generic", synthetic=True)
+    return nv.SAM.from_cells(pd.DataFrame(cells), codes, metadata=metadata)
+
+
+def memory_lines():
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder) / "prior.csv"
+        nv.write(million_cells(), source, layout="long")
+        for name, options in (("entropy", ()), ("supports", ("--method", "supports"))):
+            target = Path(folder) / name
+            seconds, peak = run_command(*COMMAND, "balance", source, "-o", target, *options)
+            yield [name, f"{seconds:.1f}", f"{peak:.2f}", verdict(2, peak <= 2)]
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", nv.NexusWarning)
+    base = nv.read(published("nexus/ethiopia-2022.csv"))
+    sams = {copies: with_standard(regions(base, copies)) for copies in (1, 10, 47)}
+    sizes = ["Problem", "Accounts", "Cells", "nv.balance, s", "Peer", "Peer, s"]
+    print_table([*sizes, "Times faster", "Target", "Objectives differ by"], general_lines(sams))
+    print_table(
+        ["Accounts", "GRAS by", "Seconds", "Times ours", "Worst total off by", "Objective off by"],
+        (found for copies in (1, 10) for found in gras_lines(base, copies)),
+    )
+    print_table(
+        ["10,000 accounts, 1,000,000 cells, CSV to package", "Seconds", "Peak GB", "Target"],
+        memory_lines(),
+    )
+
+
+if __name__ == "__main__":
+    main()
