@@ -23,6 +23,8 @@ SPAN = 20.0
 _UNEXPLAINED, _NOISE = -7.0, -2.0
 # What a printed total counts for or against a correction. It may be stale, so it is not decisive.
 _TOTAL = 3.0
+# What it counts against a reading that it leaves an account which only receives, or only pays.
+_ONE_SIDED = -20.0
 
 
 class Evidence:
@@ -33,6 +35,8 @@ class Evidence:
         self._squares = ledger.around((ledger.values / np.abs(ledger.values).max()) ** 2)
         self._active = np.flatnonzero(ledger.around(np.abs(ledger.values)) > 0)
         self.accounts = len(self._active)
+        lacking = np.minimum(*ledger.degrees) == 0
+        self._one_sided = np.flatnonzero(lacking & ledger.is_out(ledger.gaps))
         sound = self._active[~ledger.is_out(ledger.gaps)[self._active]]
         # A table in whole numbers may balance exactly. Its sound accounts show how much of the
         # tolerance is really used.
@@ -46,12 +50,14 @@ class Evidence:
 
     def of_table(self, gaps: Floats) -> float:
         """Score all the gaps together."""
+        unmended = np.abs(gaps[self._one_sided] / self._ledger.gaps[self._one_sided]) > 0.5
         accounts, gaps = self._active, gaps[self._active]
         out = np.abs(gaps) > self._ledger.tolerance[accounts]
         count, unexplained = len(accounts), int(out.sum())
         which = math.lgamma(unexplained + 1) + math.lgamma(count - unexplained + 1)
         return (
             float(self._densities(accounts, gaps).sum())
+            + _ONE_SIDED * int(unmended.sum())
             + (_UNEXPLAINED + which - math.lgamma(count + 1) if unexplained else 0.0)
             + math.log(_ROOT * math.hypot(*np.where(out, gaps, self.spread[accounts]).tolist()))
         )
@@ -65,7 +71,9 @@ class Evidence:
         # Student's t with five degrees of freedom: some cells of a prior are worse than others.
         densities = np.log(0.38 / widths) - 3 * np.log1p((ledger.gaps[accounts] / widths) ** 2 / 5)
         sums = np.log(_ROOT * np.hypot.reduce(widths, axis=1))
-        return float((densities.sum(axis=1) + sums).max()) + _NOISE
+        return (
+            float((densities.sum(axis=1) + sums).max()) + _NOISE + _ONE_SIDED * len(self._one_sided)
+        )
 
     def of_totals(self, changes: tuple[Change, ...]) -> float:
         """Score changes by the printed totals that they would mend or break."""

@@ -108,7 +108,7 @@ class Expectations:
         grid = np.nan_to_num(grid)
         seen, likeness = np.append(grid[1:, 0], grid[0, 1:]), np.append(like_row, like_column)
         held = float(likeness @ (seen != 0))
-        allowed, negative = self._rule(row, column)
+        allowed, negative = self.rule(row, column)
         usually = 0.1 if self._standard.entries else 0.05
         filled = (held + 0.3 * usually) / (float(likeness.sum()) + 0.3)
         filled = min(max(filled, 0.01), 0.97) * (1 if allowed else 0.01)
@@ -123,7 +123,7 @@ class Expectations:
                 negative = 0.95 if before < 0 else min(negative, 0.02)
         return Expectation(filled, negative, _log_size(grid), earlier)
 
-    def _rule(self, row: int, column: int) -> tuple[bool, float]:
+    def rule(self, row: int, column: int) -> tuple[bool, float]:
         """Return whether the standard allows a cell, and the chance of a negative value in it."""
         if not self._standard.entries:
             return True, _NEGATIVE["warning"]

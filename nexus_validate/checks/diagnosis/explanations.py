@@ -25,7 +25,7 @@ _MOST_OUT = 60
 # With more than this, single cells are searched only if neither noise nor a line fits better.
 _MANY_OUT = 12
 _MOST_LINES, _MOST_WEIGHED = 8, 30
-_MOVING = ("shifted-line", "exchanged-lines", "dropped-cells")
+_FORBIDDEN = math.log(0.001)
 # A rival is stated if it is at least this likely beside the best, up to so many in a tie.
 _TIE_ODDS, _MOST_TIED = 1 / 50, 3
 
@@ -113,11 +113,16 @@ class Explainer:
             assert slip.side is not None
             line = slip.changes[0][slip.side]
             if after.sum() <= out.sum() - 2 and (out[line] or not after[line]):
-                # Slips in single cells are credited for putting a value where one is expected, so
-                # a line that moves values must be too.
-                moved = slip.changes[:_MOST_WEIGHED] if slip.kind in _MOVING else ()
-                weight = slip.weight + sum(map(self.expected.gain, moved))
-                yield self._reading((*reading.slips, replace(slip, weight=weight)))
+                weighed = replace(slip, weight=slip.weight + self._placing(slip))
+                yield self._reading((*reading.slips, weighed))
+
+    def _placing(self, slip: Slip) -> float:
+        """Credit a line for putting values where they are expected, as single cells are."""
+        changes = slip.changes[:_MOST_WEIGHED]
+        if slip.kind == "emptied-line":
+            # No other line is like an empty one, so only the standard can tell.
+            return _FORBIDDEN * sum(not self.expected.rule(c.row, c.column)[0] for c in changes)
+        return 0.0 if "unit" in slip.kind else sum(map(self.expected.gain, changes))
 
     def _count_out(self, reading: Reading) -> int:
         return int(self.ledger.is_out(reading.gaps).sum())
@@ -151,6 +156,8 @@ class Explainer:
         if 0 < self._count_out(others) <= _MANY_OUT or slip.side is None:
             steps = _Steps(self, others.gaps).best(others, 60)
             readings += [self._reading((*others.slips, step)) for step in steps]
+        # What leaves more accounts out is no alternative: mending it instead would not do.
+        readings = [r for r in readings if self._count_out(r) <= self._count_out(readings[0])]
         ends = {end for cell in slip.cells for end in cell}
         places: dict[object, dict[object, Reading]] = {}
         for reading in sorted(readings, key=lambda reading: -reading.score):
@@ -242,6 +249,6 @@ def _taken(reading: Reading) -> frozenset[tuple[int, int]]:
 
 def _place(slip: Slip) -> object:
     """Return where a slip sends the reader: two stories about one place are not a tie."""
-    if slip.side is None:
+    if slip.side is None or slip.kind == "account-unit":
         return slip.cells
     return slip.kind, slip.side, slip.changes[0][slip.side]

@@ -27,8 +27,6 @@ from nexus_validate.checks.diagnosis.ledger import (
 from nexus_validate.checks.diagnosis.slips import RATES, Change, Slip
 
 _SHORTLIST = 3
-# The log of the odds against any other reading of an account that is out and lacks a whole side.
-_ONE_SIDED = 20.0
 
 
 class LineSlips:
@@ -194,7 +192,7 @@ class LineSlips:
             if kept:
                 chance -= math.log(math.comb(kept + count, count))
             else:
-                chance += _ONE_SIDED + count * math.log(FLAT)
+                chance += count * math.log(FLAT) + (count - positive) * math.log(0.02)
                 chance -= math.log(math.comb(ledger.count, count))
             changes = tuple(change._replace(give=1.0) for change in _changes(side, line, old, new))
             yield self._slip("dropped-cells" if kept else "emptied-line", chance, changes, side, 0)
