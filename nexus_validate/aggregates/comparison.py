@@ -14,6 +14,7 @@ from nexus_validate.model.attribution import provenance
 from nexus_validate.model.cells import cell_keys, keyed_cells
 from nexus_validate.model.errors import listing
 from nexus_validate.model.sam import SAM
+from nexus_validate.standards.defaults import without_defaults
 from nexus_validate.standards.detection import standard_of, with_standard
 
 # A workbook keeps 15 or 16 digits, so a value that passed through one may differ in the last.
@@ -32,6 +33,7 @@ class Comparison:
     changed or not; empty unless the kinds of all accounts are known.
     `sources`: `id`, `title` and `change`. `attributions`: how many `cells` went from resting on
     the `old` sources to the `new`. `metadata`: each `field` with its `old` and `new` text.
+    `further`: the `name` and `change` of each satellite or attachment that differs.
     """
 
     accounts: pd.DataFrame
@@ -42,17 +44,18 @@ class Comparison:
     sources: pd.DataFrame
     attributions: pd.DataFrame
     metadata: pd.DataFrame
+    further: pd.DataFrame
 
     @property
     def same(self) -> bool:
-        """Whether the accounts, values, sources and description all agree."""
+        """Whether the accounts, values, sources, description and further tables all agree."""
         parts = (self.accounts, self.cells, self.sources, self.attributions, self.metadata)
-        return all(part.empty for part in parts)
+        return all(part.empty for part in (*parts, self.further))
 
 
 def diff(old: SAM, new: SAM) -> Comparison:
     """Compare two versions of a table. A blank, a zero and a cell of an absent account are 0."""
-    old, new = with_standard(old), with_standard(new)
+    old, new = _as_documented(old), _as_documented(new)
     codes = new.codes.union(old.codes, sort=False)
     own = [cell_keys(codes, sam.table) for sam in (old, new)]
     keys = np.union1d(*own)
@@ -70,7 +73,14 @@ def diff(old: SAM, new: SAM) -> Comparison:
         sources=_sources(old, new),
         attributions=_attributions(before, after),
         metadata=_metadata(old, new),
+        further=_further(old, new),
     )
+
+
+def _as_documented(sam: SAM) -> SAM:
+    """Drop the standard's default sources, which say nothing about this version of the table."""
+    sam = with_standard(sam)
+    return without_defaults(sam, {source.id for source in standard_of(sam).sources})
 
 
 def _aligned(sam: SAM, places: NDArray[np.int64], count: int) -> pd.DataFrame:
@@ -179,6 +189,21 @@ def _attributions(before: pd.DataFrame, after: pd.DataFrame) -> pd.DataFrame:
     counts = counts.astype({"old": "str", "new": "str"})
     changed = counts[counts["old"] != counts["new"]]
     return changed.sort_values("cells", ascending=False, kind="stable", ignore_index=True)
+
+
+def _further(old: SAM, new: SAM) -> pd.DataFrame:
+    before, after = (
+        {s.name: s.values.sort_index().to_frame("value") for s in sam.satellites}
+        | {attachment.name: attachment.table for attachment in sam.attachments}
+        for sam in (old, new)
+    )
+    lines = []
+    for name in {**before, **after}:
+        if name not in before or name not in after:
+            lines.append((name, "added" if name in after else "removed"))
+        elif before[name].to_csv(float_format="%.14g") != after[name].to_csv(float_format="%.14g"):
+            lines.append((name, "edited"))
+    return pd.DataFrame(lines, columns=["name", "change"], dtype="str")
 
 
 def _metadata(old: SAM, new: SAM) -> pd.DataFrame:

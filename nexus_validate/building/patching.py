@@ -155,8 +155,10 @@ def _refuse(
     if len(findings) == 1:
         what = f"{name}, line {findings[0].line}: {findings[0].message}"
     else:
-        lines = listing(dict.fromkeys(finding.line for finding in findings))
-        what = f"{name} cannot be applied, because of lines {lines}."
+        lines = dict.fromkeys(finding.line for finding in findings)
+        what = (
+            f"{name} cannot be applied, because of line{'s' * (len(lines) > 1)} {listing(lines)}."
+        )
     raise error(f"{what}{advice} Nothing was changed.", findings)
 
 

@@ -27,6 +27,7 @@ def comparison_document(
         Table("sources", "Sources", found.sources, most=5 * top),
         Table("attributions", "Cells that rest on other sources", found.attributions, most=top),
         Table("metadata", "Description", found.metadata),
+        Table("further", "Satellites and attachments", found.further),
     )
     changes = found.accounts["change"]
     return Document(
@@ -61,7 +62,8 @@ def _summary(found: Comparison) -> Iterator[str]:
         }
         detail = ", ".join(f"{count:,} {what}" for what, count in parts.items() if count)
         yield f"{counted(len(cells), 'cell')} changed{f' ({detail})' if detail else ''}."
-    for noun, frame in (("account", found.accounts), ("source", found.sources)):
+    listed = {"account": found.accounts, "source": found.sources, "further table": found.further}
+    for noun, frame in listed.items():
         counts = frame["change"].value_counts(sort=False).items()
         if len(frame):
             yield f"{', '.join(f'{counted(count, noun)} {what}' for what, count in counts)}."
@@ -74,6 +76,8 @@ def _warnings(found: Comparison) -> Iterator[str]:
 
 
 def _notes(found: Comparison, synthetic: bool) -> Iterator[str]:
+    if len(found.attributions) and (found.attributions[["old", "new"]] == "").any(axis=None):
+        yield "A blank among a cell's sources means that this version documents none."
     if found.aggregates.empty and len(found.cells):
         yield "Macro aggregates are left out: they need two SAMs whose accounts all have kinds."
     if synthetic:
