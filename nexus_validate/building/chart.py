@@ -178,7 +178,8 @@ class Chart:
                 self._inputs.problems.add(line.spot, "Each account needs a code of its own.")
             spots[line["code"]] = line.spot
         own = {line["code"]: line for line in lines}
-        found = self._standard.classify(own or self._standard.suggested)
+        listed = () if self._standard.name == "nexus" else self._standard.suggested
+        found = self._standard.classify(own or listed)
         for column in ("label", "kind") if own else ():
             given = pd.Series({code: line[column] for code, line in own.items()})
             found[column] = given.where(given != "", found[column])
@@ -189,10 +190,10 @@ class Chart:
                 f"{code} is of the kind '{kind}', and must be one of {listing(MACRO_OF, 99)}.",
             )
         if found.empty:
-            message = (
-                f"The standard {self._standard.name} lists no accounts. Give an accounts table."
-            )
+            message = f"{self._standard.name} leaves the accounts open. List them in accounts.csv."
             self._inputs.problems.add(self._inputs.recipe.spot("standard"), message)
+            # Every line that names an account would fail too, and hide this.
+            self._inputs.problems.raise_any(f"The recipe {self._inputs.recipe.folder}")
         unpaired = found["macro"].isin(["act", "com"]) & (found["sector"] == "")
         found.loc[unpaired, "sector"] = found.index[unpaired].str[1:]
         return found.loc[found["macro"].notna(), ["label", "kind", "macro", "sector", "group"]]

@@ -68,6 +68,11 @@ class Detail:
                     f"No cell rests on {counted(len(idle), 'line')} for {cell_text(cell)}, from "
                     f"{idle[0]}. Other lines take precedence, or there is nothing to spread."
                 )
+        for cell in (cell for cell in self.table.filled if self.macro.rules.get(cell) == "none"):
+            warnings.append(
+                f"The base table has {cell_text(cell)}, but the recipe has no figure or no account "
+                "for it, so it is 0."
+            )
         for cell in self.proxies:
             if not {"proxy", "rates"} & self.methods.get(cell, {}).keys():
                 warnings.append(

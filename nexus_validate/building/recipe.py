@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import tomllib
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -189,7 +190,7 @@ def _worded(fault: dict[str, Any]) -> str:
 def _line_of(text: str, keys: tuple[str | int, ...]) -> int | None:
     """Find a key's line. The TOML parser keeps no places."""
     lines, found = text.splitlines(), -1
-    for key, after in zip(keys, [*keys[1:], 0], strict=True):
+    for key, after in pairwise([*keys, 0]):
         if isinstance(key, int):
             continue
         name = rf"""["']?{re.escape(key)}["']?"""

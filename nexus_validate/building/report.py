@@ -72,7 +72,7 @@ def build_report(
         "discrepancy_in": inputs.recipe.choices.discrepancy if macro.discrepancy.value else None,
         "private_savings": {"total": sum(savings.values()), **savings},
         "macro": [
-            described(c) | {"rule": macro.rules[c], "spread_by": ", ".join(methods.get(c, ()))}
+            described(c) | {"rule": _rule(macro, c), "spread_by": ", ".join(methods.get(c, ()))}
             for c in filled
         ],
         "overruled": overruled,
@@ -88,6 +88,11 @@ def build_report(
     }
 
 
+def _rule(macro: Macro, cell: Cell) -> str:
+    absorbs = cell == macro.absorber and macro.discrepancy is not ZERO
+    return f"{macro.rules[cell]}{', discrepancy' if absorbs else ''}"
+
+
 def _overruled(macro: Macro) -> Iterator[tuple[Cell, Record]]:
     for cell, claims in macro.figures.claims.items():
         if cell in PARTS:
@@ -97,7 +102,7 @@ def _overruled(macro: Macro) -> Iterator[tuple[Cell, Record]]:
             yield (
                 cell,
                 {
-                    "rule": macro.rules[cell],
+                    "rule": _rule(macro, cell),
                     "overruled_value": claim.term.value,
                     "overruled_table": claim.table,
                 },

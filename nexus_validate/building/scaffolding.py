@@ -66,7 +66,9 @@ def _blank(folder: Path, name: str) -> dict[str, pd.DataFrame]:
         [(name, f"{item.label}. {item.hint}.") for name, item in ITEMS.items()],
         columns=["item", "note"],
     )
-    filled["accounts"] = standard.classify(standard.suggested).reset_index()
+    # `nexus` lists the accounts of both Nexus lists, which overlap.
+    start = load_standard("nexus-42") if name == "nexus" else standard
+    filled["accounts"] = standard.classify(start.suggested).reset_index()
     is_macro = "act" in standard.suggested
     # The two Nexus lists are fixed, so a table of accounts would only invite edits that fail check.
     unwanted = _DETAIL if is_macro else ("accounts",) if name in ("nexus-58", "nexus-42") else ()

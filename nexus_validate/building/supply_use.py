@@ -64,6 +64,11 @@ class SupplyUse:
             if code in found
         }
 
+    @property
+    def filled(self) -> list[Cell]:
+        """The macro cells that the table has figures for."""
+        return list(dict.fromkeys(cell for cell, _ in self._terms))
+
     def uses(self, activity: str) -> dict[str, Term]:
         """Return an activity's use of each commodity."""
         found = self._uses.get(activity, {})

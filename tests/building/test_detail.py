@@ -208,3 +208,20 @@ def test_satellites_are_read_with_their_source(folder):
     assert (people.name, people.source, people.values["hhd-r1"]) == ("population", "survey", 7)
     (fault,) = faults(nv.build, folder(end=end, people="code,population\nhhd-r9,7\n"))
     assert "people.csv, line 2: no account has the code 'hhd-r9'" in fault
+
+
+def test_a_negative_input_is_refused_and_a_negative_surplus_warned_of(folder, prior):
+    (fault,) = faults(nv.build, folder(use=USE.replace("Food,10,", "Food,-10,")))
+    assert "Intermediate demand (com, act) comes out negative in 2 cells: (cfood, amaiz)" in fault
+    with pytest.warns(nv.NexusWarning, match=r"capital \(fcap, act\) comes out negative"):
+        prior(use=USE.replace("Surplus,50,50", "Surplus,50,-5"))
+
+
+def test_margins_with_no_account_are_not_dropped_in_silence(prior):
+    with pytest.warns(nv.NexusWarning, match=r"The base table has margins \(trc, com\), but"):
+        prior(accounts=ACCOUNTS.replace("trc\n", ""))
+
+
+def test_the_open_standard_needs_a_list_of_accounts(folder):
+    (fault,) = faults(nv.build, folder(accounts="code\n"))
+    assert fault == "recipe.toml:1: nexus leaves the accounts open. List them in accounts.csv."
