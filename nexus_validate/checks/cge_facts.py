@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from nexus_validate.checks.balance import dust
 from nexus_validate.checks.partners import Partners, Side
+from nexus_validate.model.accounts import kinds_under
 from nexus_validate.model.precision import FLOOR
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.detection import standard_of
@@ -102,6 +103,8 @@ def cell_facts(sam: SAM) -> pd.DataFrame:
 def lacking_accounts(sam: SAM, kinds: tuple[str, ...] = _EXPECTED) -> pd.DataFrame:
     """Return the standard's `code`, `label` and `kind` for each of the kinds that the SAM lacks."""
     present, taken = set(sam.accounts["kind"]), set(sam.codes.str.casefold())
+    # An account for taxes in general may hold any of them.
+    present |= set(kinds_under("tax")) if "tax" in present else set()
     listed = pd.DataFrame(
         [
             (account.code, account.label, account.kind)

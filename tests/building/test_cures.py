@@ -190,3 +190,18 @@ def test_expected_accounts_are_added_empty():
     prepared = nv.prepare(nv.aggregate(looped(), {"dstk": "s-i", "*": "*"})).sam
     assert prepared.accounts.loc["dstk", "kind"] == "stocks"
     assert prepared.receipts["dstk"] == prepared.payments["dstk"] == 0
+
+
+def test_dropping_a_required_account_widens_the_standard():
+    homes = [f"hhd-{place}{k}" for place in "ru" for k in range(2, 6)]
+    sam = looped(codes=[*CODES, "flab-p", "flab-s", *homes]).described(standard="nexus-42")
+    with pytest.warns(nv.NexusWarning, match="nexus-42 requires flab-p.*follows nexus"):
+        assert list(nv.prepare(sam).sam.codes) == CODES
+
+
+def test_trade_is_netted_with_the_partner_that_it_passes_through():
+    sam = looped((600, "row-east cmaiz"))
+    prepared = nv.prepare(sam, "re-exports").sam
+    # The excess of 150 is shared as the two-way trade with each partner is: 50 to 600.
+    assert prepared.value("row-east", "cmaiz") == pytest.approx(600 - 150 * 600 / 650)
+    assert prepared.value("cmaiz", "row") == pytest.approx(70 - 150 * 50 / 650)

@@ -53,7 +53,7 @@ def test_every_cure_replays_from_the_package_and_can_be_traced(tmp_path):
     assert set(CURES) - set(result.steps["cure"]) == {"model-accounts"}
     nv.write(result.sam, tmp_path / "prepared")
     report = nv.check(tmp_path / "prepared", purpose="cge")
-    assert {finding.rule for finding in report.findings} == {"no-domestic-sales"}
+    assert [finding for finding in report.findings if finding.severity != "note"] == []
     steps = nv.read(tmp_path / "prepared").lineage.steps
     assert {"cure": "re-exports"} in [step.details for step in steps]
 

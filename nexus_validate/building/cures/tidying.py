@@ -13,7 +13,8 @@ from nexus_validate.checks import cge_facts
 from nexus_validate.model.errors import NexusWarning, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount, counted
-from nexus_validate.standards.detection import detect, standard_of, with_standard
+from nexus_validate.standards.detection import standard_of, with_standard
+from nexus_validate.standards.loading import load_standard
 
 
 def _blanked(sam: SAM, cells: pd.DataFrame, cure: str, description: str) -> SAM:
@@ -57,9 +58,11 @@ def empty_accounts(sam: SAM) -> SAM:
     satellites = (replace(s, values=s.values.drop(idle, errors="ignore")) for s in sam.satellites)
     result, standard = replace(result, satellites=tuple(satellites)), standard_of(sam)
     if (needed := standard.missing(result.accounts)) and not standard.missing(sam.accounts):
-        result = with_standard(result, detect(result.accounts))
-        if (name := standard_of(result).name) != standard.name:
-            _warn(f"{standard.name} requires {listing(needed)}, so the result follows {name}.")
+        nexus = load_standard("nexus")
+        fits = nexus.classify(result.accounts)["known"].all() and not nexus.missing(result.accounts)
+        wider = "nexus" if fits else "generic"
+        _warn(f"{standard.name} requires {listing(needed)}, so the result follows {wider}.")
+        return with_standard(result, wider)
     return result
 
 
