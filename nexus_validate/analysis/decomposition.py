@@ -53,7 +53,7 @@ class _Split:
 
     def onward(self, amounts: Floats) -> Floats:
         """Return A* times some amounts."""
-        return self.within.solve(self.between @ amounts)
+        return self.within.solve(np.asarray(self.between @ amounts))
 
     def opened(self, amounts: Floats) -> Floats:
         """Return M2 times some amounts."""
@@ -110,7 +110,7 @@ def decompose(
     direct = effects[effect].weights(economy)
     within = opened = split.within.pull_back(direct)
     for _ in range(split.count - 1):
-        opened = within + split.within.pull_back(split.between.T @ opened)
+        opened = within + split.within.pull_back(np.asarray(split.between.T @ opened))
     whole = economy.system.pull_back(direct)
     terms = {
         "injection": direct,

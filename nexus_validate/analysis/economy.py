@@ -63,13 +63,13 @@ class Economy:
             np.bincount(side, minlength=count) for side in (flows.rows, flows.columns)
         )
         reasons: list[str | None] = [None] * len(self.codes)
-        for number in np.flatnonzero(self.silent):
+        for number in np.flatnonzero(self.silent).tolist():
             at = self.positions[number]
             fault = "never pays" if receives[at] else "is empty"
             fault = "has payments that add up to zero" if pays[at] else fault
             reasons[number] = f"{self.codes[number]} {fault}"
         sinks = listing(self.codes[self.silent & (receives[self.positions] > 0)].tolist(), 3)
-        for number in np.flatnonzero(~self.defined & ~self.silent):
+        for number in np.flatnonzero(~self.defined & ~self.silent).tolist():
             reasons[number] = (
                 f"{self.lost[number]:.0%} of an injection into {self.codes[number]} ends in "
                 f"{sinks}, from where it is never paid on"

@@ -16,6 +16,7 @@ from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.selectors import Selector
 
 _STATE = "@tax,@government"
+_BESIDE_GDP = ("@household,@enterprise,@savings,@stocks", "@activity,@commodity,@margin")
 _RESERVED = ("code", "label", "kind", "reason", "backward", "forward", "linkage", "total")
 
 
@@ -76,8 +77,8 @@ def _sam_effects(flows: Flows) -> dict[str, Effect]:
     imports = cells(AGGREGATES["imports"].add)
     needs = {
         "gdp": ("@activity", Effect(cells=cells(AGGREGATES["gdp"].add))),
-        "factor_income": ("@factor", Effect(flows.of_kind("@factor") * 1.0)),
-        "household_income": ("@household", Effect(flows.of_kind("@household") * 1.0)),
+        "factor_income": ("@factor", Effect(flows.of_kind("@factor").astype(float))),
+        "household_income": ("@household", Effect(flows.of_kind("@household").astype(float))),
         "imports": ("@world", Effect(cells=imports | flows.abroad)),
         "paid_abroad": ("@world", Effect(cells=paid_to("@world") & ~imports)),
         "revenue": (_STATE, Effect(cells=paid_to(_STATE))),
@@ -86,6 +87,9 @@ def _sam_effects(flows: Flows) -> dict[str, Effect]:
     if flows.of_kind("@other").any():
         # An account of no known kind may be a factor or a tax, and so belong to GDP.
         del needs["gdp"]
+    elif (direct := cells([_BESIDE_GDP])).any():
+        payees = flows.named(np.bincount(flows.rows, direct, len(flows.totals)) > 0)
+        flows.warnings.append(f"GDP leaves out what producers pay straight to {payees}.")
     return {name: effect for name, (kinds, effect) in needs.items() if flows.of_kind(kinds).any()}
 
 

@@ -93,7 +93,7 @@ def _numbers(accounts: pd.DataFrame) -> pd.DataFrame:
     codes = accounts.index
     for code in codes[codes.isin(_LINES.index) | codes.str.contains("[{}]")]:
         raise InputError(f"'{code}' cannot be the code of a sector here. Rename it.")
-    given = accounts[names].apply(pd.to_numeric, errors="coerce").astype(float)
+    given: pd.DataFrame = accounts[names].apply(pd.to_numeric, errors="coerce").astype(float)
     for name in names:
         if not np.isfinite(given[name]).all():
             raise InputError(

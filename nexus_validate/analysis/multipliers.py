@@ -72,7 +72,7 @@ def _account_effects(economy: Economy, on: Selector | None, taken: list[str]) ->
     if on is None:
         return {}
     codes = economy.sam.codes
-    chosen = np.flatnonzero(economy.sam.select(on))
+    chosen = np.flatnonzero(economy.sam.select(on)).tolist()
     for code in codes[chosen].intersection([*taken, "code", "label", "kind", "reason"]):
         raise InputError(
             f"The account '{code}' has the name of another column of the result. Leave it out "
@@ -90,7 +90,7 @@ def _with_ratio_reasons(economy: Economy, direct: dict[str, Floats]) -> list[str
     """Return the accounts' reasons, with one for each sector that has a ratio undefined."""
     reasons = list(economy.reasons)
     none = {name.replace("_", " "): _is_nothing(own) for name, own in direct.items()}
-    for at in np.flatnonzero(economy.defined & np.any(list(none.values()), axis=0)):
+    for at in np.flatnonzero(economy.defined & np.any(list(none.values()), axis=0)).tolist():
         lacking = " or ".join(name for name, mask in none.items() if mask[at])
         reasons[at] = f"{economy.codes[at]} has no {lacking} of its own to divide by"
     return reasons
@@ -99,7 +99,7 @@ def _with_ratio_reasons(economy: Economy, direct: dict[str, Floats]) -> list[str
 def _linkages(economy: Economy) -> dict[str, Any]:
     """Return Rasmussen's indices among the sectors that have multipliers, and their class."""
     defined, system = economy.defined, economy.system
-    sums = system.pull_back(defined * 1.0), system.solve(defined * 1.0)
+    sums = system.pull_back(defined.astype(float)), system.solve(defined.astype(float))
     mean = sums[0][defined].mean() if defined.any() else np.nan
     backward, forward = (np.where(defined, total / mean, np.nan) for total in sums)
     # An index that is 1 but for floating-point error is not above the mean.

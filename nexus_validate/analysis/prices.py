@@ -112,7 +112,7 @@ def _rise(flows: Flows, selector: str, given: float | str) -> tuple[Floats, Floa
         names = flows.named(chosen & ~flows.endogenous, 4)
         abroad = " (for imports only)" if (chosen & flows.of_kind("@world")).any() else ""
         parts.append(f"What is paid to {names}{abroad} changes by {share:+.2%}.")
-    return share * accounts, share * cells, " ".join(parts)
+    return np.where(accounts, share, 0.0), np.where(cells, share, 0.0), " ".join(parts)
 
 
 def _indices(flows: Flows) -> dict[str, tuple[Floats, Floats]]:

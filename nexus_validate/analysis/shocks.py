@@ -138,7 +138,7 @@ def _target(flows: Flows, chosen: Mask, payers: Mask, by_payer: bool) -> tuple[s
         cells = chosen[flows.rows] & payers[flows.columns]
         who = "" if (payers == ~flows.endogenous).all() else f" by {flows.named(payers, 4)}"
         return "cells", flows.values * cells, f"{demand.format(who)} {names}"
-    weights = flows.totals * chosen if by_payer or chosen.sum() > 1 else chosen * 1.0
+    weights = flows.totals * chosen if by_payer or chosen.sum() > 1 else chosen.astype(float)
     what = "the supply of" if sorts[1].any() else demand.format("")
     return "accounts", weights, f"{what} {names}"
 

@@ -136,4 +136,5 @@ def economic_structure(sam: SAM) -> pd.DataFrame:
     shares = {topic: part / (part.sum() or np.nan) for topic, part in amounts.items()}
     uses = demand.drop(index=["gdp", "value-added"]).set_index("label")["value"]
     shares["demand"] = uses / (demand["value"]["gdp"] or np.nan)
-    return pd.concat(shares, names=["topic", "name"]).rename("share").reset_index()
+    stacked: pd.Series[float] = pd.concat(shares, names=["topic", "name"])
+    return stacked.rename("share").reset_index()

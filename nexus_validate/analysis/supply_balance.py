@@ -105,7 +105,7 @@ def _add_prices(found: dict[str, Floats], inputs: supply.Technology) -> list[str
 def _figures(figures: pd.DataFrame, sectors: pd.Index[str]) -> dict[str, Floats]:
     given = figures.set_index("code") if "code" in figures else figures
     given = given.drop(columns="label", errors="ignore").dropna(axis=1, how="all")
-    for name in given.columns.difference(_FIGURES):
+    for name in given.columns.difference([*_FIGURES]):
         raise InputError(f"No figure is called '{name}'. They are {listing(_FIGURES)}.")
     for code in given.index.difference(sectors):
         raise InputError(f"No sector has the code '{code}'.{did_you_mean(str(code), sectors)}")

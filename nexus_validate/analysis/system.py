@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -64,7 +66,9 @@ class System:
 
     def _solve(self, given: Floats, transposed: bool) -> Floats:
         if self._sparse is not None:
-            return np.asarray(self._sparse.solve(given, trans="T" if transposed else "N"))
+            # The stubs lack the argument `trans`.
+            solve: Any = self._sparse.solve
+            return np.asarray(solve(given, trans="T" if transposed else "N"))
         solved = lapack.dgetrs(self._factors, self._pivots, given, trans=int(transposed))[0]
         return np.asarray(solved)
 

@@ -78,7 +78,8 @@ def subtotal_gaps(sam: SAM, parts: IOTable, side: str) -> list[tuple[str, pd.Dat
     lines = parts.rows if side == "row" else parts.columns
     counted = parts.lines(lines, parts.inputs | parts.supplies if side == "row" else parts.demands)
     across = parts.demands if side == "row" else parts.inputs | parts.supplies
-    accounts, found = sam.accounts, []
+    accounts = sam.accounts
+    found: list[tuple[str, pd.DataFrame | None]] = []
     kinds = accounts["kind"].to_numpy()
     for line in np.flatnonzero((lines.accounts >= 0) & (kinds[lines.accounts] == "subtotal")):
         code, label = sam.codes[lines.accounts[line]], accounts["label"].iloc[lines.accounts[line]]

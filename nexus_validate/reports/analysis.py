@@ -157,10 +157,10 @@ def summary_document(sam: SAM, results: Mapping[str, pd.DataFrame], brief: bool)
     """Show the tables of `summary`."""
     tables, facts = [], {}
     for key, frame in results.items():
-        shares = [n for n in frame.select_dtypes("number") if n not in _LEVELS]
+        shares = [n for n in frame.select_dtypes("number").columns if n not in _LEVELS]
         formats = dict.fromkeys(shares, ".1%")
         if key in ("macro", "growth"):
-            formats = dict.fromkeys(frame.select_dtypes("number"), _common_spec(frame))
+            formats = dict.fromkeys(frame.select_dtypes("number").columns, _common_spec(frame))
         note, totals = "", frame.attrs.get("totals")
         if totals:
             facts["all_households"], formats["relative_consumption"] = totals, ".2f"

@@ -137,7 +137,7 @@ def _by_heading(sam: SAM, side: str, lines: Side) -> np.ndarray:
     labels = sam.accounts["label"].to_numpy()
     kinds = np.full(len(lines.accounts), "sector", dtype=object)
     doubtful = []
-    for line in np.flatnonzero(lines.accounts >= 0):
+    for line in np.flatnonzero(lines.accounts >= 0).tolist():
         heading = sam.codes[lines.accounts[line]], labels[lines.accounts[line]]
         total = says_total(*heading)
         kinds[line] = heading_kind(side, *heading) or ("subtotal" if total else _PLAIN_KIND[side])
@@ -164,7 +164,7 @@ def _find_uncounted(side: str, sides: dict[str, Side], kinds: dict[str, np.ndarr
         own[~within & (own == "primary-input")] = "other"
     if lines.fit(target, slack, _counted(own) & within) > LIKELY:
         return
-    for line in np.flatnonzero(_counted(own) & (own != "sector")):
+    for line in np.flatnonzero(_counted(own) & (own != "sector")).tolist():
         size = np.abs(lines.values[line, lines.sectors]).sum()
         if size > 10 * lines.room(line)[lines.sectors].sum():
             parts, fit = lines.best_run(line, _counted(own))

@@ -59,7 +59,9 @@ def test_a_household_without_people_is_named():
 
 def test_a_flow_on_neither_side_of_gdp_is_warned_of():
     payments = {**CIRCUIT, "act": {**CIRCUIT["act"], "lab": 370, "hhd": 30}, "lab": {"hhd": 370}}
-    assert "differ by 30" in said(nv.summary(sam_of(payments, KINDS))["gdp"])
+    sam = sam_of(payments, KINDS)
+    assert "differ by 30" in said(nv.summary(sam)["gdp"])
+    assert "GDP leaves out what producers pay straight to hhd" in said(nv.multipliers(sam))
 
 
 def test_accounts_without_kinds_cannot_be_summarised():

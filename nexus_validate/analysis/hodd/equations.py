@@ -30,8 +30,8 @@ READINGS = (
     "Supply uses the total coefficients of 1967 (Table I). Their columns sum to between 99.99 and "
     "100.01, so GDP and imports meet final demand to 0.01%.",
     "The demand shares sum to 99.9, and are scaled to 100. Traditional dwellings are demand for "
-    "the traditional sector, and government investment for industry. Demand and value added are both "
-    "at factor cost, as the model has no indirect taxes.",
+    "the traditional sector, and government investment for industry. Demand and value added are "
+    "both at factor cost, as the model has no indirect taxes.",
     "Equation 30 is linear in the gap and the relative price. The gaps of the traditional sector "
     "and of government count in total imports as they are, by equation 29.",
     "The scan lacks equation 9. It is taken as equations 7 and 8 with a free coefficient on each "
