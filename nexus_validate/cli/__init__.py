@@ -5,6 +5,8 @@ A command's module imports the heavy libraries inside the command, so that `--he
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -112,6 +114,9 @@ def main() -> NoReturn:
             stream.reconfigure(errors="backslashreplace")
     # As an exception, a request to stop lets a half-written output clear itself away.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # A short run would spend a fifth of its time looking for garbage among what it has imported.
+    gc.set_threshold(100_000, 50, 50)
+    atexit.register(gc.freeze)
     try:
         status = run(sys.argv[1:])
     except KeyboardInterrupt:
