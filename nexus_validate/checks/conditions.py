@@ -55,7 +55,11 @@ def failures(facts: pd.DataFrame, conditions: Sequence[Condition]) -> list[Failu
     """Validate the facts against all the conditions at once."""
     schema = pa.DataFrameSchema(
         # An infinity would pass a comparison and a null would skip it, so both are refused first.
-        {"value": pa.Column(checks=pa.Check(np.isfinite, n_failure_cases=1), nullable=False)},
+        {
+            "value": pa.Column(
+                checks=pa.Check(lambda v: np.isfinite(v), n_failure_cases=1), nullable=False
+            )
+        },
         checks=[_check(condition) for condition in conditions],
     )
     facts = facts.reset_index(drop=True)
