@@ -81,6 +81,11 @@ def test_a_source_lists_its_cells_its_share_and_its_age(site):
     assert "Unconfirmed" in site["small/sources/nexus-national-accounts.html"].text
 
 
+def test_an_entry_says_if_its_sources_are_only_the_defaults(site):
+    assert "Unconfirmed. For all of the cells" in site["small/entries/1.html"].text
+    assert "Unconfirmed" not in site["small/entries/18.html"].text
+
+
 def test_an_account_shows_its_isic_and_faostat_content(site):
     text = site["small/accounts/amaiz.html"].text
     assert "ISIC Revision 4" in text

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from nexus_validate.model.lineage import LEVELS
 from nexus_validate.site.edition import Edition, positions_by
 from nexus_validate.site.rendering import Page, Part, parts_of
 from nexus_validate.standards.concordances import CONCORDANCES, concordance
@@ -15,12 +16,13 @@ from nexus_validate.standards.standard import Entry
 
 
 class Filled(NamedTuple):
-    """An entry, with its number of cells, their sum, and the sources that they rest on."""
+    """An entry's number of cells, their sum, their sources, and how many have only defaults."""
 
     entry: Entry
     cells: int
     value: float
     sources: list[int]
+    unconfirmed: int
 
 
 def filled_entries(edition: Edition) -> list[Filled]:
@@ -29,8 +31,15 @@ def filled_entries(edition: Edition) -> list[Filled]:
     counts, sums = cells["entry"].value_counts(), cells.groupby("entry")["value"].sum()
     cited = edition.citations.join(cells["entry"], on="cell", how="inner")
     sources = cited.groupby("entry")["source"].unique()
+    defaults = cells.loc[cells["level"] == LEVELS.index("standard"), "entry"].value_counts()
     return [
-        Filled(entry, int(counts.get(k, 0)), float(sums.get(k, 0)), list(sources.get(k, ())))
+        Filled(
+            entry,
+            int(counts.get(k, 0)),
+            float(sums.get(k, 0)),
+            list(sources.get(k, ())),
+            int(defaults.get(k, 0)),
+        )
         for k, entry in edition.entries.items()
     ]
 
