@@ -129,3 +129,29 @@ def test_shares_that_no_balanced_sam_can_meet_are_infeasible():
     lines = "flab-n,*-a,1,receipts,\nflab-n,*-b,0,receipts,\nflab-n,*-b,1,payments,\n"
     with pytest.raises(nv.InfeasibleError, match="flab-n"):
         nv.split(small_sam(), shares(lines))
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        ("", "It has no lines"),
+        ("ent,*-a,0.5,,\nent,*-a,0.5,,\n", "name *-a twice"),
+        (f"{HALVES}hhd-r1,*-m,1,,nobody\n", "No account matches 'nobody'"),
+        (f'{HALVES}hhd-r1,*-m,1,,"ent,gov"\nhhd-r1,*-f,1,,"ent,row"\n', "neither is narrower"),
+        (
+            f"{HALVES}ent,*-a,0.5,,\nent,*-b,0.5,,\nent,*-a,1,,hhd-r1-m\nhhd-r1,*-m,1,,ent-a\n",
+            "each side's shares depend on how the other is split",
+        ),
+    ],
+)
+def test_shares_that_do_not_settle_a_cell_are_refused(lines, message):
+    assert message in "\n".join(faults(nv.split, small_sam(), shares(lines)))
+
+
+def test_codes_that_a_fixed_list_lacks_move_the_sam_to_the_open_standard(fictivia):
+    lines = shares("acoff,acofe,70,,\nacoff,ateal,30,,\n").assign(measure="percent", label="New *")
+    with pytest.warns(nv.NexusWarning, match="nexus-58 does not list acofe and ateal"):
+        sam = nv.split(fictivia, lines.assign(source="Customs"))
+    assert sam.accounts.loc["ateal", "label"] == "New Activities - Coffee and tea"
+    assert (sam.metadata.standard, complaints(sam)) == ("nexus", [])
+    assert sam.lineage.sources[-1].id == "customs-2"
