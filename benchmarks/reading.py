@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -48,6 +49,7 @@ def against_frictionless(package: Path) -> None:
     """Time both validators on one package."""
     ours, memory = best_run(*COMMAND, "check", package)
     peer = (sys.executable, "-m", "frictionless", "validate", package / "datapackage.json")
+    run_command(*peer[:3], "--version")
     theirs, their_memory = run_command(*peer)
     print_table(
         ["Package of 1,000,000 cells", "`check`", "`frictionless validate`", "Ratio", "Target"],
@@ -93,9 +95,12 @@ def start_up() -> None:
 
 def main() -> None:
     """Print the three tables."""
-    start_up()
     forms = {"package": ("", None), "long CSV": (".csv", "long"), "matrix CSV": (".csv", "matrix")}
     with tempfile.TemporaryDirectory() as folder:
+        # An installed package has its bytecode, as the peers do. A checkout may not.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = str(Path(folder, "bytecode"))
+        start_up()
         inputs: dict[str, list[Path]] = {name: [] for name in forms}
         for cells in (CELLS // 10, CELLS):
             sam = synthetic(cells)

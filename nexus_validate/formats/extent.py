@@ -78,8 +78,17 @@ class _Scan:
         numbers = [word for word in words if not word[0].isalpha()]
         if is_running(numbers) and (bare or len(numbers) > 3):
             return True
+        if self.repeats_codes(numbers):
+            return True
         whole = all(loose(word).isalnum() for word in words) or is_corner_word(label)
         return bare and whole and len(set(words)) == len(words)
+
+    def repeats_codes(self, numbers: list[str]) -> bool:
+        """Whether the numbers of a line are those that stand, in order, before the rows."""
+        lines = np.array(sorted(self.matched), dtype=np.int64)
+        first = int(self.cross[0])
+        places = range(max(first - _MOST_LEVELS, 0), first) if len(set(numbers)) > 1 else ()
+        return any(numbers == self.grid.flipped.across(place, lines) for place in places)
 
     def levels(self) -> list[int]:
         """Return the lines of the header."""

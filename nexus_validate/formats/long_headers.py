@@ -203,7 +203,10 @@ def _holds_figures(grid: Grid, line: int, place: int, *, varied: bool = False) -
 def _heads_a_matrix(grid: Grid, header: LongHeader, heads: dict[int, str]) -> bool:
     """Whether the header's words are accounts, such as `row` for the rest of the world."""
     wanted = {loose(heads[place]) for place in (header.rows[-1], header.columns[-1])}
-    first = min(*header.rows, *header.columns)
+    first, second = sorted([header.rows[-1], header.columns[-1]])
+    if _holds_figures(grid, header.line, second) and not _holds_figures(grid, header.line, first):
+        # The first is then the corner, as `Receipts` often is.
+        wanted, first = {loose(heads[second])}, second
     start = int(np.searchsorted(grid.lines, header.line + 1))
     cells = np.arange(start, min(len(grid.lines), start + 3 * _WIDEST**2))
     return any(

@@ -29,7 +29,7 @@ class Naming:
     def single(self) -> tuple[set[str], set[str]]:
         """The names that stand once, as they are written and by their loose keys."""
         # `Total` stands on one level only, and must not make that level the codes.
-        names = [name for name in self.names if not is_total(name.rpartition(".")[2])]
+        names = [name for name in self.names if not is_total(re.split("[. ]", name)[-1])]
         return _once(names), _once([loose(name) for name in names])
 
     @cached_property

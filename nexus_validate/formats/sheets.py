@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from nexus_validate.formats.anchors import find_anchor
 from nexus_validate.formats.companions import COMPANIONS, with_companions
 from nexus_validate.formats.contents import Contents
 from nexus_validate.formats.grid import Grid
+from nexus_validate.formats.long_headers import find_long_header, guess_long_header
 from nexus_validate.formats.refusals import NoMatrixError
 from nexus_validate.formats.workbooks import Sheet, find_sheet, named_sheet, open_sheets
 from nexus_validate.model.errors import InputError, NexusError, listing
@@ -61,6 +64,9 @@ def _only_sam(sheets: list[Sheet], read: Reader) -> Contents:
             f"{listing((repr(s.name) for s in sheets), 30)}. Give --sheet to learn why one is not."
         )
     shown = {sheet: found for sheet, found in tried.items() if not sheet.hidden} or tried
+    # A model's workbook is full of small tables that have a few names on both sides.
+    most = max((_size(found) for found in shown.values() if _is_clean(found)), default=0)
+    shown = {s: f for s, f in shown.items() if _is_clean(f) or _reach(s.grid) * 4 > most}
     plain = {s: f for s, f in shown.items() if isinstance(f, NexusError) or not f.guessed}
     # A table that is only loosely a SAM still counts if it is the largest.
     largest = max(shown, key=lambda sheet: _size(shown[sheet]))
@@ -78,6 +84,24 @@ def _only_sam(sheets: list[Sheet], read: Reader) -> Contents:
     if isinstance(found, NexusError):
         raise found
     return found
+
+
+def _is_clean(found: Contents | NexusError) -> bool:
+    if isinstance(found, NexusError) or found.guessed:
+        return False
+    return all(finding.severity == "note" for finding in found.origin.findings)
+
+
+def _reach(grid: Grid) -> float:
+    """Return how many accounts a sheet could hold, though it may not be readable."""
+    try:
+        if find_long_header(grid) or guess_long_header(grid):
+            return math.inf
+        anchor = find_anchor(grid)
+    except NexusError:
+        return math.inf
+    # Where the sides share no name, every heading may be an account.
+    return len(anchor.places) if anchor else 0
 
 
 def _size(found: Contents | NexusError) -> int:

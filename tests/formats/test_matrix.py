@@ -73,6 +73,16 @@ def test_accounts_without_codes_of_their_own(tmp_path, across, down, codes):
     assert_same(read_lines(tmp_path, matrix(across, down, total="Total")), codes=codes)
 
 
+@pytest.mark.parametrize(
+    "codes", [[str(100 + 10 * k) for k in range(20)], [chr(65 + k) for k in range(20)]]
+)
+@pytest.mark.parametrize("labelled", [False, True])
+def test_a_word_in_the_corner_is_no_account_and_no_long_header(tmp_path, codes, labelled):
+    lines = matrix([LABELS, codes] if labelled else [codes])
+    lines[labelled][0] = "Receipts"
+    assert_same(read_lines(tmp_path, lines), codes=codes)
+
+
 def test_a_name_that_stands_in_two_groups_takes_the_name_of_its_group(tmp_path):
     sam = read_lines(tmp_path, matrix([GROUPS, SHORT]))
     assert sam.value("Activities.agr", "Commodities.agr") == 520 * 12.5

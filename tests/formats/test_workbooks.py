@@ -125,6 +125,11 @@ def test_the_only_sam_is_taken_with_the_labels_beside_it(tmp_path):
     assert list(sam.accounts["label"]) == LABELS
 
 
+def test_a_scrap_with_names_on_both_sides_is_no_rival(tmp_path):
+    scrap = [["", "x", "y", "z"], ["x", 1, 2, 3], ["", 1, 2, 3], ["y", 4, 5, 6]]
+    assert_same(read_file(save_workbook(tmp_path / "a.xlsx", Scrap=scrap, Data=BARE)))
+
+
 def test_the_sheet_named_sam_is_taken(tmp_path):
     sam = read_file(save_workbook(tmp_path / "a.xlsx", Old=matrix(flows=FLOWS * 2), sam=BARE))
     assert_same(sam)

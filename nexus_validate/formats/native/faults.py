@@ -24,6 +24,8 @@ _UNKNOWN_ERROR = "#ERROR!"
 _XML_CELL = re.compile(
     rb"<(?:\w+:)?(?:row\b([^<>]*)>|c\b([^<>]*?)(?:/>|>(.*?)</(?:\w+:)?c>))", re.DOTALL
 )
+_XML_BLANK = re.compile(rb"<c [^<>/]*+/>")
+_XML_UNADDRESSED = re.compile(rb"<c(?! r=)[\s/>]")
 _XML_ADDRESS = re.compile(rb"""\br=["']([A-Za-z]*)(\d+)""")
 _XML_TYPE = re.compile(rb"""\bt=["'](\w+)""")
 _XML_FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
@@ -103,6 +105,9 @@ def _xlsx(archive: zipfile.ZipFile, limit: int) -> Callable[[str], Faults]:
 
 def _xml_cells(xml: bytes) -> Iterator[tuple[int, int, bytes, bytes]]:
     """Yield the line, place, attributes and body of each cell with a body."""
+    if not _XML_UNADDRESSED.search(xml):
+        # Formatted blanks are most of a published sheet, and no address depends on them here.
+        xml = _XML_BLANK.sub(b"", xml)
     line = place = 0
     places: dict[bytes, int] = {}
     for match in _XML_CELL.finditer(xml):
