@@ -17,6 +17,7 @@ from nexus_validate.model.errors import InputError, NexusWarning
 from nexus_validate.model.sam import SAM
 from nexus_validate.packages.writing import write_package
 from nexus_validate.site.edition import Edition
+from nexus_validate.site.printing import unticked
 
 # Above this many accounts a matrix is nearly all blanks, and too wide to read.
 _MOST_IN_MATRIX = 1000
@@ -71,7 +72,7 @@ def write_downloads(edition: Edition, folder: Path) -> tuple[list[Download], lis
 
 def _public(message: object, file: Path) -> str:
     """Keep the publisher's own folders out of a message."""
-    return str(message).replace(str(file), file.name).replace("`", "")
+    return unticked(str(message).replace(str(file), file.name))
 
 
 def _formats(edition: Edition) -> list[_Format]:

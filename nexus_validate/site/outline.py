@@ -14,7 +14,7 @@ from nexus_validate.site.groups import Groups, is_small
 from nexus_validate.site.printing import number, suited_decimals
 from nexus_validate.site.records import cell_link
 
-_LARGEST = 9
+_LARGEST = 8
 
 
 class Box(NamedTuple):
@@ -74,13 +74,17 @@ def outline_of(edition: Edition) -> Outline:
 
     sides = edition.sam.accounts[["in_rows", "in_columns"]].groupby(groups.of).any()
     square = edition.sam.metadata.kind == "sam"
+    summed = [k for k, accounts in enumerate(members) if accounts[0].kind != "subtotal"]
+    if by_kind:
+        # Printed totals overlap, so their sum means nothing.
+        sides.loc[~sides.index.isin(summed)] = False
     return Outline(
         title=title,
         labels=groups.labels,
         links=[f"accounts/{m[0].file if len(m) == 1 else 'index'}.html" for m in members],
         rows=np.flatnonzero(sides["in_rows"] | square).tolist(),
         columns=np.flatnonzero(sides["in_columns"] | square).tolist(),
-        summed=[k for k, accounts in enumerate(members) if accounts[0].kind != "subtotal"],
+        summed=summed,
         boxes={
             (row, column): Box(value, sorted(set(entries.tolist()) - {0}), link(row, column))
             for row, column, value, entries in sums.itertuples(index=False)

@@ -23,7 +23,9 @@ def suited_decimals(values: NDArray[np.float64]) -> int:
 def number(value: float, decimals: int) -> str:
     """Print a value with thousands separators. One too small to show is never printed as zero."""
     small = 0 < abs(value) < 0.5 * 10.0**-decimals
-    return format(value + 0.0, ".2g" if small else f",.{decimals}f").replace("-", "−")
+    # Without its dust, a total that ends in a half is rounded one way in its row and its column.
+    text = f"{value:.2g}" if small else f"{round(value, decimals + 4) + 0.0:,.{decimals}f}"
+    return text.replace("-", "−")
 
 
 def headline(value: float) -> str:
@@ -63,3 +65,8 @@ def file_size(size: int) -> str:
 def sentence(text: str) -> str:
     """Begin with a capital, and leave the other letters, such as those of `GDP`, as they are."""
     return text[:1].upper() + text[1:]
+
+
+def unticked(message: str) -> str:
+    """Drop the backticks that a message for the terminal puts around a command."""
+    return message.replace("`", "")

@@ -106,6 +106,7 @@ def _environment() -> Environment:
         printed=_printed,
         sentence=printing.sentence,
         set=set,
+        unticked=printing.unticked,
     )
     environment.globals.update(
         KIND_NAMES=KIND_NAMES,
