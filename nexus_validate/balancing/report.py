@@ -14,6 +14,7 @@ from nexus_validate.aggregates.macro import has_macro
 from nexus_validate.aggregates.named import HEADLINE, macro_aggregates
 from nexus_validate.balancing.penalties import Floats
 from nexus_validate.balancing.problem import CONTROL, KEPT, Sums
+from nexus_validate.balancing.solving import DUST
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.detection import standard_of
 from nexus_validate.standards.entries import entries_of
@@ -46,11 +47,12 @@ def _largest(sizes: Floats, most: int) -> NDArray[np.intp]:
 
 
 def _change(before: float, after: float) -> dict[str, float | None]:
+    change = float(after - before) if abs(after - before) > DUST * abs(before) else 0.0
     return {
         "before": float(before),
         "after": float(after),
-        "change": float(after - before),
-        "relative": float((after - before) / abs(before)) if before else None,
+        "change": change,
+        "relative": change / abs(float(before)) if before else None,
     }
 
 

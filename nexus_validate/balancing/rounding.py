@@ -14,7 +14,7 @@ from nexus_validate.balancing.linear import Matrix
 from nexus_validate.balancing.penalties import Floats
 from nexus_validate.balancing.problem import TOTAL, Positions, Problem
 from nexus_validate.model.errors import InfeasibleError, InputError, listing
-from nexus_validate.model.wording import amount
+from nexus_validate.model.wording import amount, counted
 
 # Beyond 14 digits the solution is not balanced to within one unit, nor can a spreadsheet add it up.
 _MOST_UNITS = 1e14
@@ -143,7 +143,7 @@ def _refuse_too_fine(problem: Problem, values: Floats, decimals: int) -> None:
         most = int(np.floor(np.log10(_MOST_UNITS / largest)))
         raise InputError(
             f"A total of {amount(largest)} with {decimals} decimals has more than 14 digits, which "
-            f"cannot be added up exactly. Ask for {most} decimals or fewer."
+            f"cannot be added up exactly. Ask for {counted(most, 'decimal')} or fewer."
         )
 
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from nexus_validate.balancing.distances import TYPICAL_ERROR, solve_distances
+from nexus_validate.balancing.linear import Matrix
 from nexus_validate.balancing.newton import Progress, shares
 from nexus_validate.balancing.penalties import Floats
 from nexus_validate.balancing.problem import KEPT, Problem, Solution
@@ -18,6 +19,8 @@ from nexus_validate.model.wording import amount
 
 # Of receipts and payments together, so 1e-10 of either.
 PROMISED = 5e-11
+# A relative difference that is left by arithmetic, and is no move.
+DUST = 1e-12
 # How much less readily a pliable target gives way than the cells do.
 _STIFFNESS = 1e4
 
@@ -26,12 +29,30 @@ def solve(problem: Problem, progress: Progress | None = None) -> Solution:
     """Solve a problem, and judge the result by its own residuals, not by the solver's word."""
     method = solve_supports if problem.method == "supports" else solve_distances
     solution = method(problem, progress)
+    solution = replace(solution, values=_without_dust(problem, solution.values))
     whole = problem.constraints
     errors = shares(whole.residuals(solution.values), whole.gross(solution.values))
     errors[~problem.exact] = 0.0
     if not errors.max(initial=0.0) <= PROMISED:
         raise stalled(problem, errors)
     return solution
+
+
+def _without_dust(problem: Problem, values: Floats) -> Floats:
+    """Give a cell that is alone in an exact sum that very figure, and not one a last bit off."""
+    sums = problem.sums
+    if not len(sums.targets):
+        return values
+    filled = Matrix(sums.matrix.multiply(problem.prior != 0))
+    filled.eliminate_zeros()
+    alone = (np.diff(filled.indptr) == 1) & (sums.errors == 0)
+    at = filled.indptr[:-1][alone]
+    cells, figures = filled.indices[at], sums.targets[alone] / filled.data[at]
+    near = np.abs(values[cells] - figures) <= DUST * np.abs(figures)
+    near &= ~problem.rules.fixed[cells] & (values[cells] != problem.prior[cells])
+    values = values.copy()
+    values[cells[near]] = figures[near]
+    return values
 
 
 def solve_pliably(

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
+from nexus_validate.balancing.solving import DUST
 from nexus_validate.model.wording import amount, counted
 from nexus_validate.reports.document import Document, Table
 
@@ -30,27 +32,31 @@ _HEADINGS = {
     "error": "standard error",
 }
 _FORMATS = {"relative": "+.2%", "moved_relative": ".2%", "error": ".1%", "entry": ".0f"}
+_AMOUNTS = ["before", "after", "change", "moved", "target", "result", "difference"]
 _TEXT = {"row", "column", "name", "kind", "source", "label"}
 _MOVED = "Moved is the sum of the cells' moves, whichever way each went."
 _CUT = "The option --format markdown prints the lines that are left out."
 _FEW, _MANY = 8, 50
-_DUST = 1e-12
 
 
 def balancing_document(report: Mapping[str, Any], *, brief: bool = False) -> Document:
     """Lay out the report that a `balance` step keeps. `brief` cuts its tables short."""
+    frames = {
+        key: _frame(report[key], columns)
+        for key, (_, columns) in _TABLES.items()
+        if report.get(key)
+    }
     tables = [
         Table(
             key,
-            title,
-            _frame(report[key], columns),
+            _TABLES[key][0],
+            frame,
             headings=_HEADINGS,
-            formats=_FORMATS,
+            formats=_FORMATS | _amount_formats(frame),
             most=_most(key, report[key]) if brief else None,
             note=_MOVED if key == "entries" else "",
         )
-        for key, (title, columns) in _TABLES.items()
-        if report.get(key)
+        for key, frame in frames.items()
     ]
     shown = {table.key for table in tables} | {"warnings", "notes"}
     cut = any(table.most and len(table.frame) > table.most for table in tables)
@@ -72,8 +78,22 @@ def _frame(records: list[dict[str, Any]], columns: list[str]) -> pd.DataFrame:
     # An exact control has no error, and what it is off by without rounding is only dust.
     frame["error"] = frame["error"].where(frame["error"] > 0)
     off = frame["result"] - frame["target"]
-    frame["difference"] = off.where(off.abs() > _DUST * frame["target"].abs().max(), 0.0)
+    frame["difference"] = off.where(off.abs() > DUST * frame["target"].abs().max(), 0.0)
     return frame.dropna(axis="columns", how="all")
+
+
+def _amount_formats(frame: pd.DataFrame) -> dict[str, str]:
+    """Give a table's amounts the same decimals, enough to see a usual move, so that they add up."""
+    amounts = frame.filter(_AMOUNTS)
+    sizes = amounts.abs().to_numpy()
+    if (sizes == sizes.round()).all():
+        return {}
+    moves = (amounts["result" if "result" in amounts else "after"] - amounts["before"]).abs()
+    moves = moves[moves > DUST * sizes.max()]
+    usual = moves.median() if len(moves) else sizes.max() / 1000
+    decimals = min(2 - math.floor(math.log10(usual)), 9 - math.floor(math.log10(sizes.max())))
+    # Amounts this small are better left to exponents.
+    return dict.fromkeys(amounts, f",.{max(decimals, 0)}f") if decimals <= 9 else {}
 
 
 def _most(key: str, records: list[dict[str, Any]]) -> int:
@@ -89,8 +109,8 @@ def _summary(report: Mapping[str, Any]) -> tuple[str, ...]:
     before = amount(report["largest_gap_before"], 4)
     if not report["cells_moved"]:
         return (f"Nothing had to move. The largest gap is {gap}.",)
-    return (
-        f"The largest gap was {before}, and is now {gap}{exact}.",
-        f"{report['cells_moved']:,} of {counted(report['cells'], 'cell')} moved. The objective is "
-        f"{amount(report['objective'])}, after {counted(report['iterations'], 'iteration')}.",
-    )
+    moved = f"{report['cells_moved']:,} of {counted(report['cells'], 'cell')} moved."
+    if report["objective"]:
+        steps = counted(report["iterations"], "iteration")
+        moved += f" The objective is {amount(report['objective'])}, after {steps}."
+    return (f"The largest gap was {before}, and is now {gap}{exact}.", moved)

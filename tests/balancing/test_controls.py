@@ -53,6 +53,14 @@ def test_a_narrower_error_pulls_harder(method):
     assert 260 < exports(0.2) < exports(0.02) < exports(0) == pytest.approx(280)
 
 
+@every_method
+def test_a_cell_alone_in_a_control_gets_that_very_figure(method):
+    for seed in range(3):
+        controls = [{"add": [["dtax", "ent"]], "value": 66.1}]
+        result = balanced(noisy_nexus(seed), method=method, settings={"controls": controls})
+        assert result.sam.value("dtax", "ent") == 66.1
+
+
 def test_reliability_divides_a_cells_variance_and_a_later_rule_wins():
     """Least squares gives the mean of 9 and 1, weighted by 27/9 and 1/1."""
     rules = [{"reliability": 27}, {"rows": "b", "reliability": 1}]

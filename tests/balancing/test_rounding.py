@@ -87,7 +87,7 @@ def test_cells_that_round_to_zero_and_fixed_cells_that_round_are_named():
 
 
 def test_more_digits_than_can_be_added_up_are_refused():
-    with pytest.raises(nv.InputError, match="Ask for 1 decimals or fewer"):
+    with pytest.raises(nv.InputError, match="Ask for 1 decimal or fewer"):
         balanced(sam_of([[0, 2e12], [3e12, 0]]), decimals=4)
 
 

@@ -35,11 +35,18 @@ def test_the_text_report_shows_targets_aggregates_and_moves(cli, prior):
     done = cli("balance", prior, "-o", out, *options)
     assert "is now 0 as printed" in done.out
     (line,) = (line for line in done.out.splitlines() if line.startswith("  gdp"))
-    assert line.split()[-3:] == ["1,800", "1,800", "0"]
+    assert [float(word.replace(",", "")) for word in line.split()[-3:]] == [1800, 1800, 0]
     for title in ("Macro aggregates", "Largest moves", "Largest relative moves", "Moves by entry"):
         assert f"\n{title}\n" in done.out
     assert done.out.splitlines()[-1].startswith("warning: The gaps are far larger")
     assert out.read_text(encoding="utf-8-sig").startswith("row,column,value")
+
+
+def test_before_after_and_change_have_the_same_decimals(cli, tmp_path):
+    """The geometric mean of 1,000 and 1,001 is 1,000.499875."""
+    (tmp_path / "sam.csv").write_text(",a,b\na,,1001\nb,1000,\n")
+    done = cli("balance", tmp_path / "sam.csv", "-o", tmp_path / "out.csv")
+    assert "a b 1,001.000 1,000.500 -0.500 -0.05%" in " ".join(done.out.split())
 
 
 def test_markdown_cuts_no_table_short(cli, prior):
