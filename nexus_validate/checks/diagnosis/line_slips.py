@@ -137,9 +137,14 @@ class LineSlips:
         after = self.gaps[order] - sign * (np.nan_to_num(back) - np.nan_to_num(held))
         score = self.evidence.of_accounts
         gains = (score(order, after) - score(order, self.gaps[order])) * (order != line)
+        # A gap that merely shrinks is no sign of a slide, and would carry the stretch too far.
+        gains[(np.abs(after) > self.ledger.tolerance[order]) & (gains > 0)] = 0
         (first, until), edge = _best_stretch(gains[:-1]), len(order) - 1
         anywhere = -math.log(len(order))
         stretches = {(first, until): anywhere, (first, edge): anywhere / 2, (0, edge): -1.0}
+        # Blanks slide unseen, so the value that was written over may lie some way on.
+        for later in np.flatnonzero(self.out[order[until:]] & (order[until:] != line))[:1].tolist():
+            stretches.setdefault((first, until + later), anywhere)
         for (start, end), chance in stretches.items():
             moved = np.count_nonzero(np.nan_to_num(back[start:end]))
             new, last = old.copy(), int(order[end])

@@ -52,6 +52,12 @@ def test_a_shifted_column_whose_last_value_fell_off():
     assert "(cfood) looks shifted one place down" in only_message(frame)
 
 
+def test_part_of_a_column_shifted_over_a_value_that_is_then_lost():
+    frame = sound()
+    frame.loc["cfood":, "hhd-r1"] = frame.loc["cfood":, "hhd-r1"].shift(-1)
+    assert "(hhd-r1) looks shifted one place up" in only_message(frame)
+
+
 def test_two_columns_under_each_others_code():
     frame = sound()
     frame[["hhd-r1", "hhd-u1"]] = frame[["hhd-u1", "hhd-r1"]].to_numpy()
