@@ -145,8 +145,9 @@ def _sums(sam: SAM, flow: Flow) -> Floats:
 def _ranges(sam: SAM, name: str) -> pd.DataFrame:
     rate = RATES[name]
     paid, least, most, printed = _sums(sam, rate.flow)
-    added = sum(_sums(sam, flow)[:3] for flow in rate.add)
-    base, narrow, wide = added - sum(_sums(sam, flow)[[0, 2, 1]] for flow in rate.subtract)
+    added = [_sums(sam, flow)[:3] for flow in rate.add]
+    subtracted = [-_sums(sam, flow)[[0, 2, 1]] for flow in rate.subtract]
+    base, narrow, wide = np.sum([*added, *subtracted], axis=0)
     narrow = np.maximum(narrow, 0)
     if rate.part:
         base, has_base = base + paid, wide + most > 0
@@ -167,7 +168,8 @@ def _ranges(sam: SAM, name: str) -> pd.DataFrame:
             "high": high,
         }
     )
-    return table[sam.select(rate.accounts, required=False) & (printed > 0) & has_base]
+    kept: NDArray[np.bool_] = sam.select(rate.accounts, required=False) & (printed > 0) & has_base
+    return table[kept]
 
 
 def _over(amount: Floats, base: Floats) -> Floats:

@@ -77,7 +77,7 @@ def _merged(
             f"whose weight '{satellite.weight}' is zero."
         )
     merged = (values * weight).groupby(groups, sort=False).sum() / totals
-    return replace(satellite, values=merged[totals != 0].rename(values.name))
+    return replace(satellite, values=merged[totals != 0])
 
 
 def _warn(text: str) -> None:

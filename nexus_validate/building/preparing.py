@@ -93,7 +93,8 @@ def prepare(
     if tiny is not None and not 0 < tiny <= 0.01:
         raise InputError(f"A tiny cell's share must be above 0 and at most 0.01, not {tiny:g}.")
     named |= set() if tiny is None else {"tiny-cells"}
-    applied = {**CURES, "tiny-cells": partial(tidying.tiny_cells, share=tiny or TINY)}
+    applied = dict(CURES)
+    applied["tiny-cells"] = partial(tidying.tiny_cells, share=tiny or TINY)
     judging, given = _judging(settings), _fit(sam, named)
 
     history = [("", given)]

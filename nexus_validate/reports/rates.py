@@ -19,9 +19,8 @@ def rates_document(sam: SAM, rates: pd.DataFrame, *, every: bool) -> Document:
     shown = rates if every else doubtful.drop(columns="trusted")
     # A workbook cannot hold an infinity, nor can JSON.
     shown = shown.replace([np.inf, -np.inf], np.nan)
-    counts = rates.groupby("rate", sort=False)["trusted"].agg(
-        accounts="size", untrusted=lambda trusted: int((~trusted).sum())
-    )
+    kinds = (~rates["trusted"]).groupby(rates["rate"], sort=False)
+    counts = pd.DataFrame({"accounts": kinds.size(), "untrusted": kinds.sum()})
     title = "Every rate" if every else "Rates that cannot be trusted"
     tables = (
         Table("rates", title, shown.reset_index(drop=True), formats=_FORMATS),

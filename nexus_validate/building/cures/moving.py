@@ -35,7 +35,7 @@ def cells_in(sam: SAM, rows: str | Iterable[str], columns: str | Iterable[str]) 
         for side in (rows, columns)
     )
     inside = in_rows[sam.positions[0]] & in_columns[sam.positions[1]] & (sam.values != 0)
-    cells = sam.table.loc[inside, ["row", "column", "value"]].reset_index(drop=True)
+    cells: pd.DataFrame = sam.table.loc[inside, ["row", "column", "value"]].reset_index(drop=True)
     return cells.astype({"row": "str", "column": "str"})
 
 
