@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from dataclasses import dataclass, field
+from itertools import combinations
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from nexus_validate.model.findings import Finding
 
 _WITHIN = 30
 _WIDEST = 60
+_FIGURES_ABOVE = 12
 _FILLER = r"(?:sam|accounts?|acc|acct|agents?|sectors?|compte|cuenta|conta|de|da|la|of|the)"
 _CODE = r"(?:codes?|codigo|cod|id)"
 _LABEL = r"(?:labels?|names?|descriptions?|desc|title|libelle|nom|nombre|nome)"
@@ -32,7 +34,7 @@ _SIDES = {
 }
 _VALUE = re.compile(
     r"(?:(?:obs|cell|sam) ?)?(?:values?|val|amounts?|flows?|valeurs?|valor(?:es)?|montant|monto"
-    r"|importe|montante)\b.*|v|x|sam|level|payments?"
+    r"|importe|montante)\b.*|v|x|sam|level|freq|payments?"
 )
 _YEAR = re.compile(r"years?|yr|time|period|time period|annee|an|ano|anio|t")
 # A table has one of each of these, so a column in which they vary holds several tables.
@@ -68,6 +70,9 @@ def find_long_header(grid: Grid) -> LongHeader | None:
     """Return the header, if the grid has columns that are named as row, column and value."""
     for line in np.unique(grid.lines[:2000])[:_WITHIN].tolist():
         cells = grid.on_line(line)
+        # Under a matrix, `Row`, `Column` and `Difference` head a check of its totals.
+        if (grid.forms[: cells[0]] != Form.TEXT).sum() > _FIGURES_ABOVE:
+            break
         if 3 <= len(cells) <= _WIDEST:
             heads = dict(zip(grid.places[cells].tolist(), grid.words(cells), strict=True))
             header = _named(grid, line, heads)
@@ -127,6 +132,8 @@ def _named(grid: Grid, line: int, heads: dict[int, str]) -> LongHeader | None:
     findings = []
     if sides is None:
         parts = [place for place, text in others.items() if _DIMENSION.fullmatch(text)]
+        if len(parts) not in (2, 4) and len(values) == 1 and len(others) > 2:
+            parts = _alike(grid, line, list(others))
         if len(parts) not in (2, 4) or not values:
             return None
         sides = [(tuple(parts[: len(parts) // 2]), 0), (tuple(parts[len(parts) // 2 :]), 0)]
@@ -189,6 +196,20 @@ def _sides(plain: dict[int, str]) -> list[tuple[tuple[int, ...], int]] | None:
         groups = [place for _, place in parts.get("group", [])]
         found.append(((*groups, names[0]), names[-1] if len(names) > 1 else 0))
     return found
+
+
+def _alike(grid: Grid, line: int, places: list[int]) -> list[int]:
+    """Return the only two columns that draw again and again on one list of names, if any do."""
+    start = int(np.searchsorted(grid.lines, line + 1))
+    cells = start + np.flatnonzero(grid.forms[start : start + 200_000] == Form.TEXT)
+    words = {place: grid.texts[cells[grid.places[cells] == place]].tolist() for place in places}
+    names = {p: set(found) for p, found in words.items() if 1 < len(set(found)) < len(found)}
+    pairs = [
+        [a, b]
+        for a, b in combinations(names, 2)
+        if words[a] != words[b] and len(names[a] & names[b]) * 2 > len(names[a] | names[b])
+    ]
+    return pairs[0] if len(pairs) == 1 else []
 
 
 def _holds_figures(grid: Grid, line: int, place: int, *, varied: bool = False) -> bool:

@@ -23,6 +23,7 @@ from nexus_validate.formats.pairing import (
     balances_by_position,
     heading_spot,
     imbalance,
+    interleaved,
     pair_by_position,
     refuse_repeats,
     respelt,
@@ -173,7 +174,7 @@ def _plainly_io(rows: Axis, columns: Axis, values: Values, title: str | None) ->
         return names_io(title) and imbalance(rows, columns, values) > 0.1
     if names_io(title):
         return True
-    if balances_by_position(rows, columns, values):
+    if balances_by_position(rows, columns, values) or interleaved(rows, columns):
         return False
     accounts = _accounts(rows, columns, account_codes(rows, columns))
     return reads_as_io(accounts)

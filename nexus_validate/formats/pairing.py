@@ -12,6 +12,7 @@ from nexus_validate.formats.refusals import MOST_PLACES, RepeatedAccountError, q
 from nexus_validate.formats.sums import Values
 from nexus_validate.model.errors import listing
 from nexus_validate.model.findings import Finding, Severity
+from nexus_validate.model.totals import mentions_total
 from nexus_validate.model.wording import counted
 
 # Even an unbalanced prior is out by less than this share of its flows.
@@ -40,6 +41,13 @@ def balances_by_position(rows: Axis, columns: Axis, values: Values) -> bool:
     if not 2 <= len(mine) == len(theirs):
         return False
     return _gap_share(rows.sums(values, columns)[mine], columns.sums(values, rows)[theirs]) < 0.01
+
+
+def interleaved(rows: Axis, columns: Axis) -> bool:
+    """Whether names that differ face each other amid the rest. Primary inputs would come last."""
+    order = _in_step(rows, columns) or []
+    paired = [rows.partner[i] >= 0 for i, _ in order if not mentions_total(rows.naming.names[i])]
+    return not all(paired) and sum(paired[paired.index(False) :]) >= 2
 
 
 def _gap_share(receipts: Values, payments: Values) -> float:

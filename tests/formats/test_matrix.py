@@ -95,6 +95,22 @@ def test_sides_that_share_no_name_are_paired_with_a_warning(tmp_path):
     assert said(sam, "warning") == ["paired-by-position"]
 
 
+def test_an_unbalanced_macro_sam_is_no_input_output_table(tmp_path):
+    down = ["Activities", "Value added", "Households", "Government", "Imports"]
+    across = ["Activities", "Factors", "Households", "Government", "Exports"]
+    flows = np.array(
+        [[0, 0, 60, 20, 30], [95, 0, 0, 0, 0], [0, 85, 0, 0, 0], [0, 0, 20, 0, 0], [25, 0, 0, 0, 0]]
+    )
+    sam = read_lines(tmp_path, matrix([across], [down], flows=flows))
+    assert_same(sam, flows, down)
+    assert said(sam, "warning") == ["paired-by-position"]
+
+
+def test_a_check_under_the_matrix_is_no_long_table(tmp_path):
+    check = [["", "Row", "Column", "Diff"], *([code, 1, 1, 0] for code in CODES)]
+    assert_same(read_lines(tmp_path, [*TOTALLED, [], *check]))
+
+
 def test_a_misspelt_code_is_left_for_check_to_report(tmp_path):
     accounts = read_lines(tmp_path, changed(BARE, A3="afodo")).accounts
     assert list(accounts.index[accounts["in_rows"] != accounts["in_columns"]]) == ["afodo", "afood"]
