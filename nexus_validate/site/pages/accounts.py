@@ -36,7 +36,7 @@ class _Side:
         cells, zeros = edition.filled, edition.cells[edition.cells["value"] == 0]
         # Cells outside the entries follow those inside, by the other account's group.
         after = max(edition.entries, default=0) + 1
-        by_group = edition.groups.of[cells[other]] + after
+        by_group = pd.Series(edition.groups.of[cells[other]] + after, index=cells.index, dtype=int)
         sections = cells["entry"].astype(int).where(cells["entry"] > 0, by_group)
         self.after, self.sections = after, sections.reindex(edition.cells.index).to_numpy()
         self.filled = positions_by(cells.loc[sections.sort_values(kind="stable").index, own])
