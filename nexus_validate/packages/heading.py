@@ -54,7 +54,8 @@ def given(**keys: Any) -> dict[str, Any]:
 def metadata_of(descriptor: Mapping[str, Any], standard: str | None) -> Metadata:
     """Return the metadata in a descriptor."""
     ours = descriptor["nexus"]
-    about = {key: ours[key] for key in _UNDER_NEXUS if key in ours} | {"standard": standard}
+    about: dict[str, Any] = {key: ours[key] for key in _UNDER_NEXUS if key in ours}
+    about["standard"] = standard
     name = descriptor.get("name")
     # The name as it was typed counts only while the plain one has not been edited.
     if "name" in ours and plain_name(ours["name"], "table").lower() == name:

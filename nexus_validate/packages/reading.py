@@ -161,7 +161,7 @@ def _unmangled(codes: pd.Series[Any], package: Package) -> pd.Series[Any]:
             recorded.update(code for side in sides for code in sides[side].unique())
     was = pd.Series(sorted(recorded), index=pd.to_numeric(sorted(recorded), errors="coerce"))
     lost = numbers.drop(list(recorded), errors="ignore").map(was[~was.index.duplicated(keep=False)])
-    return codes.astype("str").replace(lost.dropna().to_dict())
+    return codes.astype("str").replace({str(cut): code for cut, code in lost.dropna().items()})
 
 
 def _cells(package: Package, codes: pd.Index[str]) -> pd.DataFrame:

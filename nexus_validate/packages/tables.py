@@ -90,7 +90,7 @@ def checked(frame: pd.DataFrame, schema: Schema, file: str) -> pd.DataFrame:
             frame[field["name"]] = _checked(frame[field["name"]], field, file)
     key = schema.get("primaryKey", [])
     if key and (again := frame.duplicated(key)).any():
-        repeated = frame.loc[again.idxmax(), key]
+        repeated = frame.loc[again, list(key)].iloc[0]
         first = (frame[key] == repeated).all(axis=1).idxmax()
         named = ", ".join(f"{name} {value}" for name, value in repeated.items())
         refuse_line(file, again, f"{named} stands on line {first} already.")

@@ -68,7 +68,7 @@ def write_package(sam: SAM, folder: str | Path, *, earlier: Package | None = Non
     standard, standard_files = _standard(sam)
     parts = [*_tables(sam), *_steps(sam.lineage), *_origin(sam.lineage.origin), *standard_files]
     parts += _companions(sam)
-    with atomic_folder(folder, lambda _: there and our_files(there)) as scratch:
+    with atomic_folder(folder, lambda _: our_files(there) if there else None) as scratch:
         resources = [_written(part, scratch, kept) for part in parts]
         descriptor = heading(sam.metadata, sam.lineage.origin, standard) | {"resources": resources}
         if earlier and elsewhere:

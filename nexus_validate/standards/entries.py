@@ -35,8 +35,7 @@ def entries_between(
 ) -> pd.DataFrame:
     """Do as `entries_of`, for cells given by their positions among `accounts`, or -1."""
     named = members(accounts)
-    parts = [part for entry in standard.entries for part in (entry, *entry.blocks)]
-    selectors = list(dict.fromkeys(s for part in parts for s in (part.rows, part.columns)))
+    selectors = list(dict.fromkeys(s for entry in standard.entries for s in entry.selectors))
     unknown = (accounts["kind"] == "other") & ~standard.classify(accounts)["known"]
     # Accounts that every selector treats alike are one class, so the grids below stay small.
     # The last line stands for a code that is not among the accounts.

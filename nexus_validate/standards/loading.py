@@ -211,8 +211,7 @@ def _entry(declared: Mapping[str, Any], sources: Iterable[str], folder: Path) ->
         method=declared.get("method", ""),
         codes=_block(declared).codes,
     )
-    for part in (_block(declared), *blocks):
-        _check_kinds(f"{part.rows},{part.columns}", place)
+    _check_kinds(",".join(entry.selectors), place)
     for source in entry.sources:
         if source not in sources:
             raise InputError(
@@ -237,8 +236,7 @@ def _block(declared: Mapping[str, Any]) -> Block:
 def _check_codes(standard: Standard, folder: Path) -> None:
     """Refuse a code in an entry that no table can have."""
     for entry in standard.entries:
-        selectors = ",".join(f"{part.rows},{part.columns}" for part in (entry, *entry.blocks))
-        terms = {term.lstrip("!") for term in selector_terms(pd.Index([]), selectors)}
+        terms = {term.lstrip("!") for term in selector_terms(pd.Index([]), entry.selectors)}
         codes = sorted(term for term in terms if not set(term) & set("@*?["))
         for code in codes:
             if not standard.classify([code])["known"].all():

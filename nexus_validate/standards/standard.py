@@ -96,6 +96,11 @@ class Entry:
     codes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property
+    def selectors(self) -> tuple[str, ...]:
+        """The selectors of its rows and columns, and of those of its blocks."""
+        return (self.rows, self.columns, *(s for b in self.blocks for s in (b.rows, b.columns)))
+
+    @property
     def sources(self) -> tuple[str, ...]:
         """The ids of its default sources."""
         ids = (one for block in self.blocks for ids in block.sources.values() for one in ids)

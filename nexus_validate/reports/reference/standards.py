@@ -84,12 +84,10 @@ def _grid() -> str:
 
 def _entry(entry: Entry) -> list[str]:
     header = ["Rows", "Columns", "A negative is", "Default sources", "Lines"]
-    lines = [_block(block) for block in entry.blocks]
-    shown = len(header) - (not any(line[-1] for line in lines))
     return [
         f"### Entry {entry.number}",
         f"**{entry.name}.** {entry.method}",
-        _table(header[:shown], (line[:shown] for line in lines)),
+        _trimmed(header, [_block(block) for block in entry.blocks]),
     ]
 
 
@@ -126,26 +124,28 @@ def _standard(standard: Standard, nexus: Standard) -> list[str]:
 def _accounts(standard: Standard) -> list[str]:
     prefix = standard.prefixes.get("activity", "")
     sectors = [
-        (
-            f"`{a.sector}`",
-            a.label.partition(" - ")[2],
-            a.group,
-            [m[len(prefix) :] for m in a.merges],
-        )
+        (a.sector, a.label.partition(" - ")[2], a.group, _codes(m[len(prefix) :] for m in a.merges))
         for a in standard.accounts
         if a.sector and a.kind == "activity"
     ]
-    others = [(f"`{a.code}`", a.label, a.kind, a.merges) for a in standard.accounts if not a.sector]
-    parts = ["Each sector has an activity and a commodity: `amaiz` and `cmaiz`."] * bool(sectors)
-    for header, lines in [
-        (["Sector", "Name", "Group"], sectors),
-        (["Code", "Name", "Kind"], others),
-    ]:
-        if any(line[3] for line in lines):
-            parts.append(_table([*header, "Takes in"], ((*k[:3], _codes(k[3])) for k in lines)))
-        elif lines:
-            parts.append(_table(header, (line[:3] for line in lines)))
-    return parts
+    others = [
+        (a.code, a.label, a.kind, _codes(a.merges)) for a in standard.accounts if not a.sector
+    ]
+    return [
+        "Each sector has an activity and a commodity: `amaiz` and `cmaiz`." if sectors else "",
+        _listed(["Sector", "Name", "Group", "Takes in"], sectors),
+        _listed(["Code", "Name", "Kind", "Takes in"], others),
+    ]
+
+
+def _listed(header: Sequence[str], lines: Sequence[Sequence[str]]) -> str:
+    return _trimmed(header, [(f"`{code}`", *rest) for code, *rest in lines]) if lines else ""
+
+
+def _trimmed(header: Sequence[str], lines: Sequence[Sequence[str]]) -> str:
+    """Write a table without its last column, if that is empty."""
+    shown = len(header) - (not any(line[-1] for line in lines))
+    return _table(header[:shown], (line[:shown] for line in lines))
 
 
 def _own_entries(standard: Standard, nexus: Standard) -> str:

@@ -125,7 +125,7 @@ def _drawn(sam: SAM) -> Drawing:
     columns = {code: (1, int(places[code])) for code in sam.codes[accounts["in_columns"]]}
 
     def contents() -> Iterator[tuple[int, int, float | str]]:
-        yield from ((line, 1, accounts.at[code, "label"]) for code, (line, _) in rows.items())
+        yield from ((line, 1, str(accounts.at[code, "label"])) for code, (line, _) in rows.items())
         yield from ((*spot, code) for code, spot in (*rows.items(), *columns.items()))
         spots = (np.asarray(lines)[sam.positions[0]], np.asarray(places)[sam.positions[1]])
         yield from zip(spots[0].tolist(), spots[1].tolist(), sam.values.tolist(), strict=True)
