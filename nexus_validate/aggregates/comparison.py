@@ -95,7 +95,7 @@ def _aligned(sam: SAM, places: NDArray[np.int64], count: int) -> pd.DataFrame:
     return facts.set_axis(pd.Index(places)).reindex(range(count)).fillna({"value": 0, "bound": 0})
 
 
-def _source_lists(sam: SAM) -> pd.Categorical:
+def _source_lists(sam: SAM) -> pd.Categorical[str]:
     """Return the ids of each cell's sources as one text, worded once for each distinct set."""
     links = provenance(sam).links
     numbers, ids = pd.factorize(sam.lineage.attributions["source"], sort=True)

@@ -111,7 +111,7 @@ class Explainer:
             after = self.ledger.is_out(self._reading((*reading.slips, slip)).gaps)
             # A line that is like the faulty one can close the same partners, but opens its own gap.
             assert slip.side is not None
-            line = slip.changes[0][slip.side]
+            line = slip.changes[0].line(slip.side)
             if after.sum() <= out.sum() - 2 and (out[line] or not after[line]):
                 weighed = replace(slip, weight=slip.weight + self._placing(slip))
                 yield self._reading((*reading.slips, weighed))

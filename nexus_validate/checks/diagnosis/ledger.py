@@ -132,4 +132,4 @@ class Ledger:
         units = np.maximum(2 * self.bound(values), 1e-14 * np.abs(self.values).max())
         decimals = -np.floor(np.log10(units) + 1e-6).astype(int)
         rounded = map(round, values.tolist(), decimals.tolist())
-        return np.fromiter(rounded, dtype=float) + 0.0
+        return np.array([value + 0.0 for value in rounded], dtype=np.float64)

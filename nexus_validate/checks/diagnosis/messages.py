@@ -85,7 +85,7 @@ class Wording:
             where = "the mirror cell"
         else:
             side = ROW if first.column == second.column else COLUMN
-            beside = second[side] in self._ledger.neighbours(side, first[side])
+            beside = second.line(side) in self._ledger.neighbours(side, first.line(side))
             where = f"the {'next' if beside else 'wrong'} {SIDES[side]}"
         return {
             "moved": f"A value entered in {where}",

@@ -126,7 +126,8 @@ class _Accuser:
             rises = np.bincount(lines, [c.rise for c in self._chosen], ledger.count)
             slack = allowed + slip.estimated * ledger.tolerance
             mended = (np.abs(short) > allowed) & (np.abs(short - rises) <= slack)
-            totals |= {(SIDES[side], codes[c[side]]) for c in slip.changes if mended[c[side]]}
+            own = (change.line(side) for change in slip.changes)
+            totals |= {(SIDES[side], codes[line]) for line in own if mended[line]}
         closed = codes[moved & ~ledger.is_out(self.left)]
         return replace(suspect, accounts=frozenset(closed), totals=frozenset(totals))
 

@@ -51,6 +51,10 @@ class Change(NamedTuple):
     new: float
     give: float = 0.0
 
+    def line(self, side: int) -> int:
+        """Return the cell's row or its column."""
+        return (self.row, self.column)[side]
+
     @property
     def rise(self) -> float:
         """How much the correction adds to the cell."""
