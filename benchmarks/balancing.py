@@ -7,6 +7,7 @@ copies of Ethiopia 2022 that trade with each other, with noise of 15% on every c
 
 from __future__ import annotations
 
+import contextlib
 import tempfile
 import time
 import warnings
@@ -75,10 +76,17 @@ def general_lines(sams: dict[int, nv.SAM]):
             yield line(name, sam, own, "IPOPT", theirs, target)
 
 
+def by_ipfn(prior, across, down):
+    # It prints a line when it runs out of iterations, which would break the table.
+    with contextlib.redirect_stdout(None):
+        return ipfn(prior.copy(), [across, down], [[0], [1]]).iteration()
+
+
 def gras_lines(base: nv.SAM, copies: int):
     """Scale a noisy SAM to the totals that it had without the noise, by each tool's defaults.
 
-    ipfn cannot take negative cells, so every tool gets the cells' sizes.
+    ipfn cannot take negative cells, so every tool gets the cells' sizes. A tool that stops short
+    of the totals has another objective, so the table shows both.
     """
     prior, truth = (regions(base, copies, noise=noise).to_frame().abs() for noise in (0.15, 0))
     prior, truth = prior.to_numpy(), truth.to_numpy()
@@ -87,7 +95,7 @@ def gras_lines(base: nv.SAM, copies: int):
     by_number = [dict(enumerate(side.tolist())) for side in (across, down)]
     tools = {
         "nv.gras": lambda: nv.gras(prior, across, down),
-        "ipfn": lambda: ipfn(prior.copy(), [across, down], [[0], [1]]).iteration(),
+        "ipfn": lambda: by_ipfn(prior, across, down),
         "edikit": lambda: edikit_gras(cells, *by_number).matrix,
     }
     first = None
@@ -121,7 +129,7 @@ def million_cells() -> nv.SAM:
     cells = {
         "row": pd.Categorical.from_codes((columns + steps) % count, codes),
         "column": pd.Categorical.from_codes(columns, codes),
-        "value": random.lognormal(0, 2, count * each),
+        "value": random.lognormal(0, 1, count * each),
     }
     metadata = nv.Metadata(standard="generic", synthetic=True)
     return nv.SAM.from_cells(pd.DataFrame(cells), codes, metadata=metadata)

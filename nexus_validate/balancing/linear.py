@@ -36,24 +36,30 @@ class NewtonSystem:
         """Return a step that leaves no more than `allowed` of each residual, or the best found."""
         b = self._matrix
         weighted = Matrix((b.data * slope[b.indices], b.indices, b.indptr), shape=b.shape)
-        hessian = weighted @ self._transpose
-        diagonal = hessian.diagonal()
+        squares = Matrix((b.data * weighted.data, b.indices, b.indptr), shape=b.shape)
+        diagonal = squares @ np.ones(len(slope))
         diagonal[diagonal <= 0] = 1.0
+
+        # Forming the matrix costs more than the few dozen products that iteration needs.
+        def apply(direction: Floats) -> Floats:
+            return np.asarray(weighted @ (self._transpose @ direction))
+
         if not self._direct:
             damping, inverse = ridge * diagonal, 1 / (diagonal * (1 + ridge))
             step, done = _conjugate_gradients(
-                lambda p: hessian @ p + damping * p,
+                lambda p: apply(p) + damping * p,
                 lambda r: r * inverse,
                 residual,
                 allowed,
                 _MOST_ITERATIONS,
             )
-            done = done and bool((np.abs(damping * step) <= allowed).all())
-            if done or not (_is_thin(hessian) or len(step) <= _LARGEST_DENSE):
+            if done and (np.abs(damping * step) <= allowed).all():
                 return step
-            self._direct = True
-        factor = _factorised(hessian, diagonal, ridge)
-        return _refined(lambda p: weighted @ (self._transpose @ p), factor, residual, allowed)
+        hessian = weighted @ self._transpose
+        if not (self._direct or _is_thin(hessian) or len(residual) <= _LARGEST_DENSE):
+            return step
+        self._direct = True
+        return _refined(apply, _factorised(hessian, diagonal, ridge), residual, allowed)
 
 
 def _refined(apply: Operator, factor: Operator, residual: Floats, allowed: Floats) -> Floats:

@@ -138,7 +138,8 @@ def _relinearising(
     for _ in range(_MOST_ROUNDS):
         equations = coefficients.linearised(point)
         # There is no use in solving a tangent much better than it fits.
-        target = min(last_move * 1e-5, 1e-5) if last_move > _STUCK else TARGET
+        nearly_stuck = last_move <= _STUCK and pace < 1
+        target = TARGET if nearly_stuck else max(min(last_move, 1.0) * 1e-4, TARGET)
         found = solve_dual(
             equations, penalty, steps=_STEPS_A_ROUND, start=start, target=target, progress=progress
         )
