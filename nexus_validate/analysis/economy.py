@@ -12,6 +12,7 @@ import pandas as pd
 from nexus_validate.analysis.closure import Closure, closed_flows
 from nexus_validate.analysis.flows import Flows
 from nexus_validate.analysis.system import Floats, Mask, Positions, System
+from nexus_validate.model.accounts import GIVE_KINDS
 from nexus_validate.model.errors import DataError, InputError, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import Selector
@@ -151,8 +152,8 @@ def economy_of(sam: SAM, closure: Closure | None) -> Economy:
 def _advice(flows: Flows) -> str:
     if flows.sam.metadata.kind == "sam" and flows.endogenous.all():
         return (
-            "No account is known to be government, a tax, savings or the rest of the world: name "
-            "the accounts into which spending leaks with --exogenous."
+            "No account is known to be government, a tax, savings or the rest of the world. "
+            f"{GIVE_KINDS} Or name the accounts into which spending leaks with --exogenous."
         )
     if flows.sam.metadata.kind == "sam":
         return "Name the accounts into which spending leaks with --exogenous."

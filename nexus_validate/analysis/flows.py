@@ -125,7 +125,8 @@ def sam_flows(sam: SAM, exogenous: Selector | None) -> Flows:
     if exogenous is None and unknown.any():
         flows.warnings.append(
             f"The kind of {flows.named(unknown)} is not known, and such accounts are taken as "
-            "endogenous. If one is a tax, savings or abroad, give the whole set with --exogenous."
+            "endogenous. If one is a tax, savings or abroad, say so with --kinds, or give the whole "
+            "set with --exogenous."
         )
     if rounding:
         deviations = np.sqrt(np.bincount(columns, sam.table["variance"].to_numpy(), count))
@@ -178,7 +179,7 @@ def unknown_inputs(sam: SAM, parts: IOTable) -> list[str]:
         return []
     return [
         f"Value added leaves out {listing(sam.codes[unknown])}, whose kind is not known. To count "
-        "such a row, `pack` the table and edit its kind."
+        "such a row, give its kind with --kinds."
     ]
 
 

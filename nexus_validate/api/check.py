@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal, Unpack
 
-from nexus_validate.api.files import FileOptions, read
+from nexus_validate.api.files import FileOptions, given_kinds, read
 from nexus_validate.api.gathering import gathered, is_side_table
 from nexus_validate.checks.balance import Tolerance
 from nexus_validate.checks.controls import read_controls
@@ -216,6 +216,7 @@ class Checker:
             findings = (*earlier, *([] if repeats else refusal(error)))
             return Examination(Report(path=str(path), findings=findings))
         own = _for_package(settings, sam)
+        sam = given_kinds(sam, own.kinds)
         found = examine(sam, own, packaged=True, previous=self._previous, earlier=earlier)
         findings = in_package(package, found.report.findings)
         return replace(found, report=replace(found.report, path=str(path), findings=findings))
@@ -242,7 +243,7 @@ class Checker:
 
 def _for_package(settings: Settings, sam: SAM) -> Settings:
     """A folder of packages may hold other kinds beside the SAMs that the standard is meant for."""
-    return settings if sam.metadata.kind == "sam" else replace(settings, standard=None)
+    return settings if sam.metadata.kind == "sam" else replace(settings, standard=None, kinds=None)
 
 
 def _refused(path: str | Path, error: Exception) -> Examination:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Literal, TypedDict, Unpack
+from typing import Any, Literal, TypedDict, Unpack
 
 from nexus_validate.model.errors import InputError, NexusWarning, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import counted
 from nexus_validate.standards.detection import detect, standard_of, with_standard
+from nexus_validate.standards.kinds import with_kinds
 from nexus_validate.standards.loading import load_standard
 
 
@@ -23,6 +25,7 @@ class FileOptions(TypedDict, total=False):
     decimal: str | None
     year: int | None
     encoding: str | None
+    kinds: str | Path | Mapping[str, str] | None
 
 
 def read(
@@ -33,13 +36,15 @@ def read(
     The layout and the standard are detected, and each guess is kept for `check` to report. To
     choose instead, give `standard` (a name or a folder), a workbook's `sheet`, a `range` such as
     `A7:DF116`, a GAMS or GDX `symbol`, the `decimal` mark, the `year` in a file of several, or
-    the `encoding`.
+    the `encoding`. `kinds` says what the accounts are where no standard does: a table of `code`
+    and `kind`, or a dictionary such as `{"a*": "activity"}`. A later selector wins.
     """
     from nexus_validate.packages.reading import is_package, read_package
 
     unknown = options.keys() - FileOptions.__optional_keys__
     if unknown:
         raise TypeError(f"read() got an unexpected keyword argument {min(unknown)!r}")
+    kinds = options.pop("kinds", None)
     # A Path has already folded the two slashes into one.
     if re.match(r"[A-Za-z][A-Za-z0-9+.-]+:[/\\]", str(path)) and not Path(path).exists():
         raise InputError(f"{path} is a URL. Nothing is fetched: download the file, and name it.")
@@ -47,12 +52,27 @@ def read(
         given = [f"--{name}" for name, value in options.items() if value is not None]
         if given:
             raise InputError(f"{path} is a package, so {listing(given)} cannot apply to it.")
-        return with_standard(read_package(Path(path)), standard)
+        return given_kinds(with_standard(read_package(Path(path)), standard), kinds)
 
     from nexus_validate.formats.reading import read_file
 
     rectangular = standard is not None and load_standard(standard).kind == "io"
-    return with_standard(read_file(Path(path), rectangular=rectangular, **options), standard)
+    reading: dict[str, Any] = dict(options)
+    sam = with_standard(read_file(Path(path), rectangular=rectangular, **reading), standard)
+    return given_kinds(sam, kinds)
+
+
+def given_kinds(sam: SAM, kinds: str | Path | Mapping[str, str] | None) -> SAM:
+    """Return a table with the kinds in a file or a dictionary."""
+    if kinds is None:
+        return sam
+    if isinstance(kinds, Mapping):
+        return with_kinds(sam, (("kinds", selector, kind) for selector, kind in kinds.items()))
+    from nexus_validate.formats.tables import read_table
+
+    table = read_table(kinds, required=["code|account|accounts", "kind"])
+    places = [f"{Path(kinds).name}, line {line}" for line in table["line"]]
+    return with_kinds(sam, zip(places, table["code"], table["kind"], strict=True))
 
 
 def write(sam: SAM, path: str | Path, *, layout: Literal["matrix", "long"] | None = None) -> None:

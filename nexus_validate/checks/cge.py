@@ -14,6 +14,7 @@ from nexus_validate.checks.conditions import Condition, Failures, failures, rule
 from nexus_validate.checks.grouping import grouped
 from nexus_validate.checks.rule import Rule
 from nexus_validate.checks.waivers import Waiving
+from nexus_validate.model.accounts import GIVE_KINDS
 from nexus_validate.model.cells import cell_names
 from nexus_validate.model.errors import listing
 from nexus_validate.model.findings import Finding, Severity
@@ -267,8 +268,7 @@ UNCHECKED = _rule(
     "warning",
     "The kind of some account is not known, so most of a model's rules could not run.",
     "They ask about activities, commodities, factors and taxes.",
-    "Choose a standard with `--standard`, or pack the SAM and fill in the kind column of its "
-    "accounts table.",
+    GIVE_KINDS,
 )
 _NEED_KINDS = rules_of(*TRADE, *LEVIES, EXPECTED, *CELLS[:3], PRECISION)
 RULES = (*rules_of(*TRADE, *LEVIES, *ACCOUNTS, EXPECTED, *CELLS, PRECISION), UNCHECKED)
@@ -284,7 +284,7 @@ def cge_findings(sam: SAM, waiving: Waiving) -> tuple[list[Finding], dict[str, s
         unknown = sam.codes[sam.accounts["kind"] == "other"]
         said = f"Most rules for a CGE model could not run: no kind is known for {listing(unknown)}."
         skipped = {rule.name: "some accounts have no kinds" for rule in _NEED_KINDS}
-        return [UNCHECKED.finding(said), *_worded(sam, found, waiving)], skipped
+        return [UNCHECKED.finding(f"{said} {GIVE_KINDS}"), *_worded(sam, found, waiving)], skipped
     commodities = facts_of.commodity_facts(sam)
     lacking = facts_of.lacking_accounts(sam).rename(columns={"code": "row"})
     ranges = rates(sam).rename(columns={"value": "reads", "amount": "value"})

@@ -92,8 +92,8 @@ CELL_SUMS = (
             "One that adds up no run of lines at all is a warning, since it could not be checked.",
             why="A cell was changed or lost after the subtotal was worked out, or a line that "
             "should count is being left out.",
-            mend="Compare the lines with their source. If the line is no subtotal, `pack` the "
-            "table and change its kind.",
+            mend="Compare the lines with their source. If the line is no subtotal, give its "
+            "kind with `--kinds`.",
         ),
         lambda case: (
             f"The subtotal in row {case.account}, column {case.payer}, is printed as "
@@ -162,7 +162,7 @@ LINES = Rule(
     "demand or subtotals. It is a warning where a line among the sectors heads only one side.",
     why="The kinds are guessed from position, heading and arithmetic, and every multiplier rests "
     "on them.",
-    mend="If a guess is wrong, `pack` the table and edit the kinds in its accounts table.",
+    mend="If a guess is wrong, give `--kinds` a table of `code` and `kind`.",
 )
 RULES = (LINES, *rules_of(*SECTOR_SUMS, *CELL_SUMS, *SIGNS, *LEAKS))
 

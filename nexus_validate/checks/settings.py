@@ -36,6 +36,7 @@ class Settings:
     severities: Mapping[str, str] = field(default_factory=dict)
     waivers: tuple[Waiver, ...] = ()
     controls: Path | None = None
+    kinds: Path | Mapping[str, str] | None = None
     sheet: str | None = None
     range: str | None = None
     symbol: str | None = None
@@ -213,6 +214,7 @@ class _Section:
             "least_level": self._choice("least-level", self.text("least-level"), LEVELS),
             "severities": self._severities(),
             "controls": home / controls if controls else None,
+            "kinds": home / kinds if (kinds := self.text("kinds")) else None,
             "year": self._get("year", (int,), "a whole number"),
             **{key: self.text(key) for key in ("sheet", "range", "symbol", "decimal", "encoding")},
         }

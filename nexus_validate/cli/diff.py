@@ -41,7 +41,8 @@ def diff(
     versions = []
     for path, sheet in ((old, old_sheet), (new, new_sheet)):
         # A file is often compared with its package, to which the options for files cannot apply.
-        options = {"standard": read.options["standard"]} if is_package(path) else read.options
+        general = {name: read.options[name] for name in ("standard", "kinds")}
+        options = general if is_package(path) else read.options
         versions.append(Reader(options | ({"sheet": sheet} if sheet else {}))(path))
     names = [
         f"{path} ({sheet})" if sheet else str(path)

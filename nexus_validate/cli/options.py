@@ -46,6 +46,7 @@ ReportFormat = Annotated[
 
 _READING: dict[str, tuple[Any, str, str]] = {
     "standard": (str, "NAME|FOLDER", "The standard that the accounts follow. Detected by default."),
+    "kinds": (Path, "FILE", "A table of code and kind, with lines such as `a*,activity`."),
     "sheet": (str, "NAME", "The sheet of a workbook."),
     "range": (str, "A1:Z99", "The cells that hold the table, with its codes."),
     "symbol": (str, "NAME", "The parameter of a GAMS or GDX file, or the header of a HAR file."),
@@ -83,7 +84,7 @@ def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
     def with_reader(**arguments: Any) -> None:
         options = {name: arguments.pop(name) for name in added}
         if arguments.get("output") is not None:
-            others = [value for name, value in arguments.items() if name != "output"]
+            others = [value for name, value in (arguments | options).items() if name != "output"]
             flat = [v for value in others for v in (value if isinstance(value, list) else [value])]
             refuse_overwrite(arguments["output"], *(v for v in flat if isinstance(v, Path)))
         command(read=Reader(options), **arguments)

@@ -48,6 +48,11 @@ KINDS: dict[str, tuple[str, ...]] = {
 
 SELECTABLE_KINDS = sorted({*KINDS, *(wider for wide in KINDS.values() for wider in wide)})
 
+GIVE_KINDS = (
+    "Give --kinds FILE, a table with the header `code,kind` and lines such as `a*,activity` and "
+    "`GOV,government`, or try --standard nexus if the codes are like IFPRI's."
+)
+
 _DEFAULTS: dict[str, str | bool] = {
     "label": "",
     "kind": "other",

@@ -36,6 +36,8 @@ def preparing_document(result: PrepareResult, *, for_people: bool = True) -> Doc
     standing = [finding for finding in report.findings if finding.waived is None]
     errors = sum(finding.severity == "error" for finding in standing)
     verdict = "passes `check --for cge`"
+    if not has_sums:
+        verdict = "was judged by only a few rules of `check --for cge`"
     if errors:
         verdict = f"still fails `check --for cge`, with {counted(errors, 'error')}"
     said = [

@@ -234,7 +234,7 @@ def _reading(sam: SAM) -> Finding:
     return _finding(
         f"Read as {sam.metadata.form} among {sectors}. "
         + (f"The other lines were taken for {'; '.join(parts)}. " if parts else "")
-        + "To change a kind, `pack` the table and edit its accounts."
+        + "--kinds FILE overrules these guesses."
     )
 
 
