@@ -66,7 +66,7 @@ def find_conflict(equations: Equations, limits: Limits, start: Floats) -> Confli
     from scipy.optimize import linprog
 
     b, values = equations.matrix, start
-    margin = np.ones((b.shape[0], 1))
+    margin = Matrix(np.ones((b.shape[0], 1)))
     both_ways = sparse.block_array([[b, -margin], [-b, -margin]], format="csr")
     cost = np.append(np.zeros(b.shape[1]), 1.0)
     for _ in range(_ROUNDS):
@@ -77,7 +77,7 @@ def find_conflict(equations: Equations, limits: Limits, start: Floats) -> Confli
             break
         room = np.column_stack([(limit - values) / scale for limit in limits])
         room = np.where(np.abs(room) > 1e9, np.copysign(np.inf, room), room)
-        found = linprog(
+        found = linprog(  # type: ignore[call-overload]  # The stubs lack sparse matrices.
             cost,
             A_ub=both_ways,
             b_ub=np.concatenate([residuals, -residuals]) / scale,
@@ -109,10 +109,10 @@ def infeasible(problem: Problem, conflict: Conflict) -> InfeasibleError:
 
     lines = [
         f"- {sums.called(k)} = {_target(problem, k)}"
-        for k in np.flatnonzero(involved & (sums.kinds == CONTROL))
+        for k in np.flatnonzero(involved & (sums.kinds == CONTROL)).tolist()
     ]
     for kind in (KEPT, ROW_TOTAL, COLUMN_TOTAL, TOTAL):
-        found = np.flatnonzero(involved & (sums.kinds == kind))
+        found = np.flatnonzero(involved & (sums.kinds == kind)).tolist()
         named = [f"{sums.names[k]} = {_target(problem, k)}" for k in found]
         if named:
             joint = f"{'s' if len(named) > 1 else ''} {'' if kind == KEPT else 'of '}"

@@ -58,7 +58,7 @@ def _components(sam: SAM) -> Positions:
     )
     forward.eliminate_zeros()
     backward.eliminate_zeros()
-    graph = forward + backward.T.tocsr() if backward.nnz else forward
+    graph = sparse.csr_array(forward + backward.T.tocsr(), dtype=float) if backward.nnz else forward
     return connected_components(graph, connection="strong")[1].astype(np.int64)
 
 
@@ -70,7 +70,7 @@ def _unexplained(sam: SAM, component: Positions, dead: Flags) -> Flags:
     flows = np.bincount(rows, sizes, count) + np.bincount(columns, sizes, count)
     real = dead & (sizes > _DUST * np.maximum(flows[rows], flows[columns]))
     bound, variance, gross = (
-        np.bincount(into, weights, count) + np.bincount(out_of, weights, count)
+        (np.bincount(into, weights, count) + np.bincount(out_of, weights, count)).astype(np.float64)
         for weights in (
             sam.table["bound"].to_numpy() * (into != out_of),
             sam.table["variance"].to_numpy() * (into != out_of),

@@ -112,9 +112,9 @@ def _macro_note(macro: Problem, moves: pd.Series[float]) -> tuple[str, ...]:
     if not moves.any():
         return ()
     gaps = np.abs(macro.constraints.residuals(macro.prior))[: len(macro.codes)]
-    largest = moves.abs().idxmax()
+    largest = str(moves.abs().idxmax())
     return (
         f"The macro SAM was itself out by up to {amount(gaps.max(), 4)} "
-        f"({macro.codes[gaps.argmax()]}), so it was balanced first, and then kept. Its largest "
+        f"({macro.codes[int(gaps.argmax())]}), so it was balanced first, and then kept. Its largest "
         f"move was {amount(moves[largest], 4)}, in {largest}; the controls list them all.",
     )

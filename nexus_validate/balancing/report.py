@@ -69,7 +69,7 @@ def _entries(before: SAM, after: SAM, moves: Floats) -> Records:
         return []
     numbers = entries_of(before)["entry"].to_numpy()
     old, new, moved, gross = (
-        np.bincount(numbers, weights)
+        np.bincount(numbers, weights).astype(np.float64)
         for weights in (before.values, after.values, moves, np.abs(before.values))
     )
     return [

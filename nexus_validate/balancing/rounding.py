@@ -87,7 +87,7 @@ def _cheapest(matrix: Matrix, cost: Floats, low: Floats, high: Floats) -> Floats
 
     if cost.size == 0:
         return cost if ((low <= 0) & (high >= 0)).all() else None
-    found = linprog(
+    found = linprog(  # type: ignore[call-overload]  # The stubs lack sparse matrices.
         np.append(cost, np.zeros(len(low))),
         A_eq=sparse.hstack([matrix, -sparse.eye_array(len(low))], format="csc"),
         b_eq=np.zeros(len(low)),

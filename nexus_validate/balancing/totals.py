@@ -183,7 +183,7 @@ def _read(sam: SAM, settings: Settings) -> list[Floats]:
 def _by_account(sam: SAM, totals: pd.Series[float]) -> Floats:
     for code in totals.index[~totals.index.isin(sam.codes)]:
         raise InputError(_unknown(sam, code))
-    return totals.reindex(sam.codes).to_numpy(dtype=np.float64)
+    return np.asarray(totals.reindex(sam.codes), dtype=np.float64)
 
 
 def _unknown(sam: SAM, code: str) -> str:

@@ -59,7 +59,7 @@ def pinned_near_zero(variables: Variables, values: Floats) -> Flags:
     bounds = np.tile([-np.inf, np.inf], (b.shape[1] + shrunk.size, 1))
     bounds[shrunk, (prior[shrunk] < 0).astype(int)] = 0.0
     bounds[b.shape[1] :] = [0.0, 1.0]
-    found = linprog(
+    found = linprog(  # type: ignore[call-overload]  # The stubs lack sparse matrices.
         np.append(np.zeros(b.shape[1]), -np.ones(shrunk.size)),
         A_eq=sparse.hstack([b, counted], format="csr"),
         b_eq=np.zeros(b.shape[0]),

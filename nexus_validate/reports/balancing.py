@@ -93,7 +93,7 @@ def _amount_formats(frame: pd.DataFrame) -> dict[str, str]:
     usual = moves.median() if len(moves) else sizes.max() / 1000
     decimals = min(2 - math.floor(math.log10(usual)), 9 - math.floor(math.log10(sizes.max())))
     # Amounts this small are better left to exponents.
-    return dict.fromkeys(amounts, f",.{max(decimals, 0)}f") if decimals <= 9 else {}
+    return dict.fromkeys(_AMOUNTS, f",.{max(decimals, 0)}f") if decimals <= 9 else {}
 
 
 def _most(key: str, records: list[dict[str, Any]]) -> int:

@@ -68,6 +68,21 @@ def test_a_control_in_whole_units_is_met_exactly():
     assert [line["result"] for line in result.report["controls"]] == [1812, 255]
 
 
+def test_controls_that_no_rounding_meets_exactly_move_by_one_unit_at_most():
+    """Three cells of 2.5, of which each two sum to 5. No whole numbers do that."""
+    pairs = [{"add": [[pair, pair]]} for pair in ("a,b", "b,c", "a,c")]
+    result = balanced(sam_of(np.eye(3) * 2.5), settings={"controls": pairs}, decimals=0)
+    assert set(result.sam.values) <= {2, 3}
+    assert max(abs(line["result"] - 5) for line in result.report["controls"]) == 1
+
+
+def test_a_control_that_every_balanced_rounding_breaks_is_named():
+    """The four payments of 2.5 on a ring go up or down together, and their sum by 2."""
+    ring = sam_of(np.roll(np.eye(4), 1, axis=0) * 2.5)
+    with pytest.raises(nv.InfeasibleError, match="within one unit the control 'all'"):
+        balanced(ring, settings={"controls": [{"name": "all", "add": [["*", "*"]]}]}, decimals=0)
+
+
 def test_no_balanced_rounding_is_nearer():
     for seed in range(5):
         truth = circulation(np.random.default_rng(seed), 3, powers=(0, 1), negatives=0)

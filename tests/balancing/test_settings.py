@@ -1,6 +1,10 @@
+from pathlib import Path
+
 import pytest
 
 import nexus_validate as nv
+from nexus_validate.aggregates.named import AGGREGATES
+from nexus_validate.balancing import settings
 from tests.balancing.tables import balanced
 from tests.examples import small_sam
 
@@ -69,8 +73,16 @@ def test_settings_that_cannot_be_read(tmp_path):
 
 
 def test_options_override_the_settings_and_are_checked_alike():
-    settings = {"method": "gras", "decimals": 2}
-    report = balanced(small_sam(), settings=settings, method="supports").report
+    given = {"method": "gras", "decimals": 2}
+    report = balanced(small_sam(), settings=given, method="supports").report
     assert (report["method"], report["decimals"]) == ("supports", 2)
     with pytest.raises(nv.InputError, match="Did you mean least-squares"):
         balanced(small_sam(), method="least_squares")
+
+
+def test_the_manual_lists_every_key_and_aggregate():
+    page = (Path(__file__).parents[2] / "docs/reference/balance-settings.md").read_text("utf-8")
+    tables = ["TotalSettings", "CellSettings", "ControlSettings", "SourceSettings"]
+    fields = [item for table in tables for item in getattr(settings, table).model_fields.items()]
+    names = [*(field.alias or name for name, field in fields), *AGGREGATES]
+    assert [name for name in names if f"`{name}`" not in page] == []
