@@ -2,7 +2,7 @@
 
 Whatever the bytes, a reader gives a table of finite values or a `NexusError`. An input that does
 anything else, or takes over 10 seconds, is saved in the current folder as `crash-*` or `timeout-*`.
-Mend its whole kind, and keep it in tests/formats/test_fuzzed.py.
+Mend its whole kind, and keep it as a test in tests/formats/.
 """
 
 import contextlib

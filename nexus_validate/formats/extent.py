@@ -110,7 +110,7 @@ class _Scan:
         header = self.words(self.anchor.line)
         known = {key for word in header for key in keys_of(word)}
         last_new = max(self.matched, default=0)
-        lines = []
+        lines: list[int] = []
         for line in self.below[self.below > start].tolist():
             label = self.labels.get(line, "")
             if line not in self.matched and loose(label) not in known and self.starts_table(line):
@@ -125,7 +125,7 @@ class _Scan:
     def starts_table(self, line: int) -> bool:
         texts, head = self.texts[line], self.anchor.line
         if texts >= 2 and texts > self.figures[line] and texts * 3 > len(self.cross):
-            return len(set(self.words(line))) * 2 > texts
+            return len(set(self.words(line))) * 2 > int(texts)
         same_shape = texts == self.texts[head] and self.figures[line] == self.figures[head] > 1
         return bool(same_shape and self.words(line) == self.words(head))
 

@@ -36,7 +36,7 @@ _ITEM = re.compile(rf"(?:{_QUOTED}|[^,\n])++")
 _ENTRY = re.compile(rf" *+({_KEY})(?: *+= *+| ++)(\S++) *+")
 _MEMBER = re.compile(rf" *+({_LABEL})(?: ++(.*+))?")
 _TOKEN = re.compile(rf"(?:{_QUOTED}|\S)++")
-_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
+_NUMBER = re.compile(r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
 
 # A record's labels, the text of its value, and its line.
 Record = tuple[tuple[str, ...], str, int]
@@ -70,15 +70,18 @@ class _Source:
 def gams_symbols(text: str, file: str) -> Symbols:
     """Return the symbols that are declared with data."""
     source, symbols, at = _uncommented(text, file), Symbols(), 0
+    semicolon = 0
     while keyword := _KEYWORD.search(source.text, at):
-        statement = _UNTIL_END.match(source.text, keyword.end())
-        at = statement.end() if statement else len(source.text)
+        # Many statements may share one semicolon, which is looked for once.
+        if semicolon < keyword.end():
+            statement = _UNTIL_END.match(source.text, keyword.end())
+            semicolon = statement.end() if statement else len(source.text)
         if keyword[1]:
             # The semicolon may be left out before the next statement.
-            at = _next_declaration(source, keyword.end(), at)
+            at = _next_declaration(source, keyword.end(), semicolon)
             symbols.parameters += _table(source, keyword.end(), at)
         elif keyword[2]:
-            at = _declarations(source, keyword, at, symbols)
+            at = _declarations(source, keyword, semicolon, symbols)
         else:
             at = keyword.end()
     symbols.findings += _assignments(source, symbols)
@@ -223,7 +226,8 @@ def _frame(
         if source.line(span[0]) < line < source.line(span[1]):
             cause = "takes the data from another file, which is not opened. Read that one instead."
             raise source.error(line, cause)
-    rows, faults = [], []
+    rows = []
+    faults: list[Finding] = []
     for labels, text, line in records:
         if len(labels) != count or not all(labels):
             raise source.error(line, f"has {quoted('.'.join(labels))} where {count} codes are due.")

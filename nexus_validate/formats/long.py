@@ -123,7 +123,9 @@ def _cell_lines(table: _Lines, header: LongHeader) -> tuple[_Lines, list[Finding
         axis=0,
     )
     coded = rows.astype(bool) & columns.astype(bool)
-    kept, lost, left_out = coded.copy(), [], []
+    kept = coded.copy()
+    lost: list[int] = []
+    left_out: list[int] = []
     heads = grid.words(grid.on_line(header.line))
     for k in np.flatnonzero(~(coded & figure)).tolist():
         line = int(table.lines[k])

@@ -1,10 +1,12 @@
-"""What a format cannot keep of the things that the verdict of `check` rests on."""
+"""What a format cannot keep of the things that `check` and the analyses rest on."""
 
 from __future__ import annotations
 
 import numpy as np
 from numpy.typing import NDArray
 
+from nexus_validate.aggregates.macro import has_macro
+from nexus_validate.aggregates.rates import rates
 from nexus_validate.formats.contents import reads_as_io
 from nexus_validate.model.errors import listing
 from nexus_validate.model.precision import FLOOR, allowance, rounding_units
@@ -27,6 +29,8 @@ def losses(sam: SAM, suffix: str, layout: str) -> list[str]:
             "cannot record how finely each cell had been rounded, so `check` may allow its "
             f"accounts another tolerance. {_KEEPS_ALL} that."
         )
+    if left := _left_behind(sam, suffix):
+        said.append(f"leaves out {listing(left)}. A package keeps everything.")
     if (layout == "long" or suffix == ".har") and wrong_totals(sam):
         said.append(
             "leaves out the printed totals, some of which are not the sums of their cells, so "
@@ -49,6 +53,22 @@ def losses(sam: SAM, suffix: str, layout: str) -> list[str]:
     if unmarked and not reads_as_io(accounts.assign(in_rows=used[0], in_columns=used[1])):
         said.append("cannot say that it is an input-output table. Read it with --standard io.")
     return said
+
+
+def _left_behind(sam: SAM, suffix: str) -> list[str]:
+    """Name what an analysis of the file would miss. Ranges matter if they put a rate in doubt."""
+    left = [
+        f"the {noun}{'s' * (len(found) > 1)} {' and '.join(one.name for one in found)}"
+        for noun, found in (("satellite", sam.satellites), ("attached table", sam.attachments))
+        if found
+    ]
+    widths = (sam.table["high"] - sam.table["low"]).to_numpy()
+    if suffix == ".xlsx" or not widths.any() or not has_macro(sam) or not _balances_exactly(sam):
+        return left
+    hidden = (widths > 1.001 * rounding_units(sam.values)).any()
+    if hidden and (count := int((~rates(sam)["trusted"]).sum())):
+        left.append(f"the ranges which show that rounding left {counted(count, 'rate')} in doubt")
+    return left
 
 
 def precision_shows(sam: SAM) -> bool:

@@ -127,7 +127,8 @@ def _vector(axis: Axis, other: Axis, values: Values, lines: Indices | list[int])
     chosen = np.zeros(len(axis.roles), dtype=bool)
     chosen[lines] = True
     cells = chosen[axis.at]
-    return np.bincount(other.at[cells], values[cells], len(other.roles))[other.accounts] + 0.0
+    sums = np.bincount(other.at[cells], values[cells], len(other.roles))
+    return sums[other.accounts].astype(np.float64)
 
 
 def _as_total(axis: Axis, other: Axis, values: Values, line: int) -> tuple[int, float]:

@@ -71,7 +71,7 @@ def read_records(
             "For an input-output table, give --standard io."
         )
     if not totals.any():
-        rows, columns = (records[side].cat.codes.to_numpy(dtype=np.int64) for side in _SIDES)
+        rows, columns = (np.asarray(records[side].cat.codes, dtype=np.int64) for side in _SIDES)
         total = Square(rows, columns, records["value"].to_numpy(), len(codes)).grand_total()
         if total is not None:
             totals[total] = True

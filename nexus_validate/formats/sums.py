@@ -77,7 +77,7 @@ class Square:
     def _adds_up(self, k: int, run: NDArray[np.bool_], over: NDArray[np.bool_]) -> bool:
         for side, other in ((self.rows, self.columns), (self.columns, self.rows)):
             printed, sums = (
-                np.bincount(other[cells], self.values[cells], self.count)[over] + 0.0
+                np.bincount(other[cells], self.values[cells], self.count)[over].astype(np.float64)
                 for cells in (side == k, run[side])
             )
             agree, share = agreement(printed, sums)

@@ -23,6 +23,7 @@ from nexus_validate.model.wording import counted
 USUAL_SYMBOL = "sam"
 # What parts the title from the unit, in a parameter's one line of text.
 UNIT_MARK = " | Units: "
+_MOST_SEARCHED = 500
 
 
 def read_symbols(
@@ -98,6 +99,8 @@ def _likeliest(symbols: Symbols, file: str) -> Parameter:
     if len(tables) == 1:
         return tables[0]
     usual = [p for p in tables if p.name.casefold() == USUAL_SYMBOL]
+    if not usual and len(tables) > _MOST_SEARCHED:
+        raise InputError(f"{file} has {len(tables):,} tables. Name the SAM with --symbol.")
     candidates = usual[:1] or [p for p in tables if _could_be_sam(p)]
     if not candidates:
         names = listing((p.name for p in symbols.parameters), 30)

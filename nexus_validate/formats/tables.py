@@ -200,7 +200,7 @@ def _data_lines(grid: Grid, header: int, places: dict[str, int]) -> Indices:
         and not (count > 1 and text == headers[0] and grid.words(grid.on_line(line)) == headers)
         for line, count, text in zip(lines, counts, grid.texts[inside[first]], strict=True)
     ]
-    return lines[np.array(kept, dtype=bool)]
+    return np.asarray(lines[np.array(kept, dtype=bool)], dtype=np.int64)
 
 
 def _values(

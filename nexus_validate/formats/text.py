@@ -45,7 +45,7 @@ def csv_text(frame: pd.DataFrame, *, delimiter: str = ",") -> str:
 
 def _fields(column: pd.Series[float]) -> list[str]:
     if pd.api.types.is_float_dtype(column.dtype):
-        return number_texts(column.to_numpy(dtype=np.float64, na_value=np.nan))
+        return number_texts(np.asarray(column.to_numpy(na_value=np.nan), dtype=np.float64))
     if column.dtype == object:
         return [_field(value) for value in column]
     which, distinct = pd.factorize(column)

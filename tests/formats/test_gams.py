@@ -83,6 +83,15 @@ def test_data_that_an_include_would_bring_is_not_passed_over(tmp_path):
         read_text(tmp_path, TABLE.replace("s-i       8              -1", "$include rest.inc"))
 
 
+def test_many_statements_without_a_semicolon_do_not_hang(tmp_path):
+    assert_same(read_text(tmp_path, "Set a\n" * 40_000 + TABLE), FLOWS, CODES)
+
+
+def test_thousands_of_tables_are_not_searched(tmp_path):
+    with pytest.raises(InputError, match="10,000 tables.* --symbol"):
+        read_text(tmp_path, "Table t(i,j)\n" * 10_000)
+
+
 def test_a_table_given_twice_is_refused(tmp_path):
     with pytest.raises(InputError, match="'sam' more than once"):
         read_text(tmp_path, f"$onMulti\n{TABLE}{TABLE}")

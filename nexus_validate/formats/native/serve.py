@@ -26,6 +26,7 @@ def main() -> None:
     sys.path.append(str(Path(__file__).parents[1]))
     script = importlib.import_module(f"native.{sys.argv[1]}")
     sys.path.pop()
+    reply: tuple[str | None, object]
     try:
         reply = (None, script.answer(**request))
     except script.RefusalError as refusal:

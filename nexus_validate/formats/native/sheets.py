@@ -96,7 +96,7 @@ def _cells(rows: Iterable[tuple[int, int, Sequence[Any]]], faults: Faults) -> di
         places.append(place)
         stored.append(float("nan"))
         texts.append(text)
-    arrays = {"lines": lines, "places": places, "stored": stored}
+    arrays: dict[str, array[Any]] = {"lines": lines, "places": places, "stored": stored}
     return {name: values.tobytes() for name, values in arrays.items()} | {"texts": texts}
 
 
