@@ -205,3 +205,35 @@ def test_trade_is_netted_with_the_partner_that_it_passes_through():
     # The excess of 150 is shared as the two-way trade with each partner is: 50 to 600.
     assert prepared.value("row-east", "cmaiz") == pytest.approx(600 - 150 * 600 / 650)
     assert prepared.value("cmaiz", "row") == pytest.approx(70 - 150 * 50 / 650)
+
+
+def rounded(*added):
+    """Return the looped SAM as if it had been printed in whole numbers."""
+    sam = looped(*added)
+    return nv.SAM.from_cells(sam.cells.assign(bound=0.5), sam.accounts, metadata=sam.metadata)
+
+
+def span(sam, row, column):
+    return sam.table.set_index(["row", "column"]).loc[(row, column), ["low", "high"]].tolist()
+
+
+def test_a_changed_cell_takes_on_the_doubt_in_the_amount_moved():
+    # Imports become 650 - (670 - 520), and each of the three was rounded.
+    cured = nv.prepare(rounded(*loops.RE_EXPORTS), "re-exports").sam
+    assert span(cured, "row", "cmaiz") == pytest.approx([498.5, 501.5])
+
+
+@pytest.mark.parametrize("step", [-0.24, 0.24])
+@pytest.mark.parametrize("fault", ["COFFEE", "RE_EXPORTS", "LOSS", "ENTERPRISE_BUYS"])
+def test_curing_the_unrounded_table_lands_in_the_ranges(fault, step):
+    added = getattr(loops, fault)
+    true = [(value + step * (-1) ** number, path) for number, (value, path) in enumerate(added)]
+    cures = "needed,home-consumption"
+    ranges = nv.prepare(rounded(*added), cures).sam.table
+    both = ranges.merge(nv.prepare(looped(*true), cures).sam.cells, on=["row", "column"])
+    assert both["value_y"].between(both["low"], both["high"]).all()
+
+
+def test_a_cure_leaves_an_unrounded_table_without_doubt():
+    cured = nv.prepare(looped(*loops.COFFEE)).sam.table
+    assert cured["low"].tolist() == cured["high"].tolist() == pytest.approx(cured["value"].tolist())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from nexus_validate.building.cures.moving import cells_in, moved, moves, spread, taken
+from nexus_validate.building.cures.moving import added, cells_in, moved, moves, spread, taken
 from nexus_validate.model.errors import DataError, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount, counted
@@ -23,27 +23,27 @@ def _without_negative_payments(sam: SAM) -> SAM:
     losses = paid[paid["value"] < 0]
     if losses.empty:
         return sam
-    added = paid.groupby("column")["value"].sum().reindex(losses["column"].unique())
-    if (added <= 0).any():
+    earned = paid.groupby("column")["value"].sum().reindex(losses["column"].unique())
+    if (earned <= 0).any():
         raise DataError(
-            f"The value added of {listing(added.index[added <= 0])} is not positive, so no other "
+            f"The value added of {listing(earned.index[earned <= 0])} is not positive, so no other "
             "factor can bear the negative payment. Merge the activity with a larger one, or record "
             "the loss as a subsidy."
         )
     borne = spread(losses, "column", paid, "column")
-    between = moves(borne["row"], borne["partner"], -borne["value"])
+    between = taken(borne, "row", "partner")
     owed = spread(
         between, "column", _owners(sam, between.groupby("column")["value"].sum()), "column"
     )
     parts = [
         taken(losses),
-        moves(borne["partner"], borne["column"], borne["value"]),
-        moves(owed["partner"], owed["column"], -owed["value"]),
-        moves(owed["partner"], owed["row"], owed["value"]),
+        added(borne, "partner", "column"),
+        taken(owed, "partner", "column"),
+        added(owed, "partner", "row"),
     ]
     said = (
         f"Set {counted(len(losses), 'negative payment')} of {amount(losses['value'].sum(), 4)} "
-        f"against the other factors of {listing(added.index)}"
+        f"against the other factors of {listing(earned.index)}"
     )
     return moved(sam, parts, "negative-factors", said)
 
@@ -67,8 +67,8 @@ def _without_negative_incomes(sam: SAM) -> SAM:
     sent = spread(negative, "column", abroad, "column")
     parts = [
         taken(negative),
-        moves(sent["partner"], sent["column"], sent["value"]),
-        moves(sent["partner"], sent["row"], -sent["value"]),
+        added(sent, "partner", "column"),
+        taken(sent, "partner", "row"),
     ]
     said = (
         f"Moved {amount(-negative['value'].sum(), 4)} of payments abroad from "
@@ -94,8 +94,8 @@ def enterprise_consumption(sam: SAM) -> SAM:
     given = spread(bought, "column", weights.reset_index(drop=True), "column")
     parts = [
         taken(bought),
-        moves(given["row"], given["partner"], given["value"]),
-        moves(given["partner"], given["column"], given["value"]),
+        added(given, "row", "partner"),
+        added(given, "partner", "column"),
     ]
     said = (
         f"Moved {amount(bought['value'].sum(), 4)} of purchases by "

@@ -7,9 +7,12 @@ import pandas as pd
 from nexus_validate.aggregates.merging import merge_accounts
 from nexus_validate.building.cures.moving import (
     OPERATION,
+    added,
     cells_in,
+    doubt_in,
     moved,
     moves,
+    scaled,
     spread,
     taken,
     with_account,
@@ -33,33 +36,37 @@ def export_costs(sam: SAM) -> SAM:
     short = (facts["domestic"] < 0) | (facts["supply"] == 0)
     facts = facts[short & (facts["exports"] > 0) & (facts["sales"] > 0)]
     share = (facts["exports"] / facts["sales"]).clip(upper=1)
-    margins = _share_of(cells_in(sam, "@margin", facts.index), share)
+    abroad, at_home = (doubt_in(sam, "receives", who)[facts.index] for who in ("@world", "!@world"))
+    doubt = (abroad * (1 - share) + at_home * share) / facts["sales"]
+    margins = _share_of(cells_in(sam, "@margin", facts.index), share, doubt)
     margins = margins[margins["value"] > 0]
     sold = spread(margins, "column", cells_in(sam, facts.index, "@world"), "row")
     services = spread(
-        moves(sold["row"], sold["partner"], sold["value"]),
+        added(sold, "row", "partner"),
         "row",
         cells_in(sam, "@commodity", "@margin"),
         "column",
     )
     parts = [
         taken(margins),
-        moves(sold["column"], sold["partner"], -sold["value"]),
-        moves(services["partner"], services["row"], -services["value"]),
-        moves(services["partner"], services["column"], services["value"]),
+        taken(sold, "column", "partner"),
+        taken(services, "partner", "row"),
+        added(services, "partner", "column"),
     ]
     said = [_moved_words(margins, "margins on exports of", "to exports of trade services")]
 
     freed = margins.groupby("column")["value"].sum().reindex(facts.index, fill_value=0.0)
     still = facts.index[facts["supply"] + freed <= FLOOR * facts["sales"]]
-    taxes = _share_of(cells_in(sam, "@tax,!@export-tax", still), share)
+    taxes = _share_of(cells_in(sam, "@tax,!@export-tax", still), share, doubt)
     sam, taxes, retaxed = _retaxed(sam, taxes, "export-tax")
     said.append(_moved_words(taxes, "taxes on exports of", "to the export tax"))
     return moved(sam, [*parts, *retaxed], "export-costs", ". ".join(filter(None, said)))
 
 
-def _share_of(cells: pd.DataFrame, share: pd.Series[float]) -> pd.DataFrame:
-    return cells.assign(value=cells["value"] * share.reindex(cells["column"]).to_numpy())
+def _share_of(
+    cells: pd.DataFrame, share: pd.Series[float], doubt: pd.Series[float]
+) -> pd.DataFrame:
+    return scaled(cells, *(of.reindex(cells["column"]).to_numpy() for of in (share, doubt)))
 
 
 def _moved_words(cells: pd.DataFrame, what: str, where: str) -> str:
@@ -87,9 +94,9 @@ def _retaxed(
         taxes,
         [
             taken(taxes),
-            moves(government, taxes["row"], -taxes["value"]),
-            moves(target, taxes["column"], taxes["value"]),
-            moves(government, target, taxes["value"]),
+            moves(government, taxes["row"], -taxes["value"], taxes["doubt"]),
+            moves(target, taxes["column"], taxes["value"], taxes["doubt"]),
+            moves(government, target, taxes["value"], taxes["doubt"]),
         ],
     )
 
@@ -98,7 +105,8 @@ def re_exports(sam: SAM) -> SAM:
     """Take the excess of exports over output out of both exports and imports."""
     facts = commodity_facts(sam)
     excess = -facts.loc[facts["domestic"] < 0, "domestic"]
-    return _netted(sam, excess, "re-exports", "Netted out re-exports of")
+    doubt = doubt_in(sam, "receives", "@world") + doubt_in(sam, "pays", "@activity,@export-tax")
+    return _netted(sam, excess, doubt, "re-exports", "Netted out re-exports of")
 
 
 def domestic_sales(sam: SAM) -> SAM:
@@ -108,10 +116,18 @@ def domestic_sales(sam: SAM) -> SAM:
     """
     facts = commodity_facts(sam).query("domestic == 0 and output > 0 and imports > 0")
     kept = facts["output"] * facts["imports"] / (facts["output"] + facts["imports"])
-    return _netted(sam, kept, "domestic-sales", "Sold at home, in place of imports,")
+    return _netted(
+        sam,
+        kept,
+        doubt_in(sam, "pays", "@activity,@world"),
+        "domestic-sales",
+        "Sold at home, in place of imports,",
+    )
 
 
-def _netted(sam: SAM, amounts: pd.Series[float], cure: str, words: str) -> SAM:
+def _netted(
+    sam: SAM, amounts: pd.Series[float], doubt: pd.Series[float], cure: str, words: str
+) -> SAM:
     """Trade is netted partner by partner, so that each of several foreign accounts balances."""
     if amounts.empty:
         return sam
@@ -120,14 +136,15 @@ def _netted(sam: SAM, amounts: pd.Series[float], cure: str, words: str) -> SAM:
     )
     both = cells_in(sam, amounts.index, "@world").merge(imports, on=["row", "column"])
     both["value"] = both[["value_x", "value_y"]].min(axis=1).clip(lower=0)
+    both["doubt"] = both[["doubt_x", "doubt_y"]].max(axis=1)
     room = both.groupby("row")["value"].sum().reindex(amounts.index, fill_value=0.0)
     if (short := amounts > room * (1 + FLOOR)).any():
         raise DataError(_uncovered(sam, amounts[short], room[short]))
     codes = amounts.index.to_series()
-    net = spread(moves(codes, codes, amounts.clip(upper=room)), "row", both, "row")
+    net = spread(moves(codes, codes, amounts.clip(upper=room), doubt), "row", both, "row")
     parts = [
-        moves(net["row"], net["partner"], -net["value"]),
-        moves(net["partner"], net["row"], -net["value"]),
+        taken(net, "row", "partner"),
+        taken(net, "partner", "row"),
     ]
     return moved(sam, parts, cure, f"{words} {amount(amounts.sum(), 4)} in {listing(codes)}")
 
@@ -201,8 +218,8 @@ def home_consumption(sam: SAM) -> SAM:
     bought = spread(home, "row", pd.concat([make, _own_commodities(sam, unmarketed)]), "row")
     parts = [
         taken(home),
-        moves(bought["partner"], bought["column"], bought["value"]),
-        moves(bought["row"], bought["partner"], bought["value"]),
+        added(bought, "partner", "column"),
+        added(bought, "row", "partner"),
     ]
     said = f"Moved {amount(home['value'].sum(), 4)} of home consumption to the market"
     return moved(sam, parts, "home-consumption", said)
