@@ -15,6 +15,7 @@ from nexus_validate.model.attribution import provenance
 from nexus_validate.model.cells import keyed_cells
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.lineage import LEVELS, Source
+from nexus_validate.model.precision import FLOOR
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.detection import with_standard
 
@@ -31,6 +32,7 @@ _INPUTS = {
     "production-taxes": ("Taxes less subsidies on production", "input-production-tax"),
     "other-inputs": ("Other payments", "primary-input"),
 }
+_GAPS = "discrepancy"
 _FACTORS = {"labour": "input-wages", "land": "input-surplus", "capital": "input-surplus"}
 
 
@@ -62,18 +64,20 @@ def derive_io(sam: SAM) -> SAM:
         shape=(int(markets.sum()), count),
     )
     table = sparse.coo_array(table + sparse.csr_array(mix) @ purchases)
+    table = _with_discrepancy(table, (accounts["kind"] == "sector").to_numpy())
     cells = keyed_cells(accounts.index, table.row * np.int64(count) + table.col, value=table.data)
-    cells = _with_precision(sam, cells[cells["value"] != 0], accounts, np.abs(mix), markets)
+    cells = cells[cells["value"] != 0].assign(bound=0.0)
     used = accounts.index.isin(cells["row"].unique()) | accounts["in_columns"]
+    used[_GAPS] = (cells["column"] == _GAPS).any()
     return _with_lineage(sam, cells, accounts[used])
 
 
 def _lines(sam: SAM, sectors: Mask, buyers: Mask) -> tuple[pd.DataFrame, Positions, Positions]:
     """Return the new accounts, and the row of what an activity, or a market, pays each old one."""
     old = sam.accounts
-    for code in old.index[buyers | sam.select("@factor", required=False)].intersection([*_INPUTS]):
-        raise InputError(f"The input-output table needs the code '{code}' for a row of its own.")
     factors = sam.select("@factor", required=False)
+    for code in old.index[buyers | factors].intersection([*_INPUTS, _GAPS]):
+        raise InputError(f"The input-output table needs the code '{code}' for a line of its own.")
     inputs = pd.DataFrame(_INPUTS.values(), index=list(_INPUTS), columns=["label", "kind"])
     demand = old[buyers & ~sectors]
     accounts = pd.concat(
@@ -89,6 +93,9 @@ def _lines(sam: SAM, sectors: Mask, buyers: Mask) -> tuple[pd.DataFrame, Positio
                 ),
                 in_rows=False,
             ),
+            pd.DataFrame(
+                {"label": "Discrepancy from rounding in the SAM", "kind": "final-demand"}, [_GAPS]
+            ).assign(in_rows=False, in_columns=True),
         ]
     )
     state, world = (sam.select(kinds, required=False) for kinds in ("@tax,@government", "@world"))
@@ -124,23 +131,17 @@ def _market_mix(sam: SAM, markets: Mask, passed: Positions, accounts: pd.DataFra
     return system.pull_back(leaving).T
 
 
-def _with_precision(
-    sam: SAM, cells: pd.DataFrame, accounts: pd.DataFrame, through: Floats, markets: Mask
-) -> pd.DataFrame:
-    """Share among each row's cells the gap that rounding in the SAM can have left in that row."""
-    rows, columns = sam.positions
-    count, place = len(sam.codes), sam.codes.get_indexer(accounts.index)
-    row, size = cells["row"].cat.codes.to_numpy(), cells["value"].abs().to_numpy()
-    weight = size / np.bincount(row, size)[row]
-    precision = {}
-    for name, power in (("bound", 1), ("variance", 2)):
-        given = sam.table[name].to_numpy()
-        slack = np.bincount(rows, given, count) + np.bincount(columns, given, count)
-        own = np.where(place >= 0, slack[place], 0)
-        # The markets' errors are not independent of each other, so their deviations are added.
-        carried = through @ slack[markets] ** (1 / power)
-        precision[name] = ((own ** (1 / power) + carried) ** power)[row] * weight
-    return cells.assign(**precision)
+def _with_discrepancy(
+    table: sparse.coo_array[np.float64], sectors: Mask
+) -> sparse.coo_array[np.float64]:
+    """Put in the last column what rounding in the SAM left between output and sales.
+
+    The table then balances in any format, and no coefficient has moved.
+    """
+    gaps = table.sum(axis=0) - table.sum(axis=1)
+    rows = np.flatnonzero(sectors & (np.abs(gaps) > FLOOR / 10 * abs(table).sum(axis=0)))
+    columns = np.full(rows.size, gaps.size - 1)
+    return sparse.coo_array(table + sparse.coo_array((gaps[rows], (rows, columns)), table.shape))
 
 
 def _with_lineage(sam: SAM, cells: pd.DataFrame, accounts: pd.DataFrame) -> SAM:

@@ -125,8 +125,8 @@ def sam_flows(sam: SAM, exogenous: Selector | None) -> Flows:
     if exogenous is None and unknown.any():
         flows.warnings.append(
             f"The kind of {flows.named(unknown)} is not known, and such accounts are taken as "
-            "endogenous. If one is a tax, savings or abroad, say so with --kinds, or give the whole "
-            "set with --exogenous."
+            "endogenous. If one is a tax, savings or abroad, say so with --kinds, or give the "
+            "whole set with --exogenous."
         )
     if rounding:
         deviations = np.sqrt(np.bincount(columns, sam.table["variance"].to_numpy(), count))

@@ -173,3 +173,16 @@ def test_flows_by_proportionality(given):
 def test_production_accounts_that_do_not_hold_are_refused(given, message):
     with pytest.raises(nv.NexusError, match=message):
         nv.estimate_io(accounts(**given))
+
+
+def test_the_table_of_a_rounded_sam_balances_even_as_a_csv(tmp_path):
+    cells = small_sam().cells
+    sam = nv.SAM.from_cells(cells.assign(value=(cells["value"] / 7).round()), small_sam().accounts)
+    assert (sam.receipts != sam.payments).any()
+    nv.write(nv.derive_io(sam), tmp_path / "table.csv")
+    table = nv.read(tmp_path / "table.csv")
+    frame, sectors = table.to_frame(), sam.codes[:3]
+    assert nv.check(table).ok and frame["discrepancy"].any()
+    assert frame.loc[sectors].sum(axis=1).tolist() == approx(sam.payments[sectors].tolist())
+    production = dense_inverse(sam, sam.codes[:7]).iloc[:3, :3]
+    assert nv.multiplier_matrix(table).to_numpy() == approx(production.to_numpy())
