@@ -89,14 +89,16 @@ def subtotal_gaps(sam: SAM, parts: IOTable, side: str) -> list[tuple[str, pd.Dat
             # Its sectors have a rule of their own, and under final demand offices differ.
             continue
         if fit < LIKELY and heading_kind(side, code, label) == "total" and parts.demands.any():
-            run, crossing = counted, crossing & parts.sectors
-        elif fit < LIKELY:
-            found += [(code, None)] if lines.gross[line].any() else []
-            continue
+            run, crossing, fit = counted, crossing & parts.sectors, 1.0
         others = sam.codes[crossing]
         cell = (code, others) if side == "row" else (others, code)
         sums = (_summed(lines, chosen)[:, crossing] for chosen in (int(line), run))
-        found.append((code, _gaps(SUBTOTAL_GAP, *cell, others, *sums)))
+        gaps = _gaps(SUBTOTAL_GAP, *cell, others, *sums)
+        # Where the sectors hold only zeros the fit says nothing, but the sums can still hold.
+        if fit >= LIKELY or (gaps["value"].abs() <= gaps["tolerance"]).all():
+            found.append((code, gaps))
+        elif lines.gross[line].any():
+            found.append((code, None))
     return found
 
 

@@ -54,18 +54,25 @@ class Side:
         crossing = np.flatnonzero(self.sectors)
         if not usable.size or not crossing.size:
             return parts, 0.0
-        crossing = crossing[:: 1 + usable.size**2 * crossing.size // _WORK]
-        sums, room = (
-            np.cumsum(np.vstack([np.zeros(crossing.size), v[np.ix_(usable, crossing)]]), axis=0)
-            for v in (self.values, self._room())
-        )
         first, last = np.triu_indices(usable.size + 1, 1)
-        gaps = np.abs(sums[last] - sums[first] - self.values[line, crossing])
-        misses = (gaps > room[last] - room[first] + self.room(line)[crossing]).sum(axis=1)
-        # An empty line fits any run: among equals, take the run that ends at the line, then one
-        # that starts there, then the longest.
+
+        def misses(across: NDArray[np.int64]) -> NDArray[np.int64]:
+            across = across[:: 1 + usable.size**2 * across.size // _WORK]
+            sums, room = (
+                np.cumsum(np.vstack([np.zeros(across.size), v[np.ix_(usable, across)]]), axis=0)
+                for v in (self.values, self._room())
+            )
+            gaps = np.abs(sums[last] - sums[first] - self.values[line, across])
+            allowed = room[last] - room[first] + self.room(line)[across]
+            return np.asarray((gaps > allowed).sum(axis=1))
+
+        # A line that is nearly empty in the sectors fits any run. Among equals, take the run that
+        # fits best beyond them, then one that ends at the line, or starts there, then the longest.
+        beyond = misses(np.flatnonzero(self.printed[line] & ~self.sectors))
         place = np.searchsorted(usable, line)
-        best = np.lexsort((first - last, first != place, last != place, misses))[0]
+        best = np.lexsort((first - last, first != place, last != place, beyond, misses(crossing)))[
+            0
+        ]
         parts[usable[first[best] : last[best]]] = True
         return parts, self.fit(self.values[line], self.room(line), parts)
 

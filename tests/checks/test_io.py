@@ -66,3 +66,19 @@ def test_a_sum_that_cannot_be_checked_is_listed_as_skipped(tmp_path, cli):
     io_table(tmp_path, ",a,b\na,10,40\nb,20,40\nValue added,170,320\n")
     done = cli("check", tmp_path / "table.csv", "--standard", "io")
     assert "Skipped io-balance: no final demand is given" in done.out
+
+
+@pytest.mark.parametrize("flow", [0, 1])
+@pytest.mark.parametrize(("printed", "expected"), [(12, []), (42, ["io-subtotal"])])
+def test_subtotals_of_flows_that_are_nearly_zero(tmp_path, flow, printed, expected):
+    (tmp_path / "table.csv").write_text(
+        ",a,b,Total intermediate,Households,Exports,Total final demand,Total demand\n"
+        f"a,{flow},0,{flow},60,40,100,{100 + flow}\n"
+        "b,0,0,0,150,50,200,200\n"
+        f"Total intermediate,{flow},0,{flow},210,90,300,{300 + flow}\n"
+        f"Imports,4,4,8,9,3,{printed},20\n"
+        "Wages,96,196,292,,,,\n"
+        f"Total output,{100 + flow},200,{300 + flow},,,,\n"
+    )
+    report = nv.check(tmp_path / "table.csv", standard="io")
+    assert [f.rule for f in report.findings if f.severity != "note"] == expected
