@@ -143,7 +143,14 @@ def single_faults(sams, options):
         everything, peers = everything + outcomes, peers + peer
     overall = [*map(share, np.transpose(everything)), share(peers)]
     print_table(
-        ["Single fault", "Files", "First or in a stated tie", "First", "Patch restores", "ioaudit"],
+        [
+            "Single fault",
+            "Files",
+            "First or in a stated tie",
+            "First",
+            "Patch restores",
+            f"ioaudit ({len(peer)} files of each)",
+        ],
         [*lines, ["All (target: 98% first or tied)", len(everything), *overall]],
     )
 

@@ -41,7 +41,7 @@ def transposed(sam: SAM, previous: SAM | None) -> TableFault | None:
     else:
         return None
     astray, astray_turned = (int(np.count_nonzero(~half)) for half in np.split(fits, 2))
-    if astray < max(4, 0.3 * len(rows)) or astray_turned > astray / 4:
+    if astray < max(4, 0.1 * len(rows)) or astray_turned > astray / 4:
         return None
     count = len(sam.codes)
     keys = np.union1d(sam.keys, sam.positions[1] * count + sam.positions[0])

@@ -111,6 +111,12 @@ def test_the_published_kenyan_sam_of_2014_has_lost_one_minus_sign(real):
     assert not of(report, "unbalanced-account")
 
 
+def test_a_transposed_sam_is_known_though_most_of_its_flows_fit_either_way(real):
+    # In a regional SAM most cells lie between activities and commodities, which pay each other.
+    frame = faults.as_frame(nv.read(real("nexus/senegal-2015-regional.xlsx")))
+    assert "looks transposed" in diagnosed(frame.T).findings[0].message
+
+
 @pytest.mark.parametrize("name", ["balancing/mozambique-1994.csv", "other/netherlands-long.csv"])
 def test_published_priors_get_no_suspect(real, name):
     report = nv.check(real(name))
