@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from nexus_validate.model.attribution import provenance, rules_for_cells
 from nexus_validate.model.lineage import LEVELS, Source
@@ -29,19 +30,24 @@ def cited(
     claims: pd.DataFrame,
     *,
     earlier_role: str | None = None,
+    fresh: NDArray[np.bool_] | None = None,
 ) -> SAM:
     """Return the SAM with further sources for some cells, beside those that they have.
 
     `claims` has a `cell` (its position in `sam.table`), `source`, `role` and `place`. Such a cell
     is at best `derived`, and no better known than it was. With `earlier_role`, every cell has been
-    worked on, and its earlier sources take that role.
+    worked on, and its earlier sources take that role. A `fresh` cell rests on its claims alone.
     """
     found = provenance(sam)
     levels = found.levels.codes.astype(np.int64)
     worked = slice(None) if earlier_role else claims["cell"].to_numpy(dtype=np.int64)
     levels[worked] = np.maximum(levels[worked], LEVELS.index("derived"))
-    earlier = sam.lineage.attributions.iloc[found.links["rule"].to_numpy()]
-    earlier = earlier.assign(cell=found.links["cell"].to_numpy())
+    links = found.links
+    if fresh is not None:
+        levels[fresh] = LEVELS.index("derived")
+        links = links[~fresh[links["cell"].to_numpy(dtype=np.int64)]]
+    earlier = sam.lineage.attributions.iloc[links["rule"].to_numpy()]
+    earlier = earlier.assign(cell=links["cell"].to_numpy())
     every = pd.concat([earlier.assign(role=earlier_role) if earlier_role else earlier, claims])
     at = every["cell"].to_numpy(dtype=np.int64)
     where = {side: sam.table[side].array.take(at) for side in ("row", "column")}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from dataclasses import replace
 
 from nexus_validate.balancing.balance import BalanceResult, balance_holding
 from nexus_validate.balancing.cautions import gap_warnings
@@ -39,6 +40,19 @@ def exactly_balanced(sam: SAM, called: str) -> SAM:
     for text in told:
         warnings.warn(text, NexusWarning, stacklevel=3)
     return balanced.sam
+
+
+def with_ranges_moved(prior: SAM, balanced: SAM) -> SAM:
+    """Move each cell's range with the cell.
+
+    `balance` leaves a range where it is, since it bounds a figure that was published. A prior made
+    from shares or growth rates was never published, so its range would bound nothing.
+    """
+    table = balanced.table
+    move = balanced.values - prior.values
+    rounded = (table["low"] != table["high"]).to_numpy()
+    ends = {end: table[end] + move * rounded for end in ("low", "high")}
+    return replace(balanced, _table=table.assign(**ends))
 
 
 def solver_warnings(prior: SAM, balanced: BalanceResult) -> list[str]:

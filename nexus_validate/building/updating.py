@@ -20,15 +20,21 @@ from nexus_validate.balancing.settings import Settings, load_settings
 from nexus_validate.building.citing import cited
 from nexus_validate.building.macro_accounts import Cell
 from nexus_validate.building.new_totals import NewTotals, new_totals
-from nexus_validate.building.reconciling import exactly_balanced, solver_warnings
+from nexus_validate.building.reconciling import exactly_balanced, solver_warnings, with_ranges_moved
 from nexus_validate.building.terms import ZERO, Ledger, Term, written
 from nexus_validate.model.errors import DataError, InputError, NexusWarning, listing
 from nexus_validate.model.formulas import BEFORE
+from nexus_validate.model.lineage import Source
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
 from nexus_validate.standards.detection import with_standard
 
 _EARLIER = "structure"
+_BY_SIZE = Source(
+    id="assumed-new-entries",
+    title="An entry that the old SAM lacks is spread by the accounts' size",
+    kind="assumption",
+)
 
 
 def update(
@@ -70,7 +76,7 @@ def update(
         _warn(
             f"The satellites are still the old year's: {listing(s.name for s in sam.satellites)}."
         )
-    return _redescribed(balanced.sam, macro, year)
+    return _redescribed(with_ranges_moved(prior, balanced.sam), macro, year)
 
 
 def _warn(text: str) -> None:
@@ -78,7 +84,9 @@ def _warn(text: str) -> None:
 
 
 def _number(value: float) -> Term:
-    return written(value, repr(float(value)))
+    return (
+        Term(float(value), repr(float(value))) if value >= 0 else written(value, repr(float(value)))
+    )
 
 
 def _grown(sam: SAM, settings: Settings) -> SAM:
@@ -167,7 +175,17 @@ def _scaled(sam: SAM, macro: SAM) -> tuple[SAM, NDArray[np.int64], dict[Cell, fl
     )
     own = ledger.table(term.formula for term in (*terms, *held.values()))
     figures = pd.concat([new.figures, own])
-    scaled = cited(scaled, new.sources, figures, claims.assign(role="total"), earlier_role=_EARLIER)
+    fresh = np.array([cell in held and cell not in filled for cell in blocks])[block_of]
+    spread = np.flatnonzero(fresh & (np.bincount(block_of)[block_of] > 1))
+    assumed = pd.DataFrame({"cell": spread, "source": _BY_SIZE.id, "role": "shares", "place": ""})
+    scaled = cited(
+        scaled,
+        [*new.sources, _BY_SIZE] if len(spread) else new.sources,
+        figures,
+        pd.concat([claims.assign(role="total"), assumed]),
+        earlier_role=_EARLIER,
+        fresh=fresh,
+    )
     return scaled, groups, {cell: term.value for cell, term in held.items()}
 
 

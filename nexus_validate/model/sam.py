@@ -117,7 +117,8 @@ class SAM:
         `bound` is the most that rounding can have moved `value`, and `variance` the variance of
         that move: they say what gap rounding explains, and are 0 once the SAM is balanced.
         `low` and `high` are the range in which the value lay before it was rounded. Balancing
-        leaves those alone, since it cannot bring back the lost digits.
+        leaves those alone, since it cannot bring back the lost digits. In a cell that was never
+        rounded, both are the value.
         """
         return self._table.copy(deep=False)
 
@@ -253,7 +254,10 @@ class SAM:
             changes=changes[values != self.values].reset_index(drop=True),
             details=details or {},
         )
-        table = self._table.assign(value=values, bound=0.0, variance=0.0)
+        # A cell that was never rounded has no range to keep, only its value.
+        exact = self._table["low"] == self._table["high"]
+        ends = {end: self._table[end].mask(exact, values) for end in ("low", "high")}
+        table = self._table.assign(value=values, bound=0.0, variance=0.0, **ends)
         return replace(self, _table=table, lineage=self.lineage.with_step(step))
 
     def revised(

@@ -87,7 +87,10 @@ def _facts(sam: SAM, trace: Trace) -> Iterator[str]:
     yield f"Level: {trace.level} ({LEVEL_MEANINGS[trace.level]})"
     if trace.low is not None and trace.high is not None:
         low, high = amount(trace.low), amount(trace.high)
-        if low != high:
+        # After a split or an update there was never an unrounded figure for this very cell.
+        if low != high and any(step.operation in ("split", "update") for step in trace.steps):
+            yield f"The rounding of the figures behind it leaves it between about {low} and {high}."
+        elif low != high:
             yield f"Before its figures were rounded, it lay between {low} and {high}."
 
 
