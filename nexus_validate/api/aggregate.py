@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from nexus_validate.aggregates.macro import MACRO_ACCOUNTS, macro_mapping
 from nexus_validate.aggregates.mappings import own_mapping
 from nexus_validate.aggregates.merging import merge_accounts
 from nexus_validate.formats.tables import read_table
-from nexus_validate.model.errors import InputError, did_you_mean
+from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.concordances import mapping_to
 from nexus_validate.standards.detection import detect, standard_of, with_standard
@@ -82,4 +83,11 @@ def _under_fitting_standard(merged: SAM) -> SAM:
         agrees = (found["kind"] == merged.accounts["kind"]).all()
         if agrees and found["known"].all() and not standard.missing(merged.accounts):
             return with_standard(merged.described(standard=standard.reference))
+    if standard_of(merged).name != "generic":
+        warnings.warn(
+            f"The merged accounts do not fit {standard_of(merged).name}, so the result follows the "
+            "standard generic. `check` will not judge its entries or signs.",
+            NexusWarning,
+            stacklevel=4,
+        )
     return with_standard(merged.described(standard="generic"))

@@ -14,6 +14,7 @@ from nexus_validate.balancing.balance import BalanceResult, balance_holding
 from nexus_validate.building.assembling import Blocks, assemble, judge_signs, with_satellites
 from nexus_validate.building.chart import Chart
 from nexus_validate.building.detail import Detail
+from nexus_validate.building.doubts import slips_of_unit, unread_input
 from nexus_validate.building.inputs import Inputs
 from nexus_validate.building.macro import Macro
 from nexus_validate.building.macro_accounts import ACCOUNTS, cell_text
@@ -62,7 +63,8 @@ def build(
     detail = None if is_macro else Detail(inputs, Chart(inputs, standard), macro)
     macro.complete()
     blocks = detail.complete() if detail and stage != "macro" else None
-    inputs.problems.raise_any(f"The recipe {recipe}")
+    inputs.problems.warnings += unread_input(inputs, is_macro=is_macro)
+    _stop_at_faults(inputs, macro)
 
     cells: Blocks = {cell: {cell: macro.formulas[cell]} for cell in macro.cells}
     accounts = pd.DataFrame.from_dict(ACCOUNTS, orient="index", columns=["kind", "label"])
@@ -71,10 +73,12 @@ def build(
     )
     if detail and blocks:
         sam = assemble(inputs, macro, blocks, detail.chart.accounts, standard)
+        if idle := [code for code in detail.chart.accounts.index if code not in sam.codes]:
+            inputs.problems.notes.append(f"With no flow, and so left out: {listing(idle, 99)}.")
     if blocks or is_macro:
         sam = with_satellites(inputs, sam)
     judge_signs(inputs, sam, blocks or cells)
-    inputs.problems.raise_any(f"The recipe {recipe}")
+    _stop_at_faults(inputs, macro)
 
     methods = detail.methods if detail and blocks else {}
     report = build_report(inputs, macro, macro_sam, sam if blocks else None, methods)
@@ -91,6 +95,15 @@ def build(
         warnings=tuple(report["warnings"]),
         report=report,
     )
+
+
+def _stop_at_faults(inputs: Inputs, macro: Macro) -> None:
+    """Raise the faults with the warnings, which are often their cause and would go unseen."""
+    problems = inputs.problems
+    if problems:
+        for text in dict.fromkeys([*slips_of_unit(macro.figures), *problems.warnings]):
+            warnings.warn(text, NexusWarning, stacklevel=3)
+    problems.raise_any(f"The recipe {inputs.recipe.folder}")
 
 
 def _standard(recipe: Recipe) -> Standard:

@@ -64,6 +64,32 @@ class Crossing:
         # Shares are of the whole macro cell, or of each account's total: their sum tells which.
         self._joint = len(sets) > 1 and whole is not None
         self._joint = self._joint and adds_up([part.term.value for part in parts], whole or 1)
+        self._turned = not self._joint and self._refuse_turned()
+
+    def _refuse_turned(self) -> bool:
+        """Surveys give each household's budget shares, which add up along the other side."""
+        every = len(self._chart.members[self._cell[self._side]])
+        sets = [one for one in self._sets if len(one.scope.accounts) < every]
+        parts = [part for one in sets for part in one.parts]
+        measures = {part.measure for part in parts}
+        whole = WHOLES.get(min(measures)) if len(sets) > 1 and len(measures) == 1 else None
+        across: dict[Scope, list[float]] = {}
+        for part in parts:
+            across.setdefault(part.scope, []).append(part.term.value)
+        along = ([part.term.value for part in one.parts] for one in sets)
+        if whole is None or all(adds_up(values, whole) for values in along):
+            return False
+        if not all(adds_up(values, whole) for values in across.values()):
+            return False
+        cell, other = self._cell, self._cell[1 - self._side]
+        self._inputs.problems.add(
+            parts[0].spot,
+            f"The shares of {cell_text(cell)} add up for each account of {other}, not of "
+            f"{cell[self._side]}. Give amounts instead, or spread it over {other} first: under "
+            f'[[spread]], cell = ["{cell[0]}", "{cell[1]}"] and '
+            f'first = "{("columns", "rows")[self._side]}".',
+        )
+        return True
 
     def sums(self) -> Weights | None:
         """Return each account's sum, if the lines can be compared across the first side."""
@@ -119,7 +145,7 @@ class Crossing:
             self._name(text),
             self._subject(text),
             lambda: self._weights(account),
-            checked=not self._joint and self._cell not in self._detail.spoilt,
+            checked=not (self._joint or self._turned or self._cell in self._detail.spoilt),
         )
         if sets:
             self._detail.used(self._cell, "shares")

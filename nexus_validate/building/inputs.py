@@ -48,6 +48,7 @@ TABLES = {
     "accounts": Columns(("code", "label", "kind"), ("code",)),
 }
 _NUMBERS = ("value", "weight", "share")
+_REMARKS = ("note", "label", "comment", "description")
 _SOURCE_KINDS = get_args(get_type_hints(Source)["kind"])
 
 
@@ -77,6 +78,17 @@ def table_lines(frame: pd.DataFrame, file: str, source: str = "") -> list[Line]:
         texts["source"] = texts.get("source") or source
         lines.append(Line(texts, number, Spot(file, int(record["line"]))))
     return lines
+
+
+def unread_columns(frame: pd.DataFrame, file: str, known: Iterable[str]) -> list[str]:
+    """Return a warning if a table has filled columns of its own, such as a unit for each line."""
+    other = frame.drop(columns=[*known, "line"], errors="ignore")
+    names = [
+        f"'{name}'"
+        for name in map(str, other.columns[(other != "").any()])
+        if name and not name.casefold().startswith(_REMARKS)
+    ]
+    return [f"{file}: nothing is read from the column {listing(names)}."] if names else []
 
 
 class Inputs:
@@ -122,6 +134,11 @@ class Inputs:
         unit, currency = own.unit or choices.unit, own.currency or choices.currency
         return " of ".join(filter(None, [None if unit == "units" else unit, currency]))
 
+    def foreign_currency(self, table: str) -> str | None:
+        """Return a table's currency, if it is not the SAM's."""
+        own, ours = self.settings(table).currency, self.recipe.choices.currency
+        return str(own) if own and ours and own.casefold() != ours.casefold() else None
+
     def conversion(self, table: str, exchange_rate: Term | None) -> Term:
         """Return what turns a table's money into the SAM's currency and unit."""
         own: Money = self.settings(table)
@@ -131,7 +148,7 @@ class Inputs:
                 message = f"[{table}] has a {key}, so the SAM needs its own '{key}' at the top."
                 self.problems.add(self.recipe.spot(table, key), message)
                 return MISSING
-        if own.currency and own.currency.casefold() != str(choices.currency).casefold():
+        if self.foreign_currency(table):
             if exchange_rate is None:
                 self.problems.add(
                     self.spot("national-accounts", "item", "exchange-rate"),
@@ -166,7 +183,8 @@ class Inputs:
             self.problems.add(where, f"No source in {listed} has the id '{name}'.{hint}")
 
     @cached_property
-    def _sheets(self) -> list[Sheet]:
+    def sheets(self) -> list[Sheet]:
+        """The sheets of the recipe's workbook, if it has one."""
         path = self.recipe.folder / WORKBOOK
         return open_sheets(file_bytes(path), WORKBOOK, "sources") if path.is_file() else []
 
@@ -177,7 +195,7 @@ class Inputs:
             return [(folder / file, given.sheet) for file in given.file]
         found: list[tuple[Path, str | None]] = []
         sheet = given.sheet or name
-        if given.sheet or find_sheet(self._sheets, sheet):
+        if given.sheet or find_sheet(self.sheets, sheet):
             found.append((folder / WORKBOOK, sheet))
         found += [
             (p, None) for p in (folder / f"{name}.csv", folder / f"{name}.xlsx") if p.is_file()
@@ -210,6 +228,7 @@ class Inputs:
                 self.problems.absorb(file, error)
             else:
                 lines += table_lines(frame, file, self.settings(name).source)
+                self.problems.warnings += unread_columns(frame, file, every)
         return lines
 
     def _matrix(self, given: Matrix | None, *keys: str | int) -> list[Line]:

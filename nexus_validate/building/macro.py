@@ -15,7 +15,9 @@ from nexus_validate.building.macro_accounts import (
     ITEMS,
     LABELS,
     PARTS,
+    PRODUCT_TAXES,
     RESIDUALS,
+    VALUE_ADDED,
     WHOLE_OF,
     Cell,
     cell_text,
@@ -25,10 +27,19 @@ from nexus_validate.building.macro_figures import NATIONAL_ACCOUNTS, OVERRIDES, 
 from nexus_validate.building.statements import macro_cell
 from nexus_validate.building.terms import DUST, MISSING, ONE, ZERO, Term, constant, net, total
 from nexus_validate.model.errors import listing
+from nexus_validate.model.precision import FLOOR
 from nexus_validate.model.wording import amount
 
 _PRODUCTION = ("act", "com", "trc")
+_IMPORTS = ("row", "com")
+# KIPPRA's discrepancy for Kenya in 2003 was 4.2% of GDP, and was thought large.
+_LARGE_DISCREPANCY = 0.05
 ENTERPRISE_SAVINGS, HOUSEHOLD_SAVINGS, DIVIDENDS = ("s-i", "ent"), ("s-i", "hhd"), ("hhd", "ent")
+
+
+def _crosses(cell: Cell) -> bool:
+    """Whether a cell is a part of GDP, from production or from expenditure."""
+    return (cell[0] in _PRODUCTION) != (cell[1] in _PRODUCTION)
 
 
 class Macro:
@@ -43,6 +54,10 @@ class Macro:
         self.cells = [cell for cell in every if cell not in PARTS]
         absorber = inputs.recipe.choices.discrepancy
         self.absorber = ITEMS[absorber].cell if absorber and "com" not in self.residuals else None
+        # A gap in the last digits of long figures is no discrepancy, and needs no stated rule.
+        self._dust_only = not absorber and not any(map(_crosses, self.closes))
+        if self._dust_only and "com" not in self.residuals:
+            self.absorber = _IMPORTS
         self.rules: dict[Cell, str] = {}
         self.formulas: dict[Cell, Term] = {}
         self.discrepancy = ZERO
@@ -68,12 +83,17 @@ class Macro:
         gross = sum(abs(self.formulas[cell].value) for cell in self.cells)
         out = [account for account, gap in gaps.items() if abs(gap) > DUST * gross]
         recipe, problems = self._inputs.recipe, self._inputs.problems
-        if "com" in out and self.absorber is None:
+        if "com" in out and (self.absorber is None or self._dust_only):
+            first = (
+                " That is large: first check each table's unit, and that the taxes are complete."
+                if self.is_large(gaps["com"])
+                else ""
+            )
             problems.add(
                 recipe.spot("discrepancy"),
                 f"GDP from expenditure is {amount(abs(gaps['com']))} "
-                f"{'more' if gaps['com'] > 0 else 'less'} than GDP from production. Say which "
-                'item takes this statistical discrepancy, as in: discrepancy = "imports"',
+                f"{'more' if gaps['com'] > 0 else 'less'} than GDP from production.{first} Say "
+                'which item takes this statistical discrepancy, as in: discrepancy = "imports"',
             )
         for account in (a for a in out if a not in ("com", "s-i")):
             problems.add(
@@ -82,6 +102,16 @@ class Macro:
                 f"{'more' if gaps[account] > 0 else 'less'} than it pays, and has no residual, as "
                 f"{cell_text(RESIDUALS[account])} is taken. Name another cell under [residuals].",
             )
+
+    @property
+    def basic_prices(self) -> float:
+        """GDP at basic prices."""
+        return sum(self.cell(cell).value for cell in (*PARTS[VALUE_ADDED], ("atax", "act")))
+
+    def is_large(self, gap: float) -> bool:
+        """Whether a gap between the two measures of GDP is more than statisticians leave."""
+        taxes = sum(self.cell(cell).value for cell in PRODUCT_TAXES)
+        return abs(gap) > _LARGE_DISCREPANCY * abs(self.basic_prices + taxes)
 
     def divides(self, whole: Cell) -> bool:
         """Whether the last part of a total is what the other parts leave of it."""
@@ -118,8 +148,14 @@ class Macro:
         stated = self._stated(cell)
         if cell != self.absorber:
             return stated
-        title = f"The statistical discrepancy is put in {label_of(cell).lower()}"
-        gap = self._ledger.named("discrepancy", ITEMS["statistical-discrepancy"].label, self._gap())
+        gap = self._gap()
+        if self._dust_only and not abs(gap.value) <= FLOOR * self._spending():
+            return stated
+        what = (
+            "A gap in the last digits of GDP" if self._dust_only else "The statistical discrepancy"
+        )
+        title = f"{what} is put in {label_of(cell).lower()}"
+        gap = self._ledger.named("discrepancy", ITEMS["statistical-discrepancy"].label, gap)
         self.discrepancy = self._ledger.assuming(gap, "assumed-discrepancy", title)
         return stated + self.discrepancy if cell[0] == "com" else stated - self.discrepancy
 
@@ -167,13 +203,20 @@ class Macro:
 
     def _gap(self) -> Term:
         """Return GDP from production less GDP from expenditure."""
-        crossing = [c for c in self.cells if (c[0] in _PRODUCTION) != (c[1] in _PRODUCTION)]
+        crossing = list(filter(_crosses, self.cells))
         for whole, parts in PARTS.items():
             if self.divides(whole):
                 crossing = [whole, *(cell for cell in crossing if cell not in parts)]
         terms = {c: self._stated(c) if c == self.absorber else self.cell(c) for c in crossing}
         paid = [term for cell, term in terms.items() if cell[1] in _PRODUCTION]
         return net(paid, (term for cell, term in terms.items() if cell[0] in _PRODUCTION))
+
+    def _spending(self) -> float:
+        """Return the size of final demand, by which a gap in GDP is judged to be dust."""
+        whole = WHOLE_OF["com", "hhd"]
+        private = [whole] if self.divides(whole) else PARTS[whole]
+        cells = (*private, ("com", "gov"), ("com", "s-i"), ("com", "row"))
+        return sum(abs(self.cell(cell).value) for cell in cells)
 
     def _enterprise_savings(self) -> Term:
         """Give enterprises, net of depreciation, and households the same savings rate (entry 15).
@@ -199,10 +242,12 @@ class Macro:
             return depreciation if firms is ZERO else MISSING
         if firms.value < 0 or homes.value + spent.value <= 0:
             self._inputs.problems.add(
-                self._inputs.spot(OVERRIDES),
+                self._inputs.recipe.spot(),
                 f"Private savings cannot be split at equal rates: enterprises have "
-                f"{amount(firms.value)} left after taxes, transfers and depreciation. Check those, "
-                f"or give {cell_text(ENTERPRISE_SAVINGS)}.",
+                f"{amount(firms.value)} left after taxes, transfers and depreciation. Capital's "
+                f"value added is {amount(self.cell(('fcap', 'act')).value)}, and "
+                f"{amount(self.cell(('ent', 'fcap')).value)} of its income reaches them. Check "
+                f"those figures, or give {cell_text(ENTERPRISE_SAVINGS)} in {OVERRIDES}.",
             )
             return MISSING
         root = (homes * homes + constant(4) * firms * spent).root()

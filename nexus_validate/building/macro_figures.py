@@ -38,6 +38,7 @@ class MacroFigures:
         self.claims: dict[Cell, list[Claim]] = {}
         self.items = self._items()
         rate = self.items.pop("exchange-rate", None)
+        self._check_currencies(rate)
         factor = inputs.conversion(NATIONAL_ACCOUNTS, rate)
         self.items = {name: term * factor for name, term in self.items.items()}
         self._add_overrides(rate)
@@ -78,6 +79,24 @@ class MacroFigures:
                 )
                 found[name] = MISSING
         return found
+
+    def _check_currencies(self, rate: Term | None) -> None:
+        """One exchange rate serves every table, so it must have exactly one currency to convert."""
+        inputs = self._inputs
+        filled = [t for t in RANKING if not all(line.blank for line in inputs.tables[t])]
+        foreign = {t: currency for t in filled if (currency := inputs.foreign_currency(t))}
+        if len({currency.casefold() for currency in foreign.values()}) > 1:
+            found = listing(f"{table} is in {currency}" for table, currency in foreign.items())
+            inputs.problems.add(
+                inputs.recipe.spot(list(foreign)[-1], "currency"),
+                f"There is one exchange rate, but {found}. Write the SAM's own currency as "
+                f"'{inputs.recipe.choices.currency}', and use one other at most.",
+            )
+        if rate and rate.value != 1 and not foreign and PAYMENTS in filled:
+            inputs.problems.warnings.append(
+                f"No table is in a foreign currency, so exchange-rate is not used. If {PAYMENTS} "
+                f"is in one, give its 'currency' in {inputs.recipe.file}."
+            )
 
     def _add_overrides(self, rate: Term | None) -> None:
         inputs = self._inputs

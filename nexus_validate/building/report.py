@@ -7,29 +7,25 @@ from typing import Any
 
 import pandas as pd
 
+from nexus_validate.building.doubts import disagreements
 from nexus_validate.building.inputs import Inputs
 from nexus_validate.building.macro import Macro
 from nexus_validate.building.macro_accounts import (
+    ITEM_OF,
     ITEMS,
     PARTS,
     PRODUCT_TAXES,
-    VALUE_ADDED,
     Cell,
     cell_text,
     label_of,
 )
-from nexus_validate.building.terms import ZERO, Term, total
+from nexus_validate.building.terms import DUST, ZERO, Term, total
 from nexus_validate.checks.tolerance import account_gaps
 from nexus_validate.model.errors import listing
 from nexus_validate.model.sam import SAM
-from nexus_validate.model.wording import amount
 from nexus_validate.standards.entries import entries_of
 
 Record = dict[str, Any]
-# KIPPRA's discrepancy for Kenya in 2003 was 4.2% of GDP, and was thought large.
-_LARGE_DISCREPANCY = 0.05
-# Sources that differ by this factor are more likely in other units than in disagreement.
-_LARGE_RATIO = 10
 _LARGE_GAP = 0.25
 _MOST_GAPS = 20
 
@@ -57,11 +53,11 @@ def build_report(
         }
 
     filled = sorted((c for c in macro.cells if macro.cell(c).value), key=lambda c: entries[c] or 99)
-    gdp = sum(macro.cell(c).value for c in (*PARTS[VALUE_ADDED], ("atax", "act"), *PRODUCT_TAXES))
+    gdp = macro.basic_prices + sum(macro.cell(cell).value for cell in PRODUCT_TAXES)
     overruled = [described(cell) | line for cell, line in _overruled(macro)]
     overruled.sort(key=lambda line: line["entry"] or 99)
     gaps = [] if prior is None else _gaps(prior)
-    warnings = [*_doubts(macro, gdp, overruled), *_large_gaps(gaps), *inputs.problems.warnings]
+    warnings = [*disagreements(macro, gdp), *_large_gaps(gaps), *inputs.problems.warnings]
     savers = {"enterprises": "ent", "households": "hhd"}
     savings = {name: macro.cell(("s-i", code)).value for name, code in savers.items()}
     return {
@@ -69,7 +65,9 @@ def build_report(
         "synthetic": macro_sam.metadata.synthetic,
         "gdp": gdp,
         "discrepancy": macro.discrepancy.value,
-        "discrepancy_in": inputs.recipe.choices.discrepancy if macro.discrepancy.value else None,
+        "discrepancy_in": ITEM_OF[macro.absorber]
+        if macro.absorber and macro.discrepancy.value
+        else None,
         "private_savings": {"total": sum(savings.values()), **savings},
         "macro": [
             described(c) | {"rule": _rule(macro, c), "spread_by": ", ".join(methods.get(c, ()))}
@@ -98,7 +96,8 @@ def _overruled(macro: Macro) -> Iterator[tuple[Cell, Record]]:
         if cell in PARTS:
             continue
         lost = claims if cell in macro.closes else claims[1:]
-        for claim in lost:
+        value = macro.cell(cell).value
+        for claim in (c for c in lost if abs(c.term.value - value) > DUST * abs(value)):
             yield (
                 cell,
                 {
@@ -129,7 +128,12 @@ def _cross_checks(macro: Macro, gdp: float) -> Iterator[Record]:
     ]
     for entry, cell, against, term in checks:
         yield _compared(entry, label_of(cell), macro.cell(cell).value, against, term)
-    for name, value in (("gdp", gdp), ("statistical-discrepancy", macro.discrepancy.value)):
+    ours = {
+        "gdp": gdp,
+        "gdp-basic-prices": macro.basic_prices,
+        "statistical-discrepancy": macro.discrepancy.value,
+    }
+    for name, value in ours.items():
         if name in figures.items:
             yield _compared(
                 None, ITEMS[name].label, value, "national accounts", figures.items[name]
@@ -165,31 +169,6 @@ def _large_gaps(gaps: list[Record]) -> Iterator[str]:
             f"Before balancing, receipts and payments differ by more than {_LARGE_GAP:.0%} for "
             f"{listing(large)}. Look for a misclassified flow: balancing only spreads the gap."
         )
-
-
-def _doubts(macro: Macro, gdp: float, overruled: list[Record]) -> Iterator[str]:
-    gap = macro.discrepancy.value
-    if macro.absorber and abs(gap) > _LARGE_DISCREPANCY * abs(gdp):
-        yield (
-            f"The statistical discrepancy of {amount(gap)}, against a GDP of {amount(gdp)}, is "
-            f"large. It went into {label_of(macro.absorber).lower()}. Check the national accounts."
-        )
-    for line in overruled:
-        small, large = sorted(abs(line[key]) for key in ("value", "overruled_value"))
-        if large > _LARGE_RATIO * small > 0 and large > 0.01 * abs(gdp):
-            yield (
-                f"{line['label']} is {amount(line['value'])}, where {line['overruled_table']} has "
-                f"{amount(line['overruled_value'])}. Check the units and the exchange rate."
-            )
-    for whole, parts in PARTS.items():
-        given = macro.figures.best(whole)
-        if given and not macro.divides(whole):
-            summed = sum(macro.cell(cell).value for cell in parts)
-            if abs(summed - given.value) > 1e-9 * abs(given.value):
-                yield (
-                    f"{label_of(whole)} is {amount(given.value)} in the national accounts, but "
-                    f"{amount(summed)} here, as {cell_text(parts[-1])} is set apart from it."
-                )
 
 
 def _notes(inputs: Inputs, macro: Macro) -> Iterator[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -12,13 +13,13 @@ from numpy.typing import NDArray
 
 from nexus_validate.building.assembling import as_synthetic
 from nexus_validate.building.citing import free_id
-from nexus_validate.building.inputs import Line, table_lines
+from nexus_validate.building.inputs import Line, table_lines, unread_columns
 from nexus_validate.building.problems import Problems, Spot
 from nexus_validate.building.shares import WHOLES, adds_up
 from nexus_validate.building.terms import ZERO, Ledger, Term, total
 from nexus_validate.formats.tables import read_table
 from nexus_validate.model.accounts import code_text
-from nexus_validate.model.errors import InputError, listing
+from nexus_validate.model.errors import InputError, NexusWarning, listing
 from nexus_validate.model.lineage import Source
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import select
@@ -58,7 +59,11 @@ class SplitShares:
         self._sam, self.problems, self.ledger = sam, Problems(), Ledger()
         self.file = "the shares" if isinstance(shares, pd.DataFrame) else Path(shares).name
         self.sources: dict[str, Source] = {}
-        self.sets = self._sets(table_lines(_frame(shares), self.file))
+        frame = _frame(shares)
+        given = shares.astype(object).fillna("") if isinstance(shares, pd.DataFrame) else frame
+        for text in unread_columns(given, self.file, (*_REQUIRED, *_OPTIONAL)):
+            warnings.warn(text, NexusWarning, stacklevel=3)
+        self.sets = self._sets(table_lines(frame, self.file))
         self.accounts = self._accounts()
         for number, one in enumerate(self.sets, 1):
             self._find_counterparts(one)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from nexus_validate.balancing.balance import balance_holding
 from nexus_validate.building.citing import cited
 from nexus_validate.building.problems import Spot
-from nexus_validate.building.reconciling import exactly_balanced, solver_warnings
+from nexus_validate.building.reconciling import exactly_balanced, solver_warnings, with_ranges_moved
 from nexus_validate.building.split_satellites import with_split_satellites
 from nexus_validate.building.split_shares import SIDES, SplitShares
 from nexus_validate.building.terms import ONE, ZERO, Term
@@ -60,7 +60,7 @@ def split(
     )
     for text in solver_warnings(prior, balanced):
         warnings.warn(text, NexusWarning, stacklevel=2)
-    return with_split_satellites(balanced.sam, parent.satellites, given)
+    return with_split_satellites(with_ranges_moved(prior, balanced.sam), parent.satellites, given)
 
 
 @dataclass(frozen=True)
@@ -96,6 +96,16 @@ class _Fractions:
         parent = self._parent_of[own]
         chosen = self._chosen(side)[parent, other]
         return np.where(parent < 0, _WHOLE, self._numbers[chosen, own])
+
+    def idle(self, used: Numbers) -> list[Spot]:
+        """Return the first line of each set for some dealings only that divides no cell."""
+        seen = np.bincount(used, minlength=len(self.terms)) > 0
+        seen[: _NOTHING + 1] = False
+        return [
+            one.lines[0].spot
+            for one, numbers in zip(self._given.sets, self._numbers, strict=False)
+            if (one.side in SIDES or one.lines[0]["with"]) and not seen[numbers].any()
+        ]
 
     def _chosen(self, side: str) -> Numbers:
         """Return the narrowest set for each split account and each counterpart, or -1."""
@@ -137,6 +147,13 @@ def _children(sam: SAM, given: SplitShares) -> _Children:
     values = np.array([term.value for term in fractions.terms])
     weight = values[shares[0]] * values[shares[1]]
     _refuse_uncovered(sam, given, parent, shares, weight)
+    for spot in fractions.idle(np.concatenate(shares)):
+        warnings.warn(
+            f"{spot}: no cell rests on these shares. Narrower lines take precedence, or the "
+            "account has no such dealings: check `side` and `with`.",
+            NexusWarning,
+            stacklevel=3,
+        )
 
     keys = rows * len(accounts) + columns
     kept = np.flatnonzero(weight != 0)

@@ -23,6 +23,8 @@ from nexus_validate.standards.concordances import concordance
 CLASSIFICATIONS = {"government-finance": "gfsm", "balance-of-payments": "bpm6"}
 # These lines of the balance of payments are credits less debits, and never feed a cell.
 _BALANCES = ("BCA", "BGS", "BG", "BS", "BIP", "BIS")
+# Other debits can be negative, as reinvested earnings are after a loss.
+_NEVER_NEGATIVE = ("BXG", "BMG", "BXS", "BMS", "2", "21", "22")
 
 
 @dataclass(frozen=True)
@@ -128,11 +130,14 @@ class Statement:
                 self._move(code, cell)
         for line in (line for line in filled if line["code"] in self._nodes):
             lines[line["code"]] = line
-            if line.value < 0 and line["code"] in ("BXG", "BMG", "BXS", "BMS", "2", "21", "22"):
+            if line.value < 0:
                 message = (
                     f"{line['code']} is negative. Give debits and expenses as positive amounts."
                 )
-                inputs.problems.add(line.spot, message)
+                if line["code"] in _NEVER_NEGATIVE:
+                    inputs.problems.add(line.spot, message)
+                elif line["code"].startswith(("BM", "2")):
+                    inputs.problems.warnings.append(f"{line.spot}: {message}")
         return lines
 
     def _admit(self, code: str, label: str, spot: Spot) -> None:
@@ -144,6 +149,9 @@ class Statement:
         if code.isdecimal() and above and self._nodes[above].cell:
             node = self._nodes[above]
             self._nodes[code] = _Node(label or f"Part of {node.label.lower()}", above, node.cell)
+        elif self._name == "GFSM" and code.isdecimal() and not above:
+            message = f"'{code}' is not a GFSM code of revenue (1) or expense (2). Leave it out."
+            self._inputs.problems.add(spot, message)
         else:
             hint = did_you_mean(code, self._nodes)
             self._inputs.problems.add(spot, f"'{code}' is not a known {self._name} code.{hint}")
@@ -206,13 +214,12 @@ class Statement:
         return [*below, _Part(None, MISSING)]
 
     def _refuse(self, code: str, parts: float, lacking: list[str]) -> None:
-        message = (
-            f"{code} is {amount(self._given[code].value)}, but its parts add up to {amount(parts)}."
-        )
+        found = f"its parts add up to {amount(parts)}" if parts else "has no parts"
+        message = f"{code} is {amount(self._given[code].value)}, but {found}."
         if lacking:
             message += (
-                f" The rest could go to several cells: give {listing(lacking, 12)}, "
-                "with 0 for none."
+                f" {'The rest' if parts else 'It'} could go to several cells: give "
+                f"{listing(lacking, 12)}, with 0 for none."
             )
         self._inputs.problems.add(self._lines[code].spot, message)
 

@@ -162,7 +162,7 @@ def test_the_discrepancy_goes_where_the_recipe_says_as_an_assumption(built, item
 
 
 def test_a_slip_of_unit_is_pointed_out(built):
-    with pytest.warns(nv.NexusWarning, match="Exports is 250, where balance-of-payments has 240,0"):
+    with pytest.warns(nv.NexusWarning, match="250 in national-accounts, but 240,000 in bal"):
         built(bop={"BXG": 240_000})
     with pytest.warns(nv.NexusWarning, match="discrepancy of -100, against a GDP of 1,100"):
         built(items={"exports": 350}, top='discrepancy = "imports"')
@@ -181,7 +181,7 @@ def test_every_fault_is_told_at_once_with_its_file_and_line(refused):
         "national-accounts.csv:: imports has no figure",
         "macro-cells.csv:2: 'firms' is none of the macro accounts",
         "balance-of-payments.csv:4: 'BXISOTP' is not a known BPM6 code. Did you mean",
-        "government-finance.csv:7: '999' is not a known GFSM code.",
+        "government-finance.csv:7: '999' is not a GFSM code of revenue (1) or expense (2).",
     ]
     assert [fault[: len(start)] for fault, start in zip(found, starts, strict=True)] == starts
 
