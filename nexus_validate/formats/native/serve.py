@@ -8,6 +8,7 @@ import marshal
 import os
 import sys
 from pathlib import Path
+from typing import Any
 
 
 def main() -> None:
@@ -26,7 +27,7 @@ def main() -> None:
     sys.path.append(str(Path(__file__).parents[1]))
     script = importlib.import_module(f"native.{sys.argv[1]}")
     sys.path.pop()
-    reply: tuple[str | None, object]
+    reply: tuple[str | None, Any]
     try:
         reply = (None, script.answer(**request))
     except script.RefusalError as refusal:
