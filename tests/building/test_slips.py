@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import nexus_validate as nv
+from nexus_validate.reports.trace import trace_text
 from nexus_validate.standards.detection import with_standard
 from tests.building.economy import ACCOUNTS, detailed
 from tests.building.recipes import (
@@ -150,7 +151,10 @@ def _updated(sam):
 def test_the_range_of_a_rounded_cell_follows_it_through_a_split_or_an_update(operation):
     sam = with_standard(small_sam())
     rounded = nv.SAM.from_cells(sam.cells.assign(bound=0.5), sam.accounts, metadata=sam.metadata)
-    table = operation(rounded).table
+    result = operation(rounded)
+    table = result.table
+    story = nv.trace(result, "s-i", result.codes[result.select("@household")][0])
+    assert "leaves it between about" in trace_text(result, story)
     assert (table["high"] > table["low"]).all()
     np.testing.assert_allclose((table["low"] + table["high"]) / 2, table["value"])
 
