@@ -52,6 +52,8 @@ class Rate:
 _OUTPUT, _IMPORTS = Flow("pays", "@activity"), Flow("pays", "@world")
 _EXPORTS, _INCOME = Flow("receives", "@world"), Flow("receives", "*", signed=True)
 _TAXES, _MARGINS = Flow("pays", "@tax", signed=True), Flow("pays", "@margin", signed=True)
+# Many SAMs have no tax accounts. Only a producer's payment to government must be a tax, though.
+_STATE = "@tax,@government"
 _BORDER_TAXES = Flow("pays", "@import-tax,@export-tax", signed=True)
 
 RATES = {
@@ -64,11 +66,13 @@ RATES = {
     "sales-tax": Rate(
         "sales tax",
         "@commodity",
-        Flow("pays", "@tax,!@import-tax,!@export-tax", signed=True),
+        Flow("pays", f"{_STATE},!@import-tax,!@export-tax", signed=True),
         (_OUTPUT, _IMPORTS, _MARGINS, _BORDER_TAXES),
         (_EXPORTS,),
     ),
-    "activity-tax": Rate("activity tax", "@activity", _TAXES, (Flow("receives", "*"),)),
+    "activity-tax": Rate(
+        "activity tax", "@activity", Flow("pays", _STATE, signed=True), (Flow("receives", "*"),)
+    ),
     "factor-tax": Rate("factor tax", "@factor", _TAXES, (_INCOME,)),
     "direct-tax": Rate("direct tax", "@household,@enterprise", _TAXES, (_INCOME,)),
     "margin": Rate("margin", "@commodity", _MARGINS, (_OUTPUT, _IMPORTS)),

@@ -180,6 +180,20 @@ EXPECTED = _condition(
 CELLS = (
     _condition(
         _rule(
+            "outside-the-model",
+            "warning",
+            "Under a standard with no entries, an activity or a commodity has a flow that the "
+            "model lacks, such as exports straight from an activity.",
+            "The model would leave the flow out, and so would not reproduce the SAM.",
+            "Pass it through a commodity or a factor with `patch`, or merge the accounts.",
+        ),
+        lambda facts: facts["outside"],
+        _payment,
+        "flows of activities and commodities have no place in the model",
+        "IFPRI's standard model has no such flow, and no cure moves it.",
+    ),
+    _condition(
+        _rule(
             "negative-factor-payment",
             "error",
             "An activity pays a factor a negative amount.",
@@ -270,7 +284,7 @@ UNCHECKED = _rule(
     "They ask about activities, commodities, factors and taxes.",
     GIVE_KINDS,
 )
-_NEED_KINDS = rules_of(*TRADE, *LEVIES, EXPECTED, *CELLS[:3], PRECISION)
+_NEED_KINDS = rules_of(*TRADE, *LEVIES, EXPECTED, *CELLS[:4], PRECISION)
 RULES = (*rules_of(*TRADE, *LEVIES, *ACCOUNTS, EXPECTED, *CELLS, PRECISION), UNCHECKED)
 
 
@@ -280,7 +294,7 @@ def cge_findings(sam: SAM, waiving: Waiving) -> tuple[list[Finding], dict[str, s
         return [], {rule.name: "a CGE model needs a SAM with flows" for rule in RULES}
     found = failures(facts_of.account_facts(sam), ACCOUNTS)
     if not has_macro(sam):
-        found += failures(facts_of.cell_facts(sam), CELLS[3:])
+        found += failures(facts_of.cell_facts(sam), CELLS[4:])
         unknown = sam.codes[sam.accounts["kind"] == "other"]
         said = f"Most rules for a CGE model could not run: no kind is known for {listing(unknown)}."
         skipped = {rule.name: "some accounts have no kinds" for rule in _NEED_KINDS}

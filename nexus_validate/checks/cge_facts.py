@@ -12,6 +12,7 @@ from nexus_validate.model.accounts import kinds_under
 from nexus_validate.model.precision import FLOOR
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.detection import standard_of
+from nexus_validate.standards.standard import Standard
 
 # A cell is tiny below this share of both its row and its column.
 TINY = 1e-6
@@ -20,11 +21,18 @@ AGENTS = "@activity,@commodity,@factor,@household,@enterprise,@other"
 # It reads these by name, even from a country that has no such flow.
 _EXPECTED = ("margin", "direct-tax", "import-tax", "sales-tax", "stocks")
 
+# What the model lets producers pay, and be paid by.
+_PAYS = {
+    "@activity": "@commodity,@factor,@tax,@government",
+    "@commodity": "@activity,@margin,@tax,@government,@world",
+}
+_BUYS_FROM_ACTIVITIES = "@commodity,@household"
+
 _FLOWS: dict[str, tuple[Side, str]] = {
     "output": ("pays", "@activity"),
     "imports": ("pays", "@world"),
     "margins": ("pays", "@margin"),
-    "taxes": ("pays", "@tax"),
+    "taxes": ("pays", "@tax,@government"),
     "tariffs": ("pays", "@import-tax"),
     "export_taxes": ("pays", "@export-tax"),
     "exports": ("receives", "@world"),
@@ -95,12 +103,30 @@ def cell_facts(sam: SAM) -> pd.DataFrame:
         "negative_income": sam.block("@household,@enterprise", "@factor", required=False)
         & negative,
         "enterprise": sam.block("@commodity", "@enterprise", required=False) & real,
+        "outside": _outside_the_model(sam) & (rows != columns) & real,
     }
     facts = sam.table[["row", "column", "value"]].assign(**flags)
     return facts[np.logical_or.reduce(list(flags.values()))]
 
 
-def lacking_accounts(sam: SAM, kinds: tuple[str, ...] = _EXPECTED) -> pd.DataFrame:
+def _outside_the_model(sam: SAM) -> NDArray[np.bool_]:
+    """A standard with entries has its own rule for such cells."""
+    if standard_of(sam).entries:
+        return np.zeros(len(sam.values), dtype=bool)
+
+    def but(kinds: str) -> list[str]:
+        return [f"!{kind}" for kind in kinds.split(",")]
+
+    blocks = [(but(paid), payer) for payer, paid in _PAYS.items()]
+    found = sam.block("@activity", but(_BUYS_FROM_ACTIVITIES), required=False)
+    for rows, columns in blocks:
+        found |= sam.block(rows, columns, required=False)
+    return found
+
+
+def lacking_accounts(
+    sam: SAM, kinds: tuple[str, ...] = _EXPECTED, standard: Standard | None = None
+) -> pd.DataFrame:
     """Return the standard's `code`, `label` and `kind` for each of the kinds that the SAM lacks."""
     present, taken = set(sam.accounts["kind"]), set(sam.codes.str.casefold())
     # An account for taxes in general may hold any of them.
@@ -108,7 +134,7 @@ def lacking_accounts(sam: SAM, kinds: tuple[str, ...] = _EXPECTED) -> pd.DataFra
     listed = pd.DataFrame(
         [
             (account.code, account.label, account.kind)
-            for account in standard_of(sam).accounts
+            for account in (standard or standard_of(sam)).accounts
             if account.kind in kinds
             and account.kind not in present
             and account.code.casefold() not in taken

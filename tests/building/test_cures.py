@@ -66,7 +66,7 @@ def test_tariffs_become_an_export_tax_where_imports_cannot_cover_the_excess():
 
 
 def test_netting_alone_is_refused_where_there_are_too_few_imports():
-    with pytest.raises(nv.DataError, match=r"(?s)ccoff needs 20, and has 0.*export-costs"):
+    with pytest.raises(nv.DataError, match=r"(?s)ccoff \(needs 20, has 0\).*export-costs"):
         nv.prepare(looped(*loops.COFFEE), "re-exports")
 
 

@@ -111,3 +111,32 @@ def test_kenya_exports_more_coffee_than_it_markets(real):
     report = nv.check(real("nexus/kenya-2019.csv"), purpose="cge")
     errors = [(f.rule, f.row, f.value) for f in report.findings if f.severity == "error"]
     assert errors == [("exports-above-output", "ccoff", 259)]
+
+
+def generic(*added):
+    sam = looped(*added)
+    return nv.SAM.from_cells(
+        sam.table, sam.accounts, metadata=replace(sam.metadata, standard="generic")
+    )
+
+
+def test_exports_straight_from_an_activity_are_outside_the_model():
+    exports = (40, "row amaiz flab-n hhd-r1 cfood")
+    assert found(generic(exports)) == {("outside-the-model", "warning", "amaiz", "row")}
+    assert found(generic()) == set()
+    # The rule outside-entries has it.
+    assert found(looped(exports)) == set()
+
+
+def test_a_tax_paid_straight_to_government_has_a_rate_and_needs_a_base():
+    sam = generic(*loops.WATER, (4, "hhd-u1 cwatr gov"), (10, "hhd-u1 cwatr awatr gov"))
+    rates = nv.rates(sam).set_index(["rate", "code"])["value"]
+    assert rates["sales-tax", "cwatr"] == pytest.approx(4 / 50)
+    assert rates["activity-tax", "awatr"] == pytest.approx(10 / 50)
+    unsold = generic(*loops.TOBACCO, (6, "hhd-u1 ctoba gov"))
+    assert ("tax-without-base", "error", "ctoba", None) in found(unsold)
+
+
+def test_a_sam_of_no_standard_gets_the_tax_account_that_a_cure_needs():
+    cured = nv.prepare(generic(*loops.TOBACCO, (6, "row ctoba stax gov"))).sam
+    assert cured.value("etax", "ctoba") == 6

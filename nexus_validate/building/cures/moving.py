@@ -18,6 +18,8 @@ from nexus_validate.checks.partners import Side
 from nexus_validate.model.attribution import rules_for_cells
 from nexus_validate.model.lineage import Source
 from nexus_validate.model.sam import SAM
+from nexus_validate.standards.detection import standard_of
+from nexus_validate.standards.loading import load_standard
 
 OPERATION = "prepare"
 _MOVE = ["row", "column", "value", "doubt"]
@@ -101,8 +103,9 @@ def spread(amounts: pd.DataFrame, on: str, over: pd.DataFrame, by: str) -> pd.Da
 
 
 def with_account(sam: SAM, kind: str) -> tuple[SAM, str | None]:
-    """Return the first account of a kind, adding the standard's if the SAM has none."""
-    sam = with_empty_accounts(sam, lacking_accounts(sam, (kind,)))
+    """Return the first account of a kind, adding the standard's, or Nexus's, if there is none."""
+    names = None if standard_of(sam).accounts else load_standard("nexus")
+    sam = with_empty_accounts(sam, lacking_accounts(sam, (kind,), names))
     return sam, next(iter(sam.codes[sam.accounts["kind"] == kind]), None)
 
 

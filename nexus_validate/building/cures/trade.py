@@ -151,7 +151,7 @@ def _netted(
 
 def _uncovered(sam: SAM, amounts: pd.Series[float], room: pd.Series[float]) -> str:
     cases = [
-        f"{code} needs {amount(amounts[code], 4)}, and has {amount(room[code], 4)}"
+        f"{code} (needs {amount(amounts[code], 4)}, has {amount(room[code], 4)})"
         for code in amounts.index
     ]
     facts = commodity_facts(sam).loc[amounts.index]
@@ -162,7 +162,7 @@ def _uncovered(sam: SAM, amounts: pd.Series[float], room: pd.Series[float]) -> s
         "larger one."
         if len(drawn)
         else "The rest is margins and taxes. The cure export-costs takes those out first, if the "
-        "SAM or its standard has an account for export taxes."
+        "taxes go through accounts of their own kinds, such as sales-tax."
     )
     return f"There are too few imports to net exports against: {listing(cases, 5)}.\n{hint}"
 
