@@ -12,6 +12,7 @@ from pathlib import Path
 
 import cgelab
 import numpy as np
+import pandas as pd
 
 import nexus_validate as nv
 from benchmarks.harness import COMMAND, best_seconds, print_table, published, regions, run_command
@@ -63,21 +64,49 @@ def compare(sam: nv.SAM, origin: str, destination: str, repeats: int) -> list[li
 
 
 def memory(base: nv.SAM) -> list[list[object]]:
-    """Run each job in a process of its own, on a package of some 5,000 accounts."""
-    sam = regions(base, 47, noise=0)
+    """Run each job in a process of its own, on packages of some 5,000 accounts."""
+    sam, dense = regions(base, 47, noise=0), dense_sam(2500)
     with tempfile.TemporaryDirectory() as folder:
         package = Path(folder) / "regions"
         nv.write(sam, package)
+        nv.write(dense, Path(folder) / "dense")
         jobs = {
             "multipliers": (*COMMAND, "multipliers", package),
             "paths": (*COMMAND, "paths", package, "cmaiz-r1", "hhd-r1-r1"),
             "whole inverse": (sys.executable, "-c", INVERSE, package),
+            "multipliers, full use table": (*COMMAND, "multipliers", Path(folder) / "dense"),
         }
         measured = {name: run_command(*command) for name, command in jobs.items()}
+    sizes = [len(table.codes) for table in (sam, sam, sam, dense)]
     return [
-        [name, f"{len(sam.codes):,}", f"{seconds:.1f}", f"{peak:.2f}", "yes" if peak < 2 else "no"]
-        for name, (seconds, peak) in measured.items()
+        [name, f"{size:,}", f"{seconds:.1f}", f"{peak:.2f}", "yes" if peak < 2 else "no"]
+        for size, (name, (seconds, peak)) in zip(sizes, measured.items(), strict=True)
     ]
+
+
+def dense_sam(sectors: int) -> nv.SAM:
+    """Return a synthetic SAM in which every activity buys every commodity."""
+    use = np.random.default_rng(0).random((sectors, sectors))
+    output = 2 * use.sum(axis=0)
+    final, income = output - use.sum(axis=1), output.sum() / 2
+    kinds = ["activity"] * sectors + ["commodity"] * sectors + ["labour", "household", "savings"]
+    codes = [f"{kind}{number}" for number, kind in enumerate(kinds)]
+    activities, commodities = np.arange(2 * sectors).reshape(2, sectors)
+    labour, home, savings = 2 * sectors + np.arange(3)
+    blocks = [
+        (commodities[:, None], activities, use),
+        (activities, commodities, output),
+        (labour, activities, output / 2),
+        (commodities, home, 0.7 * final),
+        (commodities, savings, 0.3 * final),
+        (home, labour, income),
+        (savings, home, 0.3 * income),
+    ]
+    flat = ([part.ravel() for part in np.broadcast_arrays(*block)] for block in blocks)
+    rows, columns, values = map(np.concatenate, zip(*flat, strict=True))
+    row, column = (pd.Categorical.from_codes(side, codes) for side in (rows, columns))
+    cells = pd.DataFrame({"row": row, "column": column, "value": values})
+    return nv.SAM.from_cells(cells, pd.DataFrame({"code": codes, "kind": kinds}))
 
 
 def main() -> None:
