@@ -127,7 +127,7 @@ def _balanced(
     problem, solution = solve_pliably(stated.problem, stated.slack, progress)
     values, decimals = solution.values, settings.decimals
     notes = (*stated.notes, *solution.notes)
-    cautions = (*early, *stated.warnings, *move_warnings(problem, values))
+    cautions = (*early, *stated.warnings, *solution.warnings, *move_warnings(problem, values))
 
     sam = stated.sam.adjusted(values, "balance", _description(problem, settings))
     step = len(sam.lineage.steps) - 1

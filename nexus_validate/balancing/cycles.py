@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from nexus_validate.balancing.linear import Matrix
 from nexus_validate.balancing.problem import Flags, Positions
 from nexus_validate.model.cells import cell_names
 from nexus_validate.model.errors import InfeasibleError, listing
@@ -58,7 +59,7 @@ def _components(sam: SAM) -> Positions:
     )
     forward.eliminate_zeros()
     backward.eliminate_zeros()
-    graph = sparse.csr_array(forward + backward.T.tocsr(), dtype=float) if backward.nnz else forward
+    graph: Matrix = forward + backward.T.tocsr() if backward.nnz else forward
     return connected_components(graph, connection="strong")[1].astype(np.int64)
 
 

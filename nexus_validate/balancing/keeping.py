@@ -115,6 +115,6 @@ def _macro_note(macro: Problem, moves: pd.Series[float]) -> tuple[str, ...]:
     largest = str(moves.abs().idxmax())
     return (
         f"The macro SAM was itself out by up to {amount(gaps.max(), 4)} "
-        f"({macro.codes[int(gaps.argmax())]}), so it was balanced first, and then kept. Its largest "
-        f"move was {amount(moves[largest], 4)}, in {largest}; the controls list them all.",
+        f"({macro.codes[int(gaps.argmax())]}), so it was balanced first, and then kept. Its "
+        f"largest move was {amount(moves[largest], 4)}, in {largest}; the controls list them all.",
     )

@@ -196,3 +196,4 @@ class Solution:
     objective: float
     iterations: int
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()

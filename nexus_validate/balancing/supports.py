@@ -8,6 +8,7 @@ and linearised again until nothing moves.
 
 from __future__ import annotations
 
+from collections import deque
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,6 +25,7 @@ from nexus_validate.model.errors import InputError, listing
 DEFAULT_ERROR = 0.25
 # Moves from one tangent to the next, in units of sigma.
 _SETTLED, _STUCK = 1e-9, 1e-4
+_REMEMBERED = 8
 _MOST_ROUNDS = 300
 _STEPS_A_ROUND = 40
 _MOST_SETBACKS = 8
@@ -44,9 +46,10 @@ def solve_supports(problem: Problem, progress: Progress | None) -> Solution:
         points=np.append(rules.points[free], sums.points[soft]),
         reliability=np.append(rules.reliability[free], np.ones(soft.sum())),
     )
+    settled = True
     if rules.coefficient.any():
         coefficients = _Coefficients.of(variables)
-        found = _relinearising(coefficients, penalty, progress)
+        found, settled = _relinearising(coefficients, penalty, progress)
     else:
         conflict = lone_conflict(variables.equations, penalty.limits(), prior)
         if conflict:
@@ -54,8 +57,12 @@ def solve_supports(problem: Problem, progress: Progress | None) -> Solution:
         found = minimise(problem, variables.equations, penalty, progress)
     note = f"A cell with no error in the settings has one of {DEFAULT_ERROR:.0%}."
     notes = (note,) if np.isnan(rules.error[free]).any() else ()
-    cells = variables.cells(found.values)
-    return Solution(cells, penalty.cost(found.prices), found.iterations, notes)
+    unsettled = (
+        "The coefficients did not settle. The SAM balances and meets its controls, but may not be "
+        "the nearest that does. Widen the errors, or treat more cells as values."
+    )
+    cells, cost = variables.cells(found.values), penalty.cost(found.prices)
+    return Solution(cells, cost, found.iterations, notes, () if settled else (unsettled,))
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,16 +136,17 @@ class _Coefficients:
 
 def _relinearising(
     coefficients: _Coefficients, penalty: Supports, progress: Progress | None
-) -> Iterate:
-    """Solve tangent after tangent, and return the variables with the coefficients as values."""
+) -> tuple[Iterate, bool]:
+    """Solve tangent after tangent. Return the variables as values, and whether they settled."""
     problem, true = coefficients.variables.problem, coefficients.variables.equations
     point, unit = penalty.prior, np.where(penalty.sigma > 0, penalty.sigma, 1.0)
     start: Iterate | None = None
-    last_move, pace, setbacks = np.inf, 1.0, 0
+    last_move, setbacks, rose = np.inf, 0, False
+    history: deque[tuple[Floats, Floats]] = deque(maxlen=_REMEMBERED)
     for _ in range(_MOST_ROUNDS):
         equations = coefficients.linearised(point)
         # There is no use in solving a tangent much better than it fits.
-        nearly_stuck = last_move <= _STUCK and pace < 1
+        nearly_stuck = last_move <= _STUCK and rose
         target = TARGET if nearly_stuck else max(min(last_move, 1.0) * 1e-4, TARGET)
         found = solve_dual(
             equations, penalty, steps=_STEPS_A_ROUND, start=start, target=target, progress=progress
@@ -147,21 +155,34 @@ def _relinearising(
             setbacks += 1
             _refuse_if_hopeless(coefficients, penalty, equations, setbacks)
             point = (point + found.values) / 2
+            history.clear()
             start = Iterate(point, point * 0, found.multipliers * 0, found.iterations, np.inf)
             continue
         move = float((np.abs(found.values - point) / unit).max())
         if target == TARGET and move <= (_SETTLED if found.converged else _STUCK):
+            last_move = move
             break
-        if move > last_move:
-            pace = max(pace / 2, 0.05)
-        point, start, last_move = point + pace * (found.values - point), found, move
+        history.append((point, found.values))
+        point = np.clip(_extrapolated(history, unit), *penalty.limits())
+        start, last_move, rose = found, move, move > last_move
     values = coefficients.in_values(found.values)
     errors = shares(true.residuals(values), true.gross(values))
     found = replace(found, values=values, error=float(errors.max()))
     found = polished(true, found, lambda: coefficients.ranges(penalty))
     if not found.converged:
         raise stalled(problem, errors)
-    return found
+    return found, last_move <= _STUCK
+
+
+def _extrapolated(history: deque[tuple[Floats, Floats]], unit: Floats) -> Floats:
+    """Mix the last solutions so that their shifts cancel (Anderson's acceleration).
+
+    Tangents alone can creep towards the optimum, or swing about it, for hundreds of rounds.
+    """
+    points, solutions = (np.array(side) for side in zip(*history, strict=True))
+    shifts = (solutions - points) / unit
+    weights = np.linalg.lstsq(np.diff(shifts, axis=0).T, shifts[-1], rcond=1e-10)[0]
+    return np.asarray(solutions[-1] - weights @ np.diff(solutions, axis=0))
 
 
 def _refuse_if_hopeless(

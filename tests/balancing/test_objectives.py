@@ -140,6 +140,17 @@ def test_a_coefficient_with_no_error_keeps_its_share_of_the_column():
     np.testing.assert_allclose(found[:, 0] / found[:, 0].sum(), PRIOR[:, 0] / 14, rtol=1e-10)
 
 
+def test_coefficients_that_have_not_settled_are_not_passed_off_as_the_optimum(monkeypatch):
+    """Two tangents balance this prior, but do not show that the result is the nearest."""
+    sam, settings = sam_of([[0, 1.0002], [1, 0]]), {"cells": [{"as": "coefficient", "error": 0.01}]}
+    settings["controls"] = [{"add": [["a", "b"]], "value": 1.0003}]
+    assert not any(
+        "settle" in w for w in balanced(sam, method="supports", settings=settings).warnings
+    )
+    monkeypatch.setattr("nexus_validate.balancing.supports._MOST_ROUNDS", 2)
+    assert "did not settle" in balanced(sam, method="supports", settings=settings).warnings[-1]
+
+
 def test_mozambique_1994_gives_the_optimum_of_the_gams_model_cesam2(real):
     sam = nv.read(real("balancing/mozambique-1994.csv"))
     result = balanced(sam, settings=real("balancing/mozambique-1994.toml"))
