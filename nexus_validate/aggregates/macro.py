@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from nexus_validate.model.accounts import GIVE_KINDS, kinds_under
-from nexus_validate.model.errors import InputError, listing
+from nexus_validate.model.errors import DataError, InputError, listing
 from nexus_validate.model.sam import SAM
+from nexus_validate.model.wording import amount
 
 # Each macro account's label, its kind, and the accounts that it takes in. Margins pass through
 # their own account, so (com, com) holds them twice: once paid to it, and once spent by it.
@@ -57,6 +58,21 @@ def require_macro(sam: SAM, purpose: str) -> None:
         raise InputError(
             f"{purpose} needs each account's kind, which is not known for "
             f"{listing(sam.codes[macro_positions(sam) < 0])}. {GIVE_KINDS}"
+        )
+
+
+def refuse_transposed(sam: SAM) -> None:
+    """Refuse a SAM whose factors pay the activities. It balances, but every result is wrong."""
+    place = macro_positions(sam)
+    activities, factors = (place == MACRO_ACCOUNTS.index.get_loc(code) for code in ("act", "fac"))
+    rows, columns = sam.positions
+    earned = sam.values[factors[rows] & activities[columns]].sum()
+    backward = sam.values[activities[rows] & factors[columns]].sum()
+    if backward > abs(earned):
+        raise DataError(
+            f"The factors pay the activities {amount(backward)}, and receive {amount(earned)} from "
+            "them. A cell is a payment from its column to its row, so the table is transposed, or "
+            "the accounts have the wrong kinds."
         )
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from nexus_validate.aggregates.macro import refuse_transposed
 from nexus_validate.analysis.system import Floats, Mask, Positions
 from nexus_validate.checks.io_gaps import OUTPUT_GAP, ROW_GAP, SHARES_GAP, io_gaps
 from nexus_validate.checks.tolerance import account_gaps
@@ -71,7 +72,8 @@ def require_table(sam: SAM) -> None:
 
 
 def require_balance(sam: SAM) -> list[str]:
-    """Refuse a SAM that is unbalanced beyond rounding. Return a remark if rounding shows."""
+    """Refuse a SAM that is transposed, or unbalanced beyond rounding. Remark on any rounding."""
+    refuse_transposed(sam)
     gaps = account_gaps(sam)
     sizes, allowed = np.abs(gaps["gap"].to_numpy()), gaps["tolerance"].to_numpy()
     out = np.flatnonzero(sizes > allowed)

@@ -10,7 +10,7 @@ import pandas as pd
 from nexus_validate.analysis.closure import Closure
 from nexus_validate.analysis.economy import Economy, economy_of
 from nexus_validate.analysis.flows import Flows
-from nexus_validate.analysis.shocks import Changes, size_of
+from nexus_validate.analysis.shocks import Changes, require_changes, size_of
 from nexus_validate.analysis.system import Floats
 from nexus_validate.model.errors import DataError, InputError
 from nexus_validate.model.sam import SAM
@@ -46,10 +46,9 @@ def price_shock(sam: SAM, costs: Changes, *, closure: Closure | None = None) -> 
     an input-output table, or the world, costs that much more to those who pay it.
     `attrs["totals"]` holds the rise in the price indices.
     """
+    require_changes(costs)
     economy = _economy(sam, closure)
     flows = economy.flows
-    if not costs:
-        raise InputError("Give at least one rise in cost, such as cfood=10% or row=5%.")
     own, dearer, told = np.zeros(len(flows.totals)), np.zeros(len(flows.values)), []
     for selector, given in costs.items():
         more_own, more_dearer, sentence = _rise(flows, selector, given)

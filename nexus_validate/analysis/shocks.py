@@ -68,6 +68,14 @@ def shock(
     return result
 
 
+def require_changes(changes: object) -> None:
+    """Refuse anything but some changes by selector."""
+    if isinstance(changes, str | list | tuple):
+        raise InputError('Give the changes as a dictionary, such as {"cmaiz": "10%"}.')
+    if not changes:
+        raise InputError("Give at least one change, such as cmaiz=10% or row=-5%.")
+
+
 def size_of(selector: str, given: float | str) -> tuple[float, bool]:
     """Return a change as a number, and whether that is a share and not an amount."""
     text = str(given).strip().replace("−", "-")
@@ -87,8 +95,7 @@ def _injections(
     flows: Flows, changes: Changes, payer: Selector | None
 ) -> tuple[Floats, Floats, list[str]]:
     """Return what is added to accounts and to cells, and a sentence for each change."""
-    if not changes:
-        raise InputError("Give at least one change, such as cmaiz=10% or @household=500.")
+    require_changes(changes)
     payers = ~flows.endogenous if payer is None else flows.sam.select(payer)
     if (payers & flows.endogenous).any():
         raise InputError(
@@ -109,6 +116,11 @@ def _injections(
         if not weights.any() or (not relative and abs(base) <= 1e-9 * np.abs(weights).sum()):
             hint = " Give an amount instead." if relative and flows.endogenous[chosen].all() else ""
             raise DataError(f"{selector}={given} has nothing to act on: {what} is 0.{hint}")
+        if target == "cells" and not weights[flows.endogenous[flows.rows]].any():
+            raise DataError(
+                f"{selector}={given} has nothing to act on: {what} reaches no endogenous account. "
+                "For a change in a tax rate, use --prices."
+            )
         (added if target == "accounts" else direct)[:] += weights * (
             size if relative else size / base
         )

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from nexus_validate.aggregates.macro import has_macro, require_macro
+from nexus_validate.aggregates.macro import has_macro, refuse_transposed, require_macro
 from nexus_validate.aggregates.named import HEADLINE, macro_aggregates
 from nexus_validate.balancing.balance import balance_holding
 from nexus_validate.balancing.cautions import refuse_unfit
@@ -141,14 +141,13 @@ def _judging(settings: str | Path | Settings | None) -> Settings:
 
 
 def _fit(sam: SAM, named: set[str]) -> SAM:
-    if not isinstance(sam, SAM):
-        raise InputError("Only a SAM can be prepared. Make one with read or SAM.from_frame.")
     sam = with_standard(sam)
     if sam.metadata.kind != "sam":
         require_macro(sam, "A CGE model")
     for name in sorted(named - _WITHOUT_KINDS):
         require_macro(sam, f"The cure {name}")
     refuse_unfit(sam)
+    refuse_transposed(sam)
     gaps = account_gaps(sam)
     out = gaps[gaps["gap"].abs() > gaps["tolerance"]].sort_values("gap", key=abs, ascending=False)
     if len(out):

@@ -21,9 +21,11 @@ def rates(
 ) -> None:
     """Give the range of each tax rate, margin and trade share that rounding leaves in doubt."""
     from nexus_validate.aggregates import rates as ranges
+    from nexus_validate.aggregates.macro import refuse_transposed
     from nexus_validate.cli.closure import is_brief
     from nexus_validate.reports.rates import rates_document
 
     sam = read(path)
+    refuse_transposed(sam)
     every = every or not is_brief(format, output)
     show(rates_document(sam, ranges.rates(sam), every=every), format, output)

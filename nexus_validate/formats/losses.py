@@ -30,7 +30,7 @@ def losses(sam: SAM, suffix: str, layout: str) -> list[str]:
             f"accounts another tolerance. {_KEEPS_ALL} that."
         )
     if left := _left_behind(sam, suffix):
-        said.append(f"leaves out {listing(left)}. A package keeps everything.")
+        said.append(f"leaves out {'; and '.join(left)}. A package keeps everything.")
     if (layout == "long" or suffix == ".har") and wrong_totals(sam):
         said.append(
             "leaves out the printed totals, some of which are not the sums of their cells, so "
@@ -58,7 +58,7 @@ def losses(sam: SAM, suffix: str, layout: str) -> list[str]:
 def _left_behind(sam: SAM, suffix: str) -> list[str]:
     """Name what an analysis of the file would miss. Ranges matter if they put a rate in doubt."""
     left = [
-        f"the {noun}{'s' * (len(found) > 1)} {' and '.join(one.name for one in found)}"
+        f"the {noun}{'s' * (len(found) > 1)} {listing(one.name for one in found)}"
         for noun, found in (("satellite", sam.satellites), ("attached table", sam.attachments))
         if found
     ]

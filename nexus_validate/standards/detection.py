@@ -7,6 +7,7 @@ from weakref import WeakSet
 
 import pandas as pd
 
+from nexus_validate.model.errors import InputError
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.defaults import with_defaults, without_defaults
 from nexus_validate.standards.io import looks_like_io, with_io_kinds
@@ -26,6 +27,10 @@ def with_standard(sam: SAM, standard: StandardLike | None = None) -> SAM:
     other keeps a kind that it was given. A table that comes under a standard here, or has no
     sources at all, gets the default sources.
     """
+    if not isinstance(sam, SAM):
+        raise InputError(
+            f"This needs a SAM, not a {type(sam).__name__}. Make one with read or SAM.from_frame."
+        )
     if (standard is None and sam in _applied) or sam.metadata.kind in ("sources", "series"):
         return sam
     chosen = standard_of(sam) if standard is None else load_standard(standard)

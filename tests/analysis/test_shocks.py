@@ -95,3 +95,14 @@ def test_a_cost_as_an_amount_and_with_wages_fixed():
 def test_all_prices_rise_alike_when_all_exogenous_costs_do():
     result = nv.price_shock(circuit(), {"gov,sav,row": "10%"})
     assert result["price"].tolist() == approx([10] * 4)
+
+
+def test_spending_that_reaches_no_endogenous_account_is_refused():
+    with pytest.raises(nv.DataError, match=r"stax reaches no endogenous account.*--prices"):
+        nv.shock(small_sam(), {"stax": "10%"})
+
+
+@pytest.mark.parametrize("function", [nv.shock, nv.price_shock])
+def test_changes_in_the_form_of_the_command_line_are_explained(function):
+    with pytest.raises(nv.InputError, match="dictionary"):
+        function(small_sam(), "cmaiz=10%")

@@ -78,3 +78,16 @@ def test_the_gdp_of_an_input_output_table(tmp_path):
 def test_one_row_of_payments_is_value_added_under_final_demand_too(tmp_path):
     table = io_table(tmp_path, ",a,b,Final demand\na,10,40,50\nb,20,40,140\nPayments,70,120,30\n")
     assert nv.summary(table)["gdp"]["value"][["gdp", "gdp-expenditure"]].tolist() == [220, 220]
+
+
+@pytest.mark.parametrize("function", [nv.summary, nv.multipliers, nv.derive_io, nv.prepare])
+def test_a_transposed_sam_balances_and_is_still_refused(function):
+    with pytest.raises(nv.DataError, match="transposed"):
+        function(nv.SAM.from_frame(small_sam().to_frame().T))
+
+
+@pytest.mark.parametrize("function", [nv.summary, nv.multipliers, nv.rates, nv.prepare])
+def test_a_frame_or_a_path_in_place_of_a_sam_is_explained(function):
+    for wrong in (small_sam().to_frame(), "sam.csv"):
+        with pytest.raises(nv.InputError, match=r"SAM\.from_frame"):
+            function(wrong)

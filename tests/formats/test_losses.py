@@ -41,4 +41,4 @@ def test_ranges_that_still_show_or_do_not_matter_get_no_warning(tmp_path, scale)
 
 def test_the_tables_that_multipliers_rest_on_are_named(tmp_path):
     table = nv.read(shipped("datapackages") / "kenya-1967-io")
-    assert any("domestic and imported" in text for text in said(table, tmp_path / "table.csv"))
+    assert any("domestic, imported" in text for text in said(table, tmp_path / "table.csv"))
