@@ -73,33 +73,21 @@ def scaling(inputs: dict[str, list[Path]]) -> None:
 
 
 def start_up() -> None:
-    """Time a check of a real SAM against the import that it cannot do without.
-
-    Validating makes pandera load Hypothesis wherever that is installed, which for a user it is not.
-    So it is hidden from both sides, and then shown to both.
-    """
-    check = "from nexus_validate.cli import main; main()"
-    programs = {
-        "`import pandera.pandas`": ["import pandera.pandas"],
-        "`check kenya-2019.csv`": [check, "check", published("nexus/kenya-2019.csv")],
-        "`check kenya-2019.xlsx`": [check, "check", published("nexus/kenya-2019.xlsx")],
-    }
-    commands = [
-        (sys.executable, "-c", prelude + code, *arguments)
-        for prelude in ("import sys; sys.modules['hypothesis'] = None; ", "")
-        for code, *arguments in programs.values()
-    ]
+    """Time a check of a real SAM against the import that it cannot do without."""
+    commands = {"`import pandera.pandas`": (sys.executable, "-c", "import pandera.pandas")}
+    for name in ("kenya-2019.csv", "kenya-2019.xlsx"):
+        commands[f"`check {name}`"] = (*COMMAND, "check", published(f"nexus/{name}"))
     # In turns, so that a busy spell slows them all.
-    rounds = [[run_command(*command)[0] for command in commands] for _ in range(4)]
-    user, developer = np.min(rounds, axis=0).reshape(2, -1)
+    rounds = [[run_command(*command)[0] for command in commands.values()] for _ in range(6)]
+    best = np.min(rounds, axis=0)
     lines = [
-        [name, f"{a:.2f} s", f"{a / user[0]:.2f}", f"{b / developer[0]:.2f}", "1.5 or less"]
-        for name, a, b in zip(programs, user, developer, strict=True)
+        [name, f"{seconds:.2f} s", f"{seconds / best[0]:.2f}", "1.5 or less"]
+        for name, seconds in zip(commands, best, strict=True)
     ]
     lines[0][-1] = ""
     seconds, _ = best_run(sys.executable, "-c", _HELP)
-    lines.append(["`--help`", f"{seconds:.2f} s", "", "", "imports no heavy library (checked)"])
-    print_table(["Start-up", "Time", "Ratio", "Ratio with Hypothesis installed", "Target"], lines)
+    lines.append(["`--help`", f"{seconds:.2f} s", "", "imports no heavy library (checked)"])
+    print_table(["Start-up", "Time", "Ratio", "Target"], lines)
 
 
 def main() -> None:

@@ -114,6 +114,8 @@ def main() -> NoReturn:
             stream.reconfigure(errors="backslashreplace")
     # As an exception, a request to stop lets a half-written output clear itself away.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # pandera loads Hypothesis wherever it is installed, to make up data, which no command does.
+    sys.modules.setdefault("hypothesis", None)  # type: ignore[arg-type]
     # A short run would spend a fifth of its time looking for garbage among what it has imported.
     gc.set_threshold(100_000, 50, 50)
     atexit.register(gc.freeze)

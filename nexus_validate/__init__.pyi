@@ -1,0 +1,90 @@
+# The public interface. Type checkers read this file, and so does __init__.py.
+
+from .aggregates.comparison import Comparison, diff
+from .aggregates.rates import rates
+from .analysis.closure import Closure
+from .analysis.decomposition import decompose, multiplier_matrix
+from .analysis.deriving import derive_io
+from .analysis.estimating import estimate_io
+from .analysis.hodd.estimation import estimate_model
+from .analysis.hodd.reading import read_series
+from .analysis.hodd.simulation import simulate_model
+from .analysis.multipliers import multipliers
+from .analysis.paths import paths
+from .analysis.prices import price_multipliers, price_shock
+from .analysis.shocks import shock
+from .analysis.summary import summary
+from .analysis.supply_balance import supply_balance
+from .api.aggregate import aggregate
+from .api.check import check
+from .api.files import read, write
+from .api.pack import pack
+from .api.site import build_site
+from .api.trace import trace, trace_source
+from .balancing.balance import BalanceResult, balance
+from .balancing.gras import gras
+from .building.compiling import BuildResult, build
+from .building.patching import patch
+from .building.preparing import PrepareResult, prepare
+from .building.scaffolding import init
+from .building.splitting import split
+from .building.updating import update
+from .checks.schema import pandera_schema
+from .formats.satellites import read_satellites
+from .model.errors import DataError, InfeasibleError, InputError, NexusError, NexusWarning
+from .model.findings import Finding, Report
+from .model.metadata import Metadata, Satellite
+from .model.sam import SAM
+
+__version__: str
+__all__ = [
+    "SAM",
+    "BalanceResult",
+    "BuildResult",
+    "Closure",
+    "Comparison",
+    "DataError",
+    "Finding",
+    "InfeasibleError",
+    "InputError",
+    "Metadata",
+    "NexusError",
+    "NexusWarning",
+    "PrepareResult",
+    "Report",
+    "Satellite",
+    "aggregate",
+    "balance",
+    "build",
+    "build_site",
+    "check",
+    "decompose",
+    "derive_io",
+    "diff",
+    "estimate_io",
+    "estimate_model",
+    "gras",
+    "init",
+    "multiplier_matrix",
+    "multipliers",
+    "pack",
+    "pandera_schema",
+    "patch",
+    "paths",
+    "prepare",
+    "price_multipliers",
+    "price_shock",
+    "rates",
+    "read",
+    "read_satellites",
+    "read_series",
+    "shock",
+    "simulate_model",
+    "split",
+    "summary",
+    "supply_balance",
+    "trace",
+    "trace_source",
+    "update",
+    "write",
+]
