@@ -80,7 +80,9 @@ def total_facts(sam: SAM, tolerance: Tolerance | None = None) -> pd.DataFrame:
     table, count = sam.table, len(sam.codes)
     at = positions(sam.codes, totals["code"]) + count * (totals["side"] == "column").to_numpy()
     summed, gross, bound, variance = (
-        np.concatenate([np.bincount(side, weights, count) for side in sam.positions])[at]
+        np.concatenate([np.bincount(side, weights, count) for side in sam.positions], dtype=float)[
+            at
+        ]
         for weights in (sam.values, np.abs(sam.values), table["bound"], table["variance"])
     )
     own = totals["bound"].to_numpy(dtype=float)

@@ -33,7 +33,7 @@ def folded(
     """
     explained: list[list[Failures]] = [[] for _ in suspects]
     excused: set[int] = set()
-    rest = []
+    rest: list[Failures] = []
     for failures in found:
         condition, cases = failures.condition, failures.cases
         owners = _owners(sam, suspects, failures, lasting)

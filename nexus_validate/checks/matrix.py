@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from nexus_validate.checks import balance, economics, flows, plausibility, structure
-from nexus_validate.checks.conditions import Failures, failures, rules_of
+from nexus_validate.checks.conditions import Condition, Failures, failures, rules_of
 from nexus_validate.checks.diagnosis.search import investigate
 from nexus_validate.checks.diagnosis.suspects import SUSPECT_CELL, Diagnosis
 from nexus_validate.checks.folding import folded
@@ -54,7 +55,7 @@ def matrix_findings(
     if lopsided.any():
         skipped[SUSPECT] = "the rows and columns must pair up first"
     elif not any(map(settings.is_off, (SUSPECT, balance.BALANCE[0].rule.name))):
-        noise = np.maximum(gaps["rounding"], gaps["allowed"]).to_numpy()
+        noise = np.maximum(gaps["rounding"].to_numpy(), gaps["allowed"].to_numpy())
         diagnosis = investigate(sam, tolerance=noise, previous=previous)
         if diagnosis.mended is not None:
             lasting = _beyond_balance(diagnosis.mended, standard)
@@ -71,7 +72,9 @@ def _beyond_balance(sam: SAM, standard: Standard) -> list[Failures]:
     found = failures(accounts, structure.STRUCTURE)
     if standard.entries:
         found += failures(flows.flow_facts(sam, standard), flows.FLOWS)
-    of_accounts = [(economics.link_facts(sam), economics.LINKS)]
+    of_accounts: list[tuple[pd.DataFrame, tuple[Condition, ...]]] = [
+        (economics.link_facts(sam), economics.LINKS)
+    ]
     if (sam.accounts["kind"] != "other").any():
         partners = Partners(sam)
         found += failures(economics.sector_facts(sam, standard), economics.SECTORS)

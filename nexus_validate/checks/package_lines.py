@@ -33,7 +33,7 @@ def _key(finding: Finding) -> tuple[str, ...]:
 def _lines(
     package: Package, wanted: set[tuple[str, ...]]
 ) -> dict[tuple[str, ...], tuple[str, int]]:
-    lines = {}
+    lines: dict[tuple[str, ...], tuple[str, int]] = {}
     for name, table in package.lines.items():
         keys = [key for key in wanted if len(key) == table.shape[1]]
         for place, side in enumerate(table.columns):

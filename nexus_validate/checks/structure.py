@@ -27,15 +27,18 @@ def account_facts(sam: SAM, standard: Standard) -> pd.DataFrame:
         tuple(sam.codes[a & ~b]) for a, b in [(in_rows, in_columns), (in_columns, in_rows)]
     )
     flows = np.bincount(np.concatenate(sam.positions), np.tile(sam.values != 0, 2), len(sam.codes))
+    candidates: dict[str, Any] = {
+        "absent": [absent] * len(accounts),
+        "listed": [standard.suggested] * len(accounts),
+        "unpaired": [column_only if side else row_only for side in in_rows],
+    }
     return accounts[["in_rows", "in_columns"]].assign(
         row=sam.codes,
         value=sam.receipts.where(sam.receipts.abs() >= sam.payments.abs(), sam.payments),
         has_flows=flows > 0,
         known=found["known"],
         standard=standard.name,
-        absent=[absent] * len(accounts),
-        listed=[standard.suggested] * len(accounts),
-        unpaired=[column_only if side else row_only for side in in_rows],
+        **candidates,
     )
 
 

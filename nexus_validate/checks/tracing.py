@@ -17,7 +17,8 @@ def level_facts(sam: SAM, found: Provenance, least: str | None) -> pd.DataFrame:
     """Return each non-zero cell's `level`, and the `least` one allowed."""
     asked = pd.Series(least or "none", index=sam.table.index, dtype=found.levels.dtype)
     facts = sam.table[["row", "column", "value"]].assign(level=found.levels, least=asked)
-    return facts[sam.values != 0]
+    filled: pd.DataFrame = facts[sam.values != 0]
+    return filled
 
 
 TRACING = (

@@ -25,10 +25,10 @@ class _Options(Config):  # type: ignore[no-untyped-call]
     reference = config_options.Type(bool, default=False)
 
 
-class ManualPlugin(SitePlugin):
+class ManualPlugin(SitePlugin):  # type: ignore[no-untyped-call]
     """Publishes the `tables` in a `folder`. With `reference`, adds the reference pages."""
 
-    config_class = _Options
+    config_class = _Options  # type: ignore[assignment]
 
     def on_config(self, config: MkDocsConfig) -> None:
         """Check the tables, whose paths start at mkdocs.yml."""

@@ -30,7 +30,8 @@ def allowance(
     """Return the error allowed in sums, from their cells' summed bounds, variances and sizes."""
     rounding = np.minimum(bound, DEVIATIONS * np.sqrt(variance))
     # The factor keeps a gap of exactly the bound inside it, whatever the last bit says.
-    return np.maximum(rounding * (1 + 1e-9), FLOOR * gross)
+    allowed: NDArray[np.float64] = np.maximum(rounding * (1 + 1e-9), FLOOR * gross)
+    return allowed
 
 
 def rounding_units(values: NDArray[np.float64]) -> NDArray[np.float64]:

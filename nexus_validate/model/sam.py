@@ -107,7 +107,7 @@ class SAM:
     @property
     def cells(self) -> pd.DataFrame:
         """The non-zero cells: `row`, `column`, `value`."""
-        filled = self._table[["row", "column", "value"]][self.values != 0]
+        filled: pd.DataFrame = self._table[["row", "column", "value"]][self.values != 0]
         return filled.reset_index(drop=True)
 
     @property

@@ -138,7 +138,7 @@ class Tracer:
         resting[links.loc[cites[links["rule"]], "cell"]] = True
         resting[self.history.loc[self.history["source"] == source, "cell"].to_numpy(int)] = True
         cells = self.sam.table[["row", "column", "value"]].assign(level=self.provenance.levels)
-        found = cells[resting & (self.sam.values != 0)]
+        found: pd.DataFrame = cells[resting & (self.sam.values != 0)]
         return found.sort_values(
             "value", key=abs, ascending=False, kind="stable", ignore_index=True
         )

@@ -27,8 +27,9 @@ def rates_document(sam: SAM, rates: pd.DataFrame, *, every: bool) -> Document:
         Table("counts", "By kind of rate", counts, headings={"untrusted": "not trusted"}),
     )
     name = sam.metadata.title or sam.lineage.origin.file or "the SAM"
+    unmarked = sam.metadata.synthetic and "synthetic" not in name.lower()
     return Document(
-        title=f"Rates of {name}{' (synthetic data)' * sam.metadata.synthetic}",
+        title=f"Rates of {name}{' (synthetic data)' * unmarked}",
         summary=(_summary(rates, len(doubtful)),),
         tables=tables if every or len(doubtful) else tables[1:],
         notes=(
