@@ -32,6 +32,7 @@ JSON_RUNS = {
     "multipliers": "multipliers sam.csv",
     "shock": "shock sam.csv cmaiz=10%",
     "paths": "paths sam.csv cmaiz hhd-r1",
+    "io supply": "io supply kenya-1967-io figures.csv",
     "model estimate": "model estimate fictivia-series",
     "model simulate": "model simulate fictivia-series --change G=+10%",
     "rules": "rules",

@@ -13,6 +13,11 @@ TEXTS = {
     "patch.csv": "row,column,old_value,new_value\ncmaiz,afood,310,311\n",
     "shares.csv": "account,into,share\nhhd-u1,hhd-u1,0.4\nhhd-u1,hhd-u2,0.6\n",
     "year.toml": '[[controls]]\nname = "gdp"\nvalue = 1900\n',
+    "figures.csv": "code,value_added,demand,price,import_price,duty\n"
+    + "".join(
+        f"{code},50,60,1,1,0\n"
+        for code in ("traditional", "agriculture", "industry", "services", "government")
+    ),
     "sectors.csv": "code,output,intermediate\nfarms,100,40\nmills,200,120\n",
 }
 

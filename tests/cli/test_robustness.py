@@ -39,6 +39,7 @@ WRITERS = [
     "paths sam.csv cmaiz hhd-r1 -o out.md",
     "io derive sam.csv -o out",
     "io estimate sectors.csv -o out",
+    "io supply kenya-1967-io figures.csv -o out.csv",
     "model estimate fictivia-series -o out.xlsx",
     "model simulate fictivia-series --chart out.html",
     "model pack fictivia-series -o out",
