@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from nexus_validate.checks import balance, economics, flows, plausibility, structure
+from nexus_validate.checks import balance, bounds, economics, flows, plausibility, structure
 from nexus_validate.checks.conditions import Condition, Failures, failures, rules_of
 from nexus_validate.checks.diagnosis.search import investigate
 from nexus_validate.checks.diagnosis.suspects import SUSPECT_CELL, Diagnosis
@@ -44,14 +44,17 @@ def matrix_findings(
     accounts = structure.account_facts(sam, standard)
     # The gap of an account that lacks a side says nothing more than that it lacks one.
     lopsided = (accounts["in_rows"] != accounts["in_columns"]) & accounts["has_flows"]
+    claimed = failures(bounds.claim_facts(sam, gaps[~lopsided]), bounds.CLAIMS)
     found = [
         *failures(structure.required_facts(sam, standard), structure.REQUIRED),
         *failures(gaps[~lopsided], balance.BALANCE),
+        *claimed,
         *failures(balance.total_facts(sam, settings.tolerance), balance.TOTALS),
         *_beyond_balance(sam, standard),
     ]
     found = [f for f in found if not settings.is_off(f.condition.rule.name)]
-    findings, diagnosis = balance.tolerated(gaps), None
+    doubted = any(f.condition in bounds.CLAIMS for f in found)
+    findings, diagnosis = [] if doubted else balance.tolerated(gaps), None
     if lopsided.any():
         skipped[SUSPECT] = "the rows and columns must pair up first"
     elif not any(map(settings.is_off, (SUSPECT, balance.BALANCE[0].rule.name))):

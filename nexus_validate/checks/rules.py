@@ -14,7 +14,7 @@ SECTIONS = {
     "Reading the file": ("reading",),
     "Accounts": ("structure",),
     "Entries and signs": ("flows",),
-    "Balance": ("balance", "diagnosis.suspects"),
+    "Balance": ("balance", "bounds", "diagnosis.suspects"),
     "Economic sense": ("economics", "plausibility", "controls"),
     "A CGE model, with `--for cge`": ("cge",),
     "Packages and lineage": ("package", "lineage", "tracing", "satellites", "waivers"),

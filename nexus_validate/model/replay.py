@@ -37,7 +37,7 @@ class Replay:
 
 def replay(sam: SAM) -> Replay:
     """Run the steps from the first, and compare each with the last and the last with the SAM."""
-    codes = _all_codes(sam)
+    codes = all_codes(sam)
     figures = figure_values(sam.lineage)
     breaks = [_figure_breaks(sam.lineage, figures)]
     state: pd.Series[float] = pd.Series(np.zeros(0), index=np.zeros(0, dtype=np.int64))
@@ -70,7 +70,7 @@ def figure_values(lineage: Lineage) -> dict[str, float]:
     return dict(zip(lineage.figures["id"], lineage.figures["value"], strict=True))
 
 
-def _all_codes(sam: SAM) -> pd.Index[str]:
+def all_codes(sam: SAM) -> pd.Index[str]:
     """List every code that the table has had."""
     named = [step.changes[side] for step in sam.lineage.steps for side in ("row", "column")]
     for step in sam.lineage.steps:
@@ -102,7 +102,7 @@ def _named(codes: pd.Index[str], found: pd.DataFrame) -> pd.DataFrame:
     return cells.join(found.drop(columns="key").reset_index(drop=True))
 
 
-def _coarse_keys(
+def coarse_keys(
     codes: pd.Index[str], mapping: pd.DataFrame, fine: str, keys: NDArray[np.int64]
 ) -> NDArray[np.int64]:
     """Take cells from the `fine` side of a mapping, `old` or `new`, to its other side."""
@@ -120,7 +120,7 @@ def _mapping_breaks(
     merging = mapping["old"].is_unique
     fine, coarse = (before, after) if merging else (after, before)
     parts = pd.DataFrame({"total": fine, "gross": fine.abs()})
-    keys = _coarse_keys(codes, mapping, "old" if merging else "new", fine.index.to_numpy())
+    keys = coarse_keys(codes, mapping, "old" if merging else "new", fine.index.to_numpy())
     sums = parts.groupby(keys).sum()
     both = sums.join(coarse.rename("coarse"), how="outer")
     return _unequal(
@@ -155,7 +155,7 @@ def _formula_breaks(
     if "formula" not in step.changes:
         return
     keys = cell_keys(codes, step.changes)
-    parents = keys if step.mapping is None else _coarse_keys(codes, step.mapping, "new", keys)
+    parents = keys if step.mapping is None else coarse_keys(codes, step.mapping, "new", keys)
     lines = zip(
         keys,
         step.changes["formula"].astype(object).fillna(""),
