@@ -1,5 +1,6 @@
 """The `check` command."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -77,7 +78,10 @@ def check(
     reports = {path: format_of(path) for path in report or ()}
     if annotate is not None and annotate.suffix.lower() != ".xlsx":
         raise InputError(f"--annotate writes a workbook, so {annotate} must end in .xlsx.")
+    if suggest is not None and suggest.suffix.lower() not in (".csv", ".xlsx", ".txt", ""):
+        raise InputError(f"--suggest writes a table, so {suggest} must end in .csv or .xlsx.")
     outputs = [path for path in (*reports, annotate, suggest) if path is not None]
+    _refuse_unwritable(outputs)
     given = {"strict": strict or None, "tolerance": tolerance, "controls": controls, **read.options}
     given["purpose"] = purpose
     checker = Checker(given, settings=settings, previous=previous, keep=annotate is not None)
@@ -98,6 +102,16 @@ def check(
     if suggest is not None:
         _suggest(checker.examinations[0], suggest)
     raise typer.Exit(verdicts.exit_status)
+
+
+def _refuse_unwritable(outputs: list[Path]) -> None:
+    """Refuse before the verdict is printed, so that the exit status never contradicts it."""
+    places = [os.path.realpath(path) for path in outputs]
+    for path, place in zip(outputs, places, strict=True):
+        if places.count(place) > 1:
+            raise InputError(f"{path} is named for two outputs. Give each a name of its own.")
+        if os.path.isdir(place):  # noqa: PTH112
+            raise InputError(f"{path} is a folder. Name a file to write.")
 
 
 def _is_earlier_output(path: Path) -> bool:

@@ -168,3 +168,17 @@ def test_checking_a_file_imports_no_library_that_it_does_not_need():
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
     assert done.stdout.splitlines()[-1] == "[]"
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        (["--suggest", "x.pdf"], "must end in .csv or .xlsx"),
+        (["--suggest", "data"], "data is a folder"),
+        (["--suggest", "x.xlsx", "--annotate", "data/../x.xlsx"], "named for two outputs"),
+    ],
+)
+def test_an_output_that_cannot_be_written_is_refused_before_the_verdict(cli, options, said):
+    done = cli("check", "bad.csv", *options)
+    assert (done.status, done.out) == (2, "")
+    assert said in done.err
