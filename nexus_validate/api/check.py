@@ -23,7 +23,7 @@ from nexus_validate.model.findings import Report, Verdicts, Waiver
 from nexus_validate.model.sam import SAM
 from nexus_validate.packages.descriptor import Package, package_folder, safe_descriptor
 from nexus_validate.packages.reading import is_package, package_table
-from nexus_validate.standards.detection import with_standard
+from nexus_validate.standards.detection import needs_stating, with_standard
 from nexus_validate.standards.loading import load_standard
 
 _READING = tuple(FileOptions.__annotations__)
@@ -195,7 +195,7 @@ class Checker:
         except DataError as error:
             return _refused(path, error)
         found = examine(sam, settings, previous=self._previous)
-        basis = "chosen" if settings.standard else "detected"
+        basis = "chosen" if settings.standard else "stated" if needs_stating(sam) else "detected"
         return replace(found, report=replace(found.report, path=str(path), standard_from=basis))
 
     def _examine_package(self, path: str | Path, settings: Settings) -> Examination:

@@ -5,15 +5,16 @@ from __future__ import annotations
 import re
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, TypedDict, Unpack
 
 from nexus_validate.model.errors import InputError, NexusWarning, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import counted
-from nexus_validate.standards.detection import detect, standard_of, with_standard
+from nexus_validate.standards.detection import needs_stating, with_standard
 from nexus_validate.standards.kinds import with_kinds
-from nexus_validate.standards.loading import load_standard
+from nexus_validate.standards.loading import load_standard, standard_names
 
 
 class FileOptions(TypedDict, total=False):
@@ -93,15 +94,17 @@ def write(sam: SAM, path: str | Path, *, layout: Literal["matrix", "long"] | Non
         from nexus_validate.formats.writing import write_file
 
         sam = with_standard(sam)
-        write_file(sam, Path(path), layout=layout)
-        _warn_of_lost_verdict(sam, Path(path).name)
+        standard = sam.metadata.standard if needs_stating(sam) else None
+        stated = replace(sam, metadata=replace(sam.metadata, standard=standard))
+        write_file(stated, Path(path), layout=layout)
+        untitled = layout == "long" and Path(path).suffix.lower() in (".csv", ".tsv")
+        lost = untitled or standard not in standard_names()
+        _warn_of_lost_verdict(sam, Path(path).name, standard if lost else None)
 
 
-def _warn_of_lost_verdict(sam: SAM, file: str) -> None:
+def _warn_of_lost_verdict(sam: SAM, file: str, standard: str | None) -> None:
     """Say so where `check` needs something that only a package keeps."""
-    standard, lost = standard_of(sam), []
-    if standard.kind == "sam" and standard.reference != detect(sam.accounts).reference:
-        lost.append(f"its standard (read it with --standard {standard.reference})")
+    lost = [f"its standard (read it with --standard {standard})"] if standard else []
     if sam.waivers:
         lost.append(f"its {counted(len(sam.waivers), 'waiver')}")
     if lost:

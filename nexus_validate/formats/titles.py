@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from nexus_validate.formats.headings import is_corner_word
 from nexus_validate.model.metadata import Metadata
+from nexus_validate.standards.loading import standard_names
 
 _SYNTHETIC = "synthetic data"
 _IO_MARKS = {"flows": "input-output table", "coefficients": "input-output coefficients"}
@@ -36,7 +37,8 @@ def described_by(texts: Sequence[str]) -> Metadata:
     named = (line for line in lines if re.search(f"{_MATRIX}|{_IO}", line, re.IGNORECASE))
     phrases = (line for line in lines if " " in line and _unit(line) != line)
     title = next(named, None) or next(phrases, None)
-    marks = {mark for mark in _MARKS for line in lines if f"({mark})" in line}
+    standards = _standard_marks()
+    marks = {mark for mark in (*_MARKS, *standards) for line in lines if f"({mark})" in line}
     for mark in marks:
         title = title and title.replace(f"({mark})", "").strip()
     years = set(_YEAR.findall(title or ""))
@@ -44,6 +46,7 @@ def described_by(texts: Sequence[str]) -> Metadata:
     coefficients = re.search(rf"({_IO}).*coefficients", title or "", re.IGNORECASE)
     return Metadata(
         kind="io" if marks & set(_IO_MARKS.values()) else "sam",
+        standard=next((name for mark, name in standards.items() if mark in marks), None),
         title=title or None,
         unit=next(filter(None, map(_unit, sorted(lines, key=lambda line: line == title))), None),
         year=int(years.pop()) if len(years) == 1 else None,
@@ -57,10 +60,16 @@ def caption(metadata: Metadata) -> str:
     """Return a title to write above a table, with what `described_by` must know of it."""
     marks = [_IO_MARKS[metadata.form]] if metadata.kind == "io" else []
     marks += [_SYNTHETIC] if metadata.synthetic else []
+    marks += [mark for mark, name in _standard_marks().items() if name == metadata.standard]
     title = " ".join((metadata.title or "").split())[:200]
     return " ".join(
         [title if re.search(r"[^\W\d]", title) else "", *(f"({m})" for m in marks)]
     ).strip()
+
+
+def _standard_marks() -> dict[str, str]:
+    """Only a shipped standard can be stated, so that a file never leads to a folder."""
+    return {f"standard {name}": name for name in standard_names() if name != "io"}
 
 
 def names_io(title: str | None) -> bool:

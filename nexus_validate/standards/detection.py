@@ -62,6 +62,12 @@ def standard_of(sam: SAM) -> Standard:
     return detect(sam.accounts)
 
 
+def needs_stating(sam: SAM) -> bool:
+    """Whether a SAM's codes alone would be taken for those of another standard than its own."""
+    standard = standard_of(sam)
+    return standard.kind == "sam" and standard.reference != detect(sam.accounts).reference
+
+
 def detect(accounts: pd.DataFrame) -> Standard:
     """Return the narrowest shipped standard that the accounts follow, but for a few faults."""
     ranked = {s.detect.rank: s for s in map(load_standard, standard_names()) if s.detect}
