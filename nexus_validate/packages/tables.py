@@ -127,7 +127,8 @@ def _as_written(path: Path, fields: Mapping[str, Schema]) -> pd.DataFrame | None
             io.BytesIO(content),
             header=0,
             names=header,
-            dtype={name: float if name in numbers else "category" for name in header},
+            # Not "category": from pandas 3.1, that makes the codes 01 and 1 the same number.
+            dtype={name: float if name in numbers else object for name in header},
             keep_default_na=False,
             na_values={name: [""] for name in numbers},
             float_precision="round_trip",
@@ -149,9 +150,10 @@ def _as_written(path: Path, fields: Mapping[str, Schema]) -> pd.DataFrame | None
 
 def _revived(column: pd.Series[Any], *, is_code: bool) -> pd.Series[Any]:
     """Undo what keeps text from being a formula. Codes stay categorical, to save memory."""
-    texts = [revived(text.strip() if is_code else text) for text in column.cat.categories.tolist()]
+    which, written = pd.factorize(column)
+    texts = [revived(text.strip() if is_code else text) for text in written.tolist()]
     numbers, distinct = pd.factorize(pd.Index([*texts, ""], dtype="str"))
-    revised = pd.Categorical.from_codes(numbers[column.cat.codes], categories=distinct)
+    revised = pd.Categorical.from_codes(numbers[which], categories=distinct)
     if not is_code:
         return pd.Series(revised.astype("str"))
     # Unlike remove_unused_categories, this does not sort every line.
