@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint docs oldest lock
+.PHONY: demo test lint docs oldest newest lock
 
 demo: $(VENV)/.product
 	$(BIN)/nexus-validate demo -o out/demo
@@ -26,6 +26,12 @@ oldest:
 	uv pip install --quiet --python .venv-oldest --resolution lowest-direct --editable ".[gdx,model]"
 	uv pip install --quiet --python .venv-oldest --group test
 	.venv-oldest/bin/python -m pytest --numprocesses auto
+
+# The same on the newest versions. The extra gdx is left out, since it holds pandas back.
+newest:
+	uv venv --quiet --clear .venv-newest
+	uv pip install --quiet --python .venv-newest --editable ".[model]" --group test
+	.venv-newest/bin/python -m pytest --numprocesses auto
 
 # Needs uv.
 lock:
