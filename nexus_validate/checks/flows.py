@@ -22,12 +22,16 @@ def flow_facts(sam: SAM, standard: Standard) -> pd.DataFrame:
     entries, kinds = entries_of(sam), pd.Categorical(sam.accounts["kind"])
     names = {entry.number: f"entry {entry.number} ({entry.name})" for entry in standard.entries}
     numbers = entries["entry"].astype("category")
+    rows, columns = sam.positions
+    untaxed = not sam.select("@tax", required=False).any()
+    producers = kinds.isin(["activity", "commodity"])
     facts = sam.table[["row", "column", "value"]].assign(
         entry=numbers.cat.rename_categories(lambda number: names.get(number, "")),
         allowed=entries["allowed"],
         negative=entries["negative"],
-        row_kind=kinds[sam.positions[0]],
-        column_kind=kinds[sam.positions[1]],
+        as_tax=untaxed & (kinds == "government")[rows] & producers[columns],
+        row_kind=kinds[rows],
+        column_kind=kinds[columns],
         standard=pd.Series(standard.name, index=entries.index, dtype="category"),
     )
     return facts[np.abs(sam.values) > dust(sam)]
@@ -64,11 +68,29 @@ FLOWS = (
             "written for the standard will leave it out.",
             mend="Move the flow to its entry, or waive the block with the reason.",
         ),
-        fails=lambda facts: ~facts["allowed"],
+        fails=lambda facts: ~facts["allowed"] & ~facts["as_tax"],
         describe=_payment,
         explain=_no_place,
         summarise=_block,
         by=("entry", "row_kind", "column_kind"),
+    ),
+    Condition(
+        rule=Rule(
+            name="no-tax-account",
+            severity="warning",
+            meaning="The table has no tax account, and activities or commodities pay government "
+            "directly, as in many small SAMs. The standard has no entry for that.",
+            why="Models written for the standard look for these taxes in accounts of their own.",
+            mend="Pass the taxes through a tax account, or waive the block with the reason.",
+        ),
+        fails=lambda facts: ~facts["allowed"] & facts["as_tax"],
+        describe=_payment,
+        explain=lambda case: (
+            f"That was taken for a tax, which the standard {case.standard} passes through a tax "
+            "account."
+        ),
+        summarise=_block,
+        by=("column_kind",),
     ),
     Condition(
         rule=Rule(

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 import nexus_validate as nv
@@ -45,3 +46,15 @@ def test_what_a_negative_is_depends_on_its_entry(cycle, expected):
 def test_dust_is_never_a_finding():
     dusty = changed(("cmaiz", "ent", 1e-17), ("cmaiz", "atrad", -1e-17), ("etax", "cfood", 1e-17))
     assert rules(nv.check(dusty)) == []
+
+
+def test_taxes_may_go_straight_to_government_only_where_there_is_no_tax_account():
+    flows = {("act", "com"): 100, ("fac", "act"): 100, ("hhd", "fac"): 100, ("com", "hhd"): 90}
+    flows |= {("gov", "com"): 10, ("com", "gov"): 10, ("s-i", "hhd"): 10, ("com", "s-i"): 10}
+    flows |= {("row", "com"): 20, ("com", "row"): 20}
+    cells = pd.Series(flows, name="value").rename_axis(["row", "column"]).reset_index()
+    report = nv.check(nv.SAM.from_cells(cells))
+    assert (report.standard, rules(report)) == ("macro", [("no-tax-account", "warning")])
+    assert rules(nv.check(changed(*around(4, "cfood", "gov", "s-i")))) == [
+        ("outside-entries", "error")
+    ]

@@ -182,3 +182,12 @@ def test_an_output_that_cannot_be_written_is_refused_before_the_verdict(cli, opt
     done = cli("check", "bad.csv", *options)
     assert (done.status, done.out) == (2, "")
     assert said in done.err
+
+
+def test_a_table_that_fails_on_the_codes_of_a_detected_standard_is_told_the_way_out(cli, tmp_path):
+    (tmp_path / "own.csv").write_text(
+        (tmp_path / "data/good.csv").read_text().replace("s-i", "s_i")
+    )
+    assert "give --standard generic" in cli("own.csv").out
+    assert "give --standard generic" not in cli("own.csv", "--standard", "nexus").out
+    assert cli("own.csv", "--standard", "generic").status == 0

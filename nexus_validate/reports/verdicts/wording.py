@@ -51,6 +51,9 @@ def circumstances(report: Report) -> list[str]:
         report.settings and f"Settings from {report.settings}.",
     ]
     lines = [" ".join(part for part in first if isinstance(part, str))]
+    errors = {finding.rule for finding in report.findings if finding.standing == "error"}
+    if report.standard_from == "detected" and errors & {"unknown-account", "missing-account"}:
+        lines.append("If the table is not meant to follow it, give --standard generic.")
     lines += levels(report.coverage)
     return lines + [
         f"Skipped {listing(rules, 3)}: {reason}."
