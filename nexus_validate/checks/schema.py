@@ -25,9 +25,13 @@ _COLUMNS = ["row", "column", "value"]
 class _AlwaysOn(pa.DataFrameSchema):
     """A schema that no environment variable can switch off."""
 
-    def validate(self, *arguments: Any, **options: Any) -> Any:
+    def validate(self, check_obj: Any, *arguments: Any, **options: Any) -> Any:
         with validation_on():
-            return super().validate(*arguments, **options)
+            if not isinstance(check_obj, pd.DataFrame) or check_obj.index.is_unique:
+                return super().validate(check_obj, *arguments, **options)
+            # pandera cannot report on a repeated index, as `concat` leaves, so positions stand in.
+            lines = super().validate(check_obj.reset_index(drop=True), *arguments, **options)
+            return lines.set_axis(check_obj.index[lines.index])
 
     @classmethod
     def get_backend(cls, *arguments: Any, **options: Any) -> Any:
@@ -42,8 +46,8 @@ def pandera_schema(
 
     Its checks are those of `check`, under the names of their rules: `unknown-account`,
     `missing-account`, `outside-entries`, `negative-flow` and `unbalanced-account`. An
-    `unusual-negative` issues a warning. Codes may not be blank, values must be finite, and no cell
-    may stand twice. `tolerance` is as for `check`.
+    `unusual-negative` or a `no-tax-account` issues a warning. Codes may not be blank, values must
+    be finite, and no cell may stand twice. `tolerance` is as for `check`.
     """
     chosen = load_standard(standard)
     if chosen.kind != "sam":

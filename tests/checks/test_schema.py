@@ -68,3 +68,10 @@ def test_the_tolerance_is_that_of_check_and_the_environment_cannot_overrule_it()
     nv.pandera_schema("nexus").validate(cells)
     with config_context(validation_enabled=False):
         assert set(failed(cells, tolerance=0)["check"]) == {"unbalanced-account"}
+
+
+def test_a_repeated_index_is_kept_and_does_not_stop_the_report():
+    cells = small_cells()
+    assert "multiple_fields_uniqueness" in set(failed(pd.concat([cells, cells.head(1)]))["check"])
+    cells.index = [7] * len(cells)
+    pd.testing.assert_frame_equal(nv.pandera_schema("nexus").validate(cells), cells)
