@@ -145,10 +145,13 @@ def judged(findings: Iterable[Finding], settings: Settings) -> tuple[Finding, ..
         if settings.is_off(found.rule):
             continue
         finding = _graded(found, settings)
-        if finding.rule == SUSPECT and SUSPECT not in settings.severities:
-            # A suspect is as grave as what it explains, and so is a cell that ties with it.
+        if finding.rule == SUSPECT:
+            # A suspect is as grave as what it explains, and so is a cell that ties with it. Its own
+            # setting can only add to that, or else naming the cell would let the gaps through.
             leader = min((m.severity for m in finding.members), key=_ORDER.index, default=leader)
-            finding = replace(finding, severity=leader or finding.severity)
+            grades = [leader or finding.severity]
+            grades += [finding.severity] * (SUSPECT in settings.severities)
+            finding = replace(finding, severity=min(grades, key=_ORDER.index))
         result.append(finding)
     return tuple(sorted(result, key=lambda f: (_ORDER.index(f.standing), f.rule != SUSPECT)))
 

@@ -154,3 +154,8 @@ def test_a_package_cannot_waive_its_own_hashes(tmp_path):
         ("package-hash", "error"),
         ("unused-waiver", "warning"),
     ]
+
+
+def test_softening_the_suspect_does_not_let_its_gaps_through(repo):
+    path = repo('[severities]\nsuspect-cell = "note"', flows=[("cmaiz", "afood", -620)])
+    assert rules(nv.check(path)) == [("suspect-cell", "error")]
