@@ -95,4 +95,4 @@ def _replayed_bounds(sam: SAM) -> NDArray[np.float64]:
         else:
             parents = coarse_keys(codes, step.mapping, "new", keys)
             bounds = pd.Series(bounds.reindex(parents, fill_value=0).to_numpy(), index=keys)
-    return bounds.reindex(cell_keys(codes, sam.table)).to_numpy(dtype=float)
+    return np.asarray(bounds.reindex(cell_keys(codes, sam.table)), dtype=np.float64)

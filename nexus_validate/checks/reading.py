@@ -69,6 +69,13 @@ RULES = (
         mend="Head the columns `row`, `column` and `value`.",
     ),
     Rule(
+        name="matrix-direction",
+        severity="warning",
+        meaning="A matrix's title or corner, such as `From \\ To`, suggests that its rows pay.",
+        why="A SAM that is read the wrong way round still balances.",
+        mend="Transpose the table so that the columns pay, or correct the heading.",
+    ),
+    Rule(
         name="short-line",
         severity="warning",
         meaning="A line of a delimited file has fewer fields than the header.",

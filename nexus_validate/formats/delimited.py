@@ -13,6 +13,7 @@ from itertools import chain, islice
 import numpy as np
 import pandas as pd
 
+from nexus_validate.formats.aligned import tabbed
 from nexus_validate.formats.grid import Grid, Indices
 from nexus_validate.formats.limits import MAX_ACCOUNTS, MAX_FIELDS, refuse_above
 from nexus_validate.formats.numerals import Form, Texts, forms_of
@@ -34,7 +35,9 @@ def delimited_grid(text: str, file: str) -> Grid:
         text, delimiter = text[declared.end() :], declared[1]
     else:
         delimiter = _delimiter(text)
-    if delimiter == " ":
+    if delimiter == " " and (columns := tabbed(text)):
+        text, delimiter = columns, "\t"
+    elif delimiter == " ":
         text = re.sub(r"(?m)^ +| +(?=\r?$)", "", text)
     widths, spots, texts, forms = [np.zeros(1, dtype=np.int64)], [], [], []
     fields_seen = filled = 0

@@ -14,10 +14,13 @@ from nexus_validate.formats.anchors import Anchor
 from nexus_validate.formats.grid import Grid, Indices
 from nexus_validate.formats.headings import is_corner_word, is_running, keys_of, loose
 from nexus_validate.formats.limits import MAX_ACCOUNTS, refuse_above
-from nexus_validate.formats.numerals import Form
+from nexus_validate.formats.numerals import Form, values_of
+from nexus_validate.formats.styles import plain_mark
+from nexus_validate.formats.sums import NEARLY_ALL, agreement
 
 _LEVELS_ABOVE = 3
 _MOST_LEVELS = 6
+_YEAR_WORDS = ("year", "annee", "ano")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -78,15 +81,34 @@ class _Scan:
         numbers = [word for word in words if not word[0].isalpha()]
         if is_running(numbers) and (bare or len(numbers) > 3):
             return True
-        if self.repeats_codes(numbers):
+        if len(set(words)) == 1 and loose(label) in _YEAR_WORDS:
             return True
         whole = all(loose(word).isalnum() for word in words) or is_corner_word(label)
-        return bare and whole and len(set(words)) == len(words)
+        like_codes = self.repeats_codes(numbers) or (
+            bare and whole and len(set(words)) == len(words)
+        )
+        return like_codes and not self.holds_sums(line)
+
+    def holds_sums(self, line: int) -> bool:
+        """Whether a line holds the totals of the accounts under it."""
+        grid = self.grid
+        inside = np.isin(grid.places, self.anchor.places)
+
+        def sums(lines: Indices | list[int]) -> np.typing.NDArray[np.float64]:
+            at = np.flatnonzero(inside & np.isin(grid.lines, lines))
+            values, typed = grid.stored[at], np.isnan(grid.stored[at])
+            mark = plain_mark(grid) or "."
+            values[typed] = values_of(grid.texts[at[typed]], grid.forms[at[typed]], mark)
+            size = self.anchor.places.max(initial=0) + 1
+            return np.bincount(grid.places[at], np.nan_to_num(values), size).astype(np.float64)
+
+        agree, share = agreement(sums([line]), sums(self.anchor.lines))
+        return agree >= 3 and share >= NEARLY_ALL
 
     def repeats_codes(self, numbers: list[str]) -> bool:
         """Whether the numbers of a line are those that stand, in order, before the rows."""
         lines = np.array(sorted(self.matched), dtype=np.int64)
-        first = int(self.cross[0])
+        first = int(self.anchor.places[0] if self.matched else self.cross[0])
         places = range(max(first - _MOST_LEVELS, 0), first) if len(set(numbers)) > 1 else ()
         return any(numbers == self.grid.flipped.across(place, lines) for place in places)
 

@@ -111,7 +111,7 @@ def _uncommented(text: str, file: str) -> _Source:
 
 
 def _next_declaration(source: _Source, start: int, end: int) -> int:
-    pattern = re.compile(r"^ *+(?:table|sets?|parameters?) ++[a-z]\w*+ *+[(/]", re.I | re.M)
+    pattern = re.compile(r"^ *+(?:table|sets?|parameters?) ++[a-z]\w*+ *+(?:[(/]|\Z)", re.I | re.M)
     found = pattern.search(source.text, start, end)
     return found.start() if found else end
 

@@ -50,6 +50,11 @@ def refuse_slipped(grid: Grid, rows: Axis, columns: Axis) -> list[Finding]:
     has_total = (columns.roles == Role.TOTAL).any()
     width = max(int(grid.widths[header]), int(widths.min()) if has_total else 0)
     refuse_long_lines(grid, header, lines, width)
+    if grid.delimiter == " " and (short := lines[widths < widths.max(initial=0)]).size:
+        raise InputError(
+            f"{grid.file}: Line {short[0]} has fewer fields than others, and its spaces do not "
+            "show which cells are empty. Line the columns up, or write 0 in each empty cell."
+        )
     if len(lines) < 3 or widths[-1] >= width or (widths[:-1] < width).any():
         return []
     message = (

@@ -19,7 +19,7 @@ from nexus_validate.model.findings import Finding
 _WITHIN = 30
 _WIDEST = 60
 _FIGURES_ABOVE = 12
-_FILLER = r"(?:sam|accounts?|acc|acct|agents?|sectors?|compte|cuenta|conta|de|da|la|of|the)"
+_FILLER = r"(?:sam|accounts?|acc|acct|agents?|sectors?|compte|cuenta|conta|de|da|la|of|the|que|qui)"
 _CODE = r"(?:codes?|codigo|cod|id)"
 _LABEL = r"(?:labels?|names?|descriptions?|desc|title|libelle|nom|nombre|nome)"
 _GROUP = r"(?:group|type|cat|category|class|kind|block|set|region)"
@@ -27,11 +27,15 @@ _GROUP = r"(?:group|type|cat|category|class|kind|block|set|region)"
 _SIDES = {
     "row": r"rows?|r|i|ac|to|receiv(?:ing|er)|recipient|payee|receipts?|target|destination|dest"
     r"|credit|lignes?|filas?|linhas?|receptora?|recebedora?|beneficiaire|destino"
-    r"|paid to|received by|earner|seller|income|incoming|vers|recettes?|ingresos?|receitas?",
+    r"|paid to|received by|earner|seller|income|incoming|vers|recettes?|ingresos?|receitas?"
+    r"|receives|recibe|recebe|recoit|inflows?|zeilen?",
     "column": r"col(?:umn)?s?|c|j|acp|from|spend(?:ing|er)|pay(?:ing|er|or)|payments?|sender"
     r"|expenditures?|source|origin|debit|colonnes?|columnas?|colunas?|pagadora?|payeur|orig(?:ine|en|em)"
-    r"|paid by|paid from|buyer|outgoing|outlays?|depenses?|gastos?|despesas?",
+    r"|paid by|paid from|buyer|outgoing|outlays?|depenses?|gastos?|despesas?"
+    r"|paga|paie|outflows?|spalten?",
 }
+# These name a side only where no plainer word does: `source` may cite a publication.
+_WEAK = ("source", "origin", "target")
 _VALUE = re.compile(
     r"(?:(?:obs|cell|sam) ?)?(?:values?|val|amounts?|flows?|valeurs?|valor(?:es)?|montant|monto"
     r"|importe|montante)\b.*|v|x|sam|level|freq|payments?"
@@ -40,7 +44,7 @@ _YEAR = re.compile(r"years?|yr|time|period|time period|annee|an|ano|anio|t")
 # A table has one of each of these, so a column in which they vary holds several tables.
 _QUALIFIER = re.compile(
     r"(?P<unit>units?|unit measure|unite|unidade?|currency|scale)"
-    r"|country|pays|pais|scenario|version"
+    r"|unit mult|multiplier|country|pays|pais|scenario|version"
 )
 _DIMENSION = re.compile(r"(?:dim|uni|var|level|index) ?\d")
 
@@ -97,13 +101,28 @@ def guess_long_header(grid: Grid) -> LongHeader | None:
         return None
     row, column, value = grid.places[body[0]].tolist()
     line = int(lines[0]) if headed else 0
+    told = _told_by_one(grid, line, row, column) if headed else None
+    findings = [] if told else [_by_order(grid, int(lines[0]), row)]
+    row, column = told or (row, column)
     return LongHeader(
-        line=line,
-        rows=(row,),
-        columns=(column,),
-        values={value: ""},
-        findings=[_by_order(grid, int(lines[0]), row)],
+        line=line, rows=(row,), columns=(column,), values={value: ""}, findings=findings
     )
+
+
+def _told_by_one(grid: Grid, line: int, first: int, second: int) -> list[int] | None:
+    """Return the places of the row and the column, if only one header names its side."""
+    heads = [_plain(text) for text in grid.across(line, np.array([first, second]))]
+    # These are known to be accounts, so `pays` is not the French for a country.
+    sides = (_SIDES["row"], f"{_SIDES['column']}|pays")
+    orders = {
+        k == side
+        for k, head in enumerate(heads)
+        for side, words in enumerate(sides)
+        if len(head) > 2 and re.fullmatch(words, head) and head not in _WEAK
+    }
+    if len(orders) != 1:
+        return None
+    return [first, second] if orders.pop() else [second, first]
 
 
 def _by_order(grid: Grid, line: int, place: int) -> Finding:
@@ -132,12 +151,14 @@ def _named(grid: Grid, line: int, heads: dict[int, str]) -> LongHeader | None:
     findings = []
     if sides is None:
         parts = [place for place, text in others.items() if _DIMENSION.fullmatch(text)]
-        if len(parts) not in (2, 4) and len(values) == 1 and len(others) > 2:
+        if len(parts) not in (2, 4) and len(values) == 1 and len(others) >= 2:
             parts = _alike(grid, line, list(others))
         if len(parts) not in (2, 4) or not values:
             return None
+        told = _told_by_one(grid, line, *parts) if len(parts) == 2 else None
+        findings += [] if told else [_by_order(grid, line, parts[0])]
+        parts = told or parts
         sides = [(tuple(parts[: len(parts) // 2]), 0), (tuple(parts[len(parts) // 2 :]), 0)]
-        findings.append(_by_order(grid, line, parts[0]))
     (rows, row_label), (columns, column_label) = sides
     rest = [place for place in others if place not in (*rows, *columns, row_label, column_label)]
     year = next((place for place in rest if _YEAR.fullmatch(plain[place])), 0)
@@ -178,15 +199,14 @@ def _sides(plain: dict[int, str]) -> list[tuple[tuple[int, ...], int]] | None:
     found = []
     for words in _SIDES.values():
         extra = rf"{_FILLER}|{_CODE}|{_LABEL}|{_GROUP}"
-        pattern = re.compile(rf"((?:(?:{extra}) ?)*)({words})((?: ?(?:{extra}))*)")
+        pattern = re.compile(rf"((?:(?:{extra}) ?)*)({words})((?: ?(?:{extra})| (?:{words}))*)")
         parts: dict[str, list[tuple[int, int]]] = {}
         for place, text in plain.items():
             if match := pattern.fullmatch(text):
                 around = f"{match[1]} {match[3]}"
                 kinds = {"code": _CODE, "label": _LABEL, "group": _GROUP}
                 kind = next((k for k, p in kinds.items() if re.search(rf"\b{p}\b", around)), "bare")
-                # `source` is a side only where no plainer word is: it may cite a publication.
-                weak = match[2] in ("source", "origin", "target") or len(match[2]) == 1
+                weak = match[2] in _WEAK or len(match[2]) == 1
                 parts.setdefault(kind, []).append((weak, place))
         if any(not weak for spots in parts.values() for weak, _ in spots):
             parts = {k: kept for k, v in parts.items() if (kept := [s for s in v if not s[0]])}

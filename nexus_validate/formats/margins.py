@@ -167,6 +167,11 @@ def _find_subtotals(axis: Axis, other: Axis, values: Values) -> None:
 
 
 def _find_unlabelled_totals(axis: Axis, other: Axis, values: Values) -> list[str]:
+    if axis.roles[0] == Role.UNNAMED:
+        sums = _vector(axis, other, values, axis.accounts)
+        agree, share = agreement(_vector(axis, other, values, [0]), sums)
+        if agree >= 2 and share >= NEARLY_ALL:
+            axis.roles[0] = Role.TOTAL
     after = np.arange(axis.last_paired + 1, len(axis.roles))
     open_roles = np.isin(axis.roles[after], (Role.ACCOUNT, Role.UNNAMED))
     for k in after[open_roles][-MOST_TRIED // 10 :].tolist():

@@ -12,6 +12,7 @@ import pandas as pd
 from nexus_validate.formats import leftovers
 from nexus_validate.formats.anchors import Anchor, find_anchor, with_names_first
 from nexus_validate.formats.contents import Contents, reads_as_io, with_bounds
+from nexus_validate.formats.conventions import stated_direction, with_dots_as_blanks
 from nexus_validate.formats.extent import find_sides
 from nexus_validate.formats.grid import Grid, Indices
 from nexus_validate.formats.margins import Axis, Role, roles_by_name, settle_roles
@@ -44,6 +45,10 @@ _EXPECTED = (
 
 def read_matrix(grid: Grid, decimal: str | None, *, rectangular: bool) -> Contents:
     """Find the matrix in a grid, and return its cells, accounts and totals."""
+    return with_dots_as_blanks(grid, partial(_read_all, decimal=decimal, rectangular=rectangular))
+
+
+def _read_all(grid: Grid, decimal: str | None, *, rectangular: bool) -> Contents:
     anchor = find_anchor(grid) if grid.lines.size else None
     if grid.lines.size and (anchor is None or anchor.lines.size < 3):
         turned = with_names_first(grid)
@@ -59,7 +64,8 @@ def _read_one(
     grid: Grid, anchor: Anchor | None, decimal: str | None, *, rectangular: bool
 ) -> Contents:
     rows, columns, body = _axes(grid, anchor)
-    metadata = described_by(_texts_above(grid, rows, columns))
+    above = _texts_above(grid, rows, columns)
+    metadata = described_by(above)
     wanted = (rows.roles[rows.at] <= Role.UNNAMED) & (columns.roles[columns.at] <= Role.UNNAMED)
     _refuse_unless_sam(grid, rows, columns, lenient=True, rectangular=rectangular)
     values = np.full(len(body), np.nan)
@@ -76,6 +82,7 @@ def _read_one(
     findings += respelt(grid, rows, columns)
     findings += leftovers.refuse_slipped(grid, rows, columns)
     if not is_io:
+        findings += stated_direction(above)
         findings += pair_by_position(grid, rows, columns, known)
         _refuse_unless_sam(grid, rows, columns)
         leftovers.refuse_unnamed(grid, rows, columns)

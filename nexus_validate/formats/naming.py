@@ -115,7 +115,7 @@ def _most_telling(namings: list[Naming]) -> Naming:
 def _completed(naming: Naming, side: Side) -> Naming:
     """Give a line with no code any other heading that it has, such as `Total`."""
     names = [
-        name or next((_one_line(heads[k]) for heads in reversed(side.heads) if heads[k]), "")
+        name or next((one_line(heads[k]) for heads in reversed(side.heads) if heads[k]), "")
         for k, name in enumerate(naming.names)
     ]
     return Naming(names, naming.levels, naming.effort)
@@ -128,7 +128,7 @@ def _namings(side: Side) -> Iterator[Naming]:
         levels = tuple(range(first, last + 1))
         stacks = list(zip(*side.heads[first : last + 1], strict=True))
         lowest = [next(filter(None, reversed(stack)), "") for stack in stacks]
-        yield Naming([_one_line(name) for name in lowest], levels, 1)
+        yield Naming([one_line(name) for name in lowest], levels, 1)
         yield Naming(_nested(stacks), levels, len(levels))
         yield Naming([_wrapped(stack) for stack in stacks], levels, len(levels) + 1)
     for level, heads in enumerate(side.heads):
@@ -142,7 +142,7 @@ def _namings(side: Side) -> Iterator[Naming]:
 
 def _single_levels(side: Side) -> Iterator[Naming]:
     for level, heads in enumerate(side.heads):
-        names = [_one_line(head) for head in heads]
+        names = [one_line(head) for head in heads]
         yield Naming(names, (level,))
         parts = [code_and_label(name) for name in names]
         if sum(map(bool, parts)) * 2 > sum(map(bool, names)):
@@ -151,7 +151,8 @@ def _single_levels(side: Side) -> Iterator[Naming]:
                 yield Naming(split, (level,), 1)
 
 
-def _one_line(text: str) -> str:
+def one_line(text: str) -> str:
+    """Return a heading without the line breaks that wrap it."""
     if text.isprintable():
         return text
     return " ".join(re.sub(r"(?<=[a-z])-\s*\n\s*(?=[a-z])|\u00ad", "", text).split())
@@ -165,10 +166,10 @@ def _nested(stacks: Sequence[tuple[str, ...]]) -> list[str]:
         first = next((level for level, text in enumerate(stack) if text), None)
         if first is not None:
             above = (*above[:first], *stack[first:])
-        names.append("" if first is None else _one_line(".".join(filter(None, above))))
+        names.append("" if first is None else one_line(".".join(filter(None, above))))
     return names
 
 
 def _wrapped(stack: tuple[str, ...]) -> str:
     """Join a heading that runs over several lines: `Enter-` and `prises`."""
-    return _one_line("\n".join(dict.fromkeys(filter(None, stack))))
+    return one_line("\n".join(dict.fromkeys(filter(None, stack))))

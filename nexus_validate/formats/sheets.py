@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -65,8 +64,9 @@ def _only_sam(sheets: list[Sheet], read: Reader) -> Contents:
         )
     shown = {sheet: found for sheet, found in tried.items() if not sheet.hidden} or tried
     # A model's workbook is full of small tables that have a few names on both sides.
-    most = max((_size(found) for found in shown.values() if _is_clean(found)), default=0)
-    shown = {s: f for s, f in shown.items() if _is_clean(f) or _reach(s.grid) * 4 > most}
+    clean = (f.accounts.index for f in shown.values() if isinstance(f, Contents) and _is_clean(f))
+    codes = set(max(clean, key=len, default=()))
+    shown = {s: f for s, f in shown.items() if _is_clean(f) or _rivals(s.grid, codes)}
     plain = {s: f for s, f in shown.items() if isinstance(f, NexusError) or not f.guessed}
     # A table that is only loosely a SAM still counts if it is the largest.
     largest = max(shown, key=lambda sheet: _size(shown[sheet]))
@@ -92,16 +92,21 @@ def _is_clean(found: Contents | NexusError) -> bool:
     return all(finding.severity == "note" for finding in found.origin.findings)
 
 
-def _reach(grid: Grid) -> float:
-    """Return how many accounts a sheet could hold, though it may not be readable."""
+def _rivals(grid: Grid, codes: set[str]) -> bool:
+    """Whether a sheet that may not be readable counts beside a sound SAM of these accounts."""
     try:
         if find_long_header(grid) or guess_long_header(grid):
-            return math.inf
+            return True
         anchor = find_anchor(grid)
     except NexusError:
-        return math.inf
+        return True
+    if anchor is None:
+        return False
     # Where the sides share no name, every heading may be an account.
-    return len(anchor.places) if anchor else 0
+    heads = grid.across(anchor.line, anchor.places)
+    # A table over some of the SAM's own accounts, such as its commodities, holds parameters.
+    part = any(set(grid.across(anchor.line + k, anchor.places)) <= codes for k in range(3))
+    return len(heads) * (2 if part else 4) > len(codes)
 
 
 def _size(found: Contents | NexusError) -> int:

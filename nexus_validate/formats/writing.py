@@ -10,6 +10,7 @@ import numpy as np
 
 from nexus_validate.formats.atomic import atomic_file
 from nexus_validate.formats.losses import losses, wrong_totals
+from nexus_validate.formats.naming import one_line
 from nexus_validate.formats.sides import sides_of
 from nexus_validate.formats.text import csv_field, csv_text, number_texts
 from nexus_validate.formats.titles import caption
@@ -38,6 +39,11 @@ def write_file(sam: SAM, path: str | os.PathLike[str], *, layout: str | None = N
     suffix = target.suffix.lower()
     _refuse_unwritable(sam, target, layout)
     layout = layout if layout in _LAYOUTS[suffix] else _LAYOUTS[suffix][0]
+    if layout == "matrix" and (broken := [c for c in sam.codes if one_line(c) != c]):
+        raise InputError(
+            f"{target} cannot be written: the code {broken[0]!r} holds a line break or the like, "
+            "which a matrix's headings lose. Rename it, or give --layout long."
+        )
     content = _content(sam, suffix, layout, target.name)
     with atomic_file(target) as draft:
         draft.write_bytes(content)

@@ -175,3 +175,8 @@ def test_gdx_without_the_extra_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setattr("nexus_validate.formats.gdx.find_spec", lambda name: None)
     with pytest.raises(InputError, match=r"nexus-validate\[gdx\]"):
         nv.write(small_sam(), tmp_path / "sam.gdx")
+
+
+def test_a_table_ends_at_a_declaration_that_has_no_domain(tmp_path):
+    (tmp_path / "a.gms").write_text("Table sam(i,j)\n   a  b\na     5\nb  5\nParameter x;\n")
+    assert read_file(tmp_path / "a.gms").to_frame().to_numpy().tolist() == [[0, 5], [5, 0]]

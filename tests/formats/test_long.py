@@ -32,6 +32,12 @@ def jrc(*years):
         "ligne,colonne,valeur",
         "fila,columna,valor",
         "AC,ACP,SAM",
+        "To (row),From (column),Value",
+        "Receipts (rows),Payments (columns),Value",
+        "Cuenta que recibe,Cuenta que paga,Valor",
+        "receives,pays,value",
+        "row,variable,value",
+        "account,payer,value",
     ],
 )
 def test_the_header_says_who_pays(tmp_path, header, order):
@@ -81,7 +87,7 @@ def test_a_repeated_cell_is_named_and_never_summed(tmp_path):
         read_lines(tmp_path, [*LINES, ["AMAIZ", "cmaiz", 1]])
 
 
-@pytest.mark.parametrize("column", ["Unit", "country", "scenario"])
+@pytest.mark.parametrize("column", ["Unit", "UNIT_MULT", "country", "scenario"])
 def test_lines_of_different_tables_are_not_mixed(tmp_path, column):
     lines = [[*line, "bn" if k else column] for k, line in enumerate(LINES)]
     assert read_lines(tmp_path, lines).metadata.unit == ("bn" if column == "Unit" else None)

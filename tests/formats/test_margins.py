@@ -97,3 +97,16 @@ def test_a_wrong_total_is_kept_as_printed_and_a_broken_one_is_stated(tmp_path):
     assert [(f.rule, f.address) for f in sam.lineage.origin.findings] == [
         ("unreadable-total", "V3")
     ]
+
+
+def test_unheaded_totals_may_come_first(tmp_path):
+    sam = read_lines(tmp_path, totals_first(matrix(total="")))
+    assert_same(sam, codes=CODES)
+    assert len(sam.lineage.origin.totals) == 40
+
+
+def test_whole_totals_that_come_first_are_not_taken_for_codes(tmp_path):
+    names = ["Farm output", "Farm labour", "Rural households"]
+    flows = np.array([[10, 20, 70], [60, 5, 10], [30, 50, 40]])
+    sam = read_lines(tmp_path, totals_first(matrix([names], flows=flows, total="", show=int)))
+    assert_same(sam, flows, names)

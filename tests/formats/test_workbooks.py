@@ -150,3 +150,8 @@ def test_several_sams_are_listed_even_if_one_has_faults(tmp_path):
 def test_the_bytes_count_for_more_than_the_extension(tmp_path):
     assert_same(read_file(save_workbook(tmp_path / "book.csv", SAM=BARE)))
     assert_same(read_file(save_csv(tmp_path / "text.xls", BARE, "\t")))
+
+
+def test_a_faulty_table_over_some_of_the_accounts_is_no_rival(tmp_path):
+    part = changed([line[:9] for line in BARE[:9]], E3="#REF!")
+    assert_same(read_file(save_workbook(tmp_path / "a.xlsx", Elasticities=part, Data=BARE)))
