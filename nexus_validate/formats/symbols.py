@@ -48,8 +48,11 @@ def read_symbols(
     records, sides = _square(parameter, element or (str(year) if year else ""), file)
     _refuse_special_values(records, file)
     domain = [parameter.domain[side[0]].casefold() for side in sides if len(side) == 1]
-    declared = bool(domain) and all(name in symbols.sets for name in domain)
     used = {code.casefold() for side in ("row", "column") for code in records[side].unique()}
+    # One side is often an alias of the other, as in SAM(AC,ACP).
+    whole = [name for name in domain if used == set(map(str.casefold, symbols.sets.get(name, ())))]
+    domain = domain if all(name in symbols.sets for name in domain) else whole
+    declared = bool(domain)
     labels: dict[str, str] = {}
     for members in [symbols.sets[name] for name in domain] if declared else symbols.sets.values():
         labels |= {code: text or labels.get(code, "") for code, text in members.items()}

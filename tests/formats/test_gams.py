@@ -180,3 +180,13 @@ def test_gdx_without_the_extra_says_what_to_install(tmp_path, monkeypatch):
 def test_a_table_ends_at_a_declaration_that_has_no_domain(tmp_path):
     (tmp_path / "a.gms").write_text("Table sam(i,j)\n   a  b\na     5\nb  5\nParameter x;\n")
     assert read_file(tmp_path / "a.gms").to_frame().to_numpy().tolist() == [[0, 5], [5, 0]]
+
+
+def test_accounts_follow_the_order_of_their_set_though_one_side_is_an_alias(tmp_path):
+    text = (
+        "Set u / a, b, c /;\nAlias (u,v);\nTable sam(u,v)\n   a\nc  5\n+  b  c\na  5\nb     5\n;\n"
+    )
+    (tmp_path / "a.gms").write_text(text)
+    frame = read_file(tmp_path / "a.gms").to_frame()
+    assert list(frame.index) == ["a", "b", "c"]
+    assert frame.to_numpy().tolist() == [[0, 5, 0], [0, 0, 5], [5, 0, 0]]
