@@ -50,8 +50,9 @@ def read_symbols(
     domain = [parameter.domain[side[0]].casefold() for side in sides if len(side) == 1]
     used = {code.casefold() for side in ("row", "column") for code in records[side].unique()}
     # One side is often an alias of the other, as in SAM(AC,ACP).
-    whole = [name for name in domain if used == set(map(str.casefold, symbols.sets.get(name, ())))]
-    domain = domain if all(name in symbols.sets for name in domain) else whole
+    known = [name for name in domain if name in symbols.sets]
+    whole = [name for name in known if used == set(map(str.casefold, symbols.sets[name]))]
+    domain = known if known == domain else whole
     declared = bool(domain)
     labels: dict[str, str] = {}
     for members in [symbols.sets[name] for name in domain] if declared else symbols.sets.values():

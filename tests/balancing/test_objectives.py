@@ -8,6 +8,9 @@ from scipy.special import kl_div, rel_entr
 import nexus_validate as nv
 from tests.balancing.tables import balanced, grid_of, sam_of
 
+# Older versions of SLSQP, the peer, say when they clip a step.
+pytestmark = pytest.mark.filterwarnings("ignore:Values in x were outside bounds:RuntimeWarning")
+
 PRIOR = np.array([[0, 9.0, 4, 2], [7, 1, 0, 6], [5, 3, 0, -1], [2, 3, 4, 0]])
 ROWS, COLUMNS = np.nonzero(PRIOR)
 CELLS = PRIOR[ROWS, COLUMNS]

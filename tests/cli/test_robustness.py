@@ -105,8 +105,10 @@ def test_every_command_that_writes_is_tried():
 
 @pytest.mark.parametrize("command", WRITERS)
 def test_the_earlier_output_survives_an_interrupt_and_a_full_disk(
-    command, cli, folder, interrupter
+    command, cli, folder, interrupter, monkeypatch
 ):
+    # Under the limit on file size, a late import would leave its bytecode cut short.
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
     words = command.split()
     earlier = write_earlier_output(cli, words, folder)
 
@@ -149,7 +151,9 @@ def test_a_signal_leaves_nothing_half_written(number, folder):
         time.sleep(0.01)
     process.send_signal(number)
     _, errors = process.communicate()
-    assert (process.returncode, b"Traceback" in errors) == (130, False)
+    # If the interrupt falls inside an `exec`, Python ends by SIGINT, which a shell shows as 130.
+    status = 128 - process.returncode if process.returncode < 0 else process.returncode
+    assert (status, b"Traceback" in errors) == (130, False)
     assert snapshot(folder) == before
 
 

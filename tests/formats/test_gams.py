@@ -190,3 +190,9 @@ def test_accounts_follow_the_order_of_their_set_though_one_side_is_an_alias(tmp_
     frame = read_file(tmp_path / "a.gms").to_frame()
     assert list(frame.index) == ["a", "b", "c"]
     assert frame.to_numpy().tolist() == [[0, 5, 0], [0, 0, 5], [5, 0, 0]]
+
+
+def test_a_table_with_no_values_and_no_sets_is_refused(tmp_path):
+    (tmp_path / "a.gms").write_text("Table sam(ac,acp)\n   a  b\n;\n")
+    with pytest.raises(InputError, match=r"a\.gms"):
+        read_file(tmp_path / "a.gms")

@@ -62,6 +62,7 @@ def test_with_noise_the_truth_lies_within_the_standard_errors(fitted_noisy):
     assert (misses < 2.1).mean() > 0.85
 
 
+@pytest.mark.filterwarnings("ignore:acorr_breusch_godfrey:FutureWarning")
 def test_statistics_agree_with_statsmodels_own_tests(noisy, fitted_noisy):
     import statsmodels.api as sm
     from statsmodels.stats.diagnostic import acorr_breusch_godfrey
@@ -72,9 +73,7 @@ def test_statistics_agree_with_statsmodels_own_tests(noisy, fitted_noisy):
     assert terms(fitted_noisy, "VI")["standard_error"].tolist() == pytest.approx(peer.bse)
     assert ours["r_squared"] == pytest.approx(peer.rsquared)
     assert ours["durbin_watson"] == pytest.approx(sm.stats.durbin_watson(peer.resid))
-    assert ours["breusch_godfrey_p"] == pytest.approx(
-        acorr_breusch_godfrey(peer, nlags=1, result_object=False)[1]
-    )
+    assert ours["breusch_godfrey_p"] == pytest.approx(acorr_breusch_godfrey(peer, nlags=1)[1])
 
 
 def test_two_stages_by_hand(noisy, tmp_path):
