@@ -57,7 +57,7 @@ def new_totals(sam: SAM, macro: SAM, ledger: Ledger, prefix: str) -> NewTotals:
     sums = {cell: total(parts) for cell, parts in blocks.items()}
     old = unfold_taxes(sam, unfold_diagonal(sam, macro, old, sums), sums)
     lacking = {side for cell in sums for side in cell} - set(old)
-    added = macro.accounts.assign(block=new)[new.isin(lacking)]
+    added = macro.accounts[["label", "kind"]].assign(block=new)[new.isin(lacking)]
     for code in sorted(lacking - set(new)):
         added.loc[code] = {"kind": ACCOUNTS[code][0], "label": ACCOUNTS[code][1], "block": code}
     totals = {
@@ -67,7 +67,7 @@ def new_totals(sam: SAM, macro: SAM, ledger: Ledger, prefix: str) -> NewTotals:
         for cell, term in sums.items()
         if term is not ZERO
     }
-    return NewTotals(old, added[["label", "kind", "block"]], totals, figures, sources)
+    return NewTotals(old, added, totals, figures, sources)
 
 
 def _common_accounts(sam: SAM, macro: SAM) -> tuple[pd.Series[str], pd.Series[str]]:

@@ -61,9 +61,7 @@ def patch(sam: SAM, corrections: str | Path | pd.DataFrame) -> SAM:
     cells = lines[["row", "column"]].assign(
         value=lines["new_value"],
         note=lines["reason"],
-        source=lines["source"]
-        .map({text: source.id for text, source in sources.items()})
-        .fillna(""),
+        source=[sources[text].id if text in sources else "" for text in lines["source"]],
     )
     patched = corrected(sam, cells, f"Corrected {counted(len(cells), 'cell')}, as in {name}")
     patched = replace(patched, lineage=patched.lineage.with_sources(sources.values()))

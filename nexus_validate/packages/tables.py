@@ -22,6 +22,10 @@ Schema = Mapping[str, Any]
 
 _NUMERIC = ("number", "integer")
 _CODES = ("row", "column")
+# Later versions of pandas read every bit without being told, and deprecate the argument.
+_EXACT_FLOATS: dict[str, Any] = (
+    {"float_precision": "round_trip"} if pd.__version__.startswith("3.0.") else {}
+)
 _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 # What Excel makes of true and false in French, Spanish, Portuguese and German.
 _TRUTH |= dict.fromkeys(("vrai", "verdadero", "verdadeiro", "wahr"), True)
@@ -123,7 +127,7 @@ def _as_written(path: Path, fields: Mapping[str, Schema]) -> pd.DataFrame | None
         return None
     numbers = [name for name in _numeric(fields) if name in header]
     try:
-        frame = pd.read_csv(
+        frame: pd.DataFrame = pd.read_csv(
             io.BytesIO(content),
             header=0,
             names=header,
@@ -131,8 +135,8 @@ def _as_written(path: Path, fields: Mapping[str, Schema]) -> pd.DataFrame | None
             dtype={name: float if name in numbers else object for name in header},
             keep_default_na=False,
             na_values={name: [""] for name in numbers},
-            float_precision="round_trip",
             skip_blank_lines=False,
+            **_EXACT_FLOATS,
         )
     except ValueError:
         return None

@@ -127,7 +127,7 @@ def _with_source_ids(lines: pd.DataFrame) -> tuple[pd.DataFrame, list[Source]]:
         stem = "-".join(re.findall(r"[a-z0-9]+", title.lower()))[:40].strip("-") or "source"
         ids[title] = f"{stem}-{len(ids) + 1}" if stem in ids.values() else stem
     sources = [Source(id=name, title=title) for title, name in ids.items()]
-    return lines.assign(source=lines["source"].map(ids).fillna("")), sources
+    return lines.assign(source=lines["source"].map(ids | {"": ""})), sources
 
 
 def _from_etd(table: pd.DataFrame, file: str) -> pd.DataFrame:
