@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +17,7 @@ from nexus_validate.model.errors import InputError
 from nexus_validate.model.lineage import Source, figure_table
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import selector_text
+from nexus_validate.model.wording import ascii_words
 
 
 def control_sums(sam: SAM, settings: Settings, method: Method) -> Sums:
@@ -131,8 +130,7 @@ def _source(given: SourceSettings | str, known: dict[str, Source]) -> Source:
 
 
 def _slug(text: str) -> str:
-    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
-    return "-".join(re.findall(r"[a-z0-9]+", plain))[:60].strip("-") or "source"
+    return "-".join(ascii_words(text))[:60].strip("-") or "source"
 
 
 def _unused(name: str, taken: set[str], joint: str) -> str:

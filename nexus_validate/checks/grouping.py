@@ -15,6 +15,7 @@ from nexus_validate.model.addresses import address
 from nexus_validate.model.cells import positions
 from nexus_validate.model.findings import Finding
 from nexus_validate.model.sam import SAM
+from nexus_validate.model.wording import account_name
 
 # Two accounts that are out are two findings. Three or more of a sort are one group.
 _GROUP = 3
@@ -70,12 +71,9 @@ def _worded(
 
 
 def account_names(sam: SAM, codes: pd.Series[str]) -> list[str]:
-    """Name accounts as `Maize (cmaiz)`, or by the code alone where it has no other label."""
+    """Name accounts by label and code, including any that the SAM lacks."""
     labels = sam.accounts["label"].reindex(codes, fill_value="")
-    return [
-        f"{label} ({code})" if label and label != code else str(code)
-        for code, label in labels.items()
-    ]
+    return [account_name(str(code), label) for code, label in labels.items()]
 
 
 def _places(sam: SAM, cases: pd.DataFrame) -> pd.DataFrame:

@@ -14,8 +14,8 @@ from nexus_validate.formats.anchors import Anchor
 from nexus_validate.formats.grid import Grid, Indices
 from nexus_validate.formats.headings import is_corner_word, is_running, keys_of, loose
 from nexus_validate.formats.limits import MAX_ACCOUNTS, refuse_above
-from nexus_validate.formats.numerals import Form, values_of
-from nexus_validate.formats.styles import plain_mark
+from nexus_validate.formats.numerals import Form
+from nexus_validate.formats.styles import plain_mark, read_figures
 from nexus_validate.formats.sums import NEARLY_ALL, agreement
 
 _LEVELS_ABOVE = 3
@@ -93,13 +93,11 @@ class _Scan:
         """Whether a line holds the totals of the accounts under it."""
         grid = self.grid
         inside = np.isin(grid.places, self.anchor.places)
+        mark, size = plain_mark(grid) or ".", self.anchor.places.max(initial=0) + 1
 
         def sums(lines: Indices | list[int]) -> np.typing.NDArray[np.float64]:
             at = np.flatnonzero(inside & np.isin(grid.lines, lines))
-            values, typed = grid.stored[at], np.isnan(grid.stored[at])
-            mark = plain_mark(grid) or "."
-            values[typed] = values_of(grid.texts[at[typed]], grid.forms[at[typed]], mark)
-            size = self.anchor.places.max(initial=0) + 1
+            values, _ = read_figures(grid, at, mark)
             return np.bincount(grid.places[at], np.nan_to_num(values), size).astype(np.float64)
 
         agree, share = agreement(sums([line]), sums(self.anchor.lines))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from dataclasses import dataclass, field
 from itertools import combinations
 
@@ -15,6 +14,7 @@ from nexus_validate.formats.numerals import Form
 from nexus_validate.formats.refusals import NoMatrixError, quoted
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.findings import Finding
+from nexus_validate.model.wording import ascii_words
 
 _WITHIN = 30
 _WIDEST = 60
@@ -138,8 +138,7 @@ def _by_order(grid: Grid, line: int, place: int) -> Finding:
 
 def _plain(header: str) -> str:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|ID)", " ", header[:100])
-    bare = unicodedata.normalize("NFKD", spaced).encode("ascii", "ignore").decode()
-    return " ".join(re.findall(r"[a-z0-9]+", bare.lower()))
+    return " ".join(ascii_words(spaced))
 
 
 def _named(grid: Grid, line: int, heads: dict[int, str]) -> LongHeader | None:

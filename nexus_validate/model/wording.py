@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import unicodedata
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]+")
 
@@ -11,6 +12,17 @@ _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u206
 def one_line(text: str) -> str:
     """Return a user's text without line breaks, or control codes that could steer a terminal."""
     return _CONTROLS.sub(" ", text)
+
+
+def ascii_words(text: str) -> list[str]:
+    """Return the words of a text in lower case, without accents, punctuation or other scripts."""
+    letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    return re.findall(r"[a-z0-9]+", letters.lower())
+
+
+def account_name(code: str, label: str) -> str:
+    """Name an account as `Maize (cmaiz)`, or by the code alone where it has no other label."""
+    return f"{label} ({code})" if label and label != code else code
 
 
 def amount(value: float, digits: int = 6) -> str:

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import json
-import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from nexus_validate.formats.atomic import atomic_folder
 from nexus_validate.model.errors import InputError, listing
+from nexus_validate.model.json_values import json_value
 from nexus_validate.model.lineage import Lineage, Origin
 from nexus_validate.model.sam import SAM
 from nexus_validate.packages.additions import (
@@ -212,17 +211,6 @@ def _companions(sam: SAM) -> Iterator[_Part]:
 
 
 def _json(content: Mapping[str, Any]) -> bytes:
-    return (json.dumps(_plain(content), indent=2, ensure_ascii=False) + "\n").encode(
+    return (json.dumps(json_value(content), indent=2, ensure_ascii=False) + "\n").encode(
         errors="replace"
     )
-
-
-def _plain(value: Any) -> Any:
-    """Return a value in JSON's own types. An undefined number is null."""
-    if isinstance(value, np.generic | np.ndarray):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

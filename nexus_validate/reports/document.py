@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nexus_validate.model.json_values import json_value
 from nexus_validate.model.wording import amount
 
 JSON_VERSION = 1
@@ -91,21 +92,7 @@ class Document:
 
 def json_text(content: Mapping[str, Any]) -> str:
     """Return strict JSON under the output's `version`. An undefined number is null."""
-    return json.dumps(_plain({"version": JSON_VERSION, **content}), indent=2, allow_nan=False)
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.generic | np.ndarray):
-        value = value.tolist()
-    if isinstance(value, pd.DataFrame):
-        value = value.to_dict("records")
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if value is pd.NA or (isinstance(value, float) and not math.isfinite(value)):
-        return None
-    return value
+    return json.dumps(json_value({"version": JSON_VERSION, **content}), indent=2, allow_nan=False)
 
 
 def _texts(column: pd.Series[Any], spec: str | None) -> list[str]:

@@ -11,7 +11,7 @@ import pandas as pd
 from nexus_validate.model.lineage import LEVEL_MEANINGS
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.trace import CellStep, CitedSource, Figure, Part, Trace
-from nexus_validate.model.wording import amount, counted
+from nexus_validate.model.wording import account_name, amount, counted
 from nexus_validate.reports.document import Document, Table, json_text
 from nexus_validate.reports.text import paragraph
 from nexus_validate.standards.detection import standard_of
@@ -75,8 +75,7 @@ def _entry(sam: SAM, trace: Trace) -> Entry | None:
 
 
 def _account(sam: SAM, code: str) -> str:
-    label = sam.accounts["label"][code]
-    return f"{label} ({code})" if label and label != code else code
+    return account_name(code, sam.accounts["label"][code])
 
 
 def _facts(sam: SAM, trace: Trace) -> Iterator[str]:

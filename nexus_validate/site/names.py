@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import re
-import unicodedata
+
+from nexus_validate.model.wording import ascii_words
 
 _PLAIN = re.compile(r"[a-z0-9][a-z0-9_-]{0,63}")
 # The site's own files and folders, and the names that Windows keeps for devices.
@@ -19,8 +20,7 @@ def file_name(code: str) -> str:
     """
     if _PLAIN.fullmatch(code) and not _RESERVED.fullmatch(code):
         return code
-    letters = unicodedata.normalize("NFKD", code).encode("ascii", "ignore").decode().lower()
-    stem = "-".join(re.findall(r"[a-z0-9]+", letters))[:40]
+    stem = "-".join(ascii_words(code))[:40]
     if not stem or _RESERVED.fullmatch(stem):
         stem = f"x{stem}"
     return f"{stem}.{hashlib.sha256(code.encode(errors='surrogatepass')).hexdigest()[:10]}"

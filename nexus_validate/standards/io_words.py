@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import csv
 import re
-import unicodedata
 from functools import cache
 
 from nexus_validate.model.shipped import shipped
+from nexus_validate.model.wording import ascii_words
 
 _TOTAL = re.compile(r"^(sub ?)?tota(l|le|les|is|ux)\b|\b(sub ?)?total$")
 
 
 def plain(text: str) -> str:
     """Return a heading as lower-case words, without accents or punctuation."""
-    unaccented = unicodedata.normalize("NFKD", text[:200]).encode("ascii", "ignore").decode()
-    return " ".join(re.findall(r"[a-z0-9]+", unaccented.lower()))
+    return " ".join(ascii_words(text[:200]))
 
 
 def says_total(code: str, label: str) -> bool:

@@ -10,7 +10,7 @@ from nexus_validate.checks.diagnosis.ledger import COLUMN, ROW, SIDES, Floats, L
 from nexus_validate.checks.diagnosis.slips import Change, Slip, effect, nought
 from nexus_validate.model.cells import keyed_cells
 from nexus_validate.model.errors import listing
-from nexus_validate.model.wording import amount, counted
+from nexus_validate.model.wording import account_name, amount, counted
 
 _CAUSES = {
     "swapped-digits": "Two swapped digits",
@@ -96,7 +96,7 @@ class Wording:
     def name(self, account: int) -> str:
         """Name an account by its label and its code."""
         code, label = self._sam.codes[account], self._sam.accounts["label"].iloc[account]
-        return f"{label} ({code})" if label and label != code else str(code)
+        return account_name(str(code), label)
 
     def place(self, change: Change) -> str:
         """Name a cell by its codes, and by its address if it has one."""

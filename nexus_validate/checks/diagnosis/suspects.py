@@ -51,10 +51,6 @@ class Suspect:
     totals: frozenset[tuple[str, str]] = frozenset()
     rank: int = 0
 
-    def covers(self, row: str, column: str) -> bool:
-        """Whether the suspect's corrections rewrite a cell."""
-        return bool(((self.cells["row"] == row) & (self.cells["column"] == column)).any())
-
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
