@@ -18,8 +18,8 @@ import nexus_validate as nv
 from benchmarks import faults
 from benchmarks.harness import print_table, published, regions
 from nexus_validate.api.check import Checker
-from nexus_validate.checks.diagnosis.search import investigate
-from nexus_validate.checks.tolerance import account_gaps
+from nexus_validate.checks.diagnosis.diagnose import investigate
+from nexus_validate.checks.engine.tolerance import account_gaps
 
 SOUND = (
     ("nexus/kenya-2019.csv", None),

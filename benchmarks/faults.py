@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nexus_validate.checks.tolerance import account_gaps
+from nexus_validate.checks.engine.tolerance import account_gaps
 
 # A fault counts only if it puts each of two accounts out by more than this many tolerances.
 MARGIN = 4

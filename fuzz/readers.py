@@ -18,10 +18,14 @@ import numpy as np
 
 with atheris.instrument_imports(include=["nexus_validate"]):
     import nexus_validate as nv
-    from nexus_validate.formats import gams, har, symbols  # noqa: F401
+    from nexus_validate.formats.modelling import (
+        gams,  # noqa: F401
+        har,  # noqa: F401
+        read,  # noqa: F401
+    )
     from nexus_validate.formats.native.faults import TooLargeError, fault_finder
-    from nexus_validate.formats.reading import read_file
-    from nexus_validate.formats.tables import read_table
+    from nexus_validate.formats.read import read_file
+    from nexus_validate.formats.side_tables import read_table
 
 SEEDS = {
     "matrix": [

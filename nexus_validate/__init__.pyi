@@ -4,17 +4,17 @@ from .aggregates.comparison import Comparison, diff
 from .aggregates.rates import rates
 from .analysis.closure import Closure
 from .analysis.decomposition import decompose, multiplier_matrix
-from .analysis.deriving import derive_io
-from .analysis.estimating import estimate_io
 from .analysis.hodd.estimation import estimate_model
 from .analysis.hodd.reading import read_series
 from .analysis.hodd.simulation import simulate_model
+from .analysis.hodd.supply_balance import supply_balance
+from .analysis.io_from_accounts import estimate_io
+from .analysis.io_from_sam import derive_io
 from .analysis.multipliers import multipliers
 from .analysis.paths import paths
 from .analysis.prices import price_multipliers, price_shock
 from .analysis.shocks import shock
 from .analysis.summary import summary
-from .analysis.supply_balance import supply_balance
 from .api.aggregate import aggregate
 from .api.check import check
 from .api.files import read, write
@@ -23,13 +23,13 @@ from .api.site import build_site
 from .api.trace import trace, trace_source
 from .balancing.balance import BalanceResult, balance
 from .balancing.gras import gras
-from .building.compiling import BuildResult, build
-from .building.patching import patch
-from .building.preparing import PrepareResult, prepare
-from .building.scaffolding import init
-from .building.splitting import split
-from .building.updating import update
-from .checks.schema import pandera_schema
+from .building.build import BuildResult, build
+from .building.init import init
+from .checks.pandera_schema import pandera_schema
+from .editing.cge.prepare import PrepareResult, prepare
+from .editing.patch import patch
+from .editing.split.run import split
+from .editing.update.run import update
 from .formats.satellites import read_satellites
 from .model.errors import DataError, InfeasibleError, InputError, NexusError, NexusWarning
 from .model.findings import Finding, Report

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import nexus_validate as nv
-from nexus_validate.building.scaffolding import EXAMPLE
+from nexus_validate.building.init import EXAMPLE
 from nexus_validate.standards.concordances import concordance
 from scripts import fictivia_economy as economy
 from scripts.fictivia_economy import FARMS, GOODS, GROUP, LIVING, NAMES, POPULATION, SECTORS

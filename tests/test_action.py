@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from nexus_validate.formats.reading import SUFFIXES
+from nexus_validate.formats.read import SUFFIXES
 from tests.checks.tables import changed, save
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -10,14 +10,14 @@ import pandas as pd
 
 from nexus_validate.aggregates.macro import refuse_transposed
 from nexus_validate.analysis.system import Floats, Mask, Positions
-from nexus_validate.checks.io_gaps import OUTPUT_GAP, ROW_GAP, SHARES_GAP, io_gaps
-from nexus_validate.checks.tolerance import account_gaps
+from nexus_validate.checks.engine.tolerance import account_gaps
+from nexus_validate.checks.rules.input_output_gaps import OUTPUT_GAP, ROW_GAP, SHARES_GAP, io_gaps
 from nexus_validate.model.accounts import kinds_under
 from nexus_validate.model.errors import DataError, InputError, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import Selector
 from nexus_validate.model.wording import amount, counted
-from nexus_validate.standards.io_table import IOTable, companion, io_parts
+from nexus_validate.standards.io.table import IOTable, companion, io_parts
 
 EXOGENOUS = "@government,@tax,@savings,@stocks,@world"
 # Rounding of this size, as a share of an account's payments, makes its coefficients rough.

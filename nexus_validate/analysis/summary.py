@@ -18,7 +18,7 @@ from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
 from nexus_validate.standards.detection import with_standard
-from nexus_validate.standards.io_table import IOTable, io_parts
+from nexus_validate.standards.io.table import IOTable, io_parts
 
 _SIDES = {
     "income": ("value-added", "activity-taxes", "product-taxes", "gdp"),

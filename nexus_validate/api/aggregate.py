@@ -11,7 +11,7 @@ import pandas as pd
 from nexus_validate.aggregates.macro import MACRO_ACCOUNTS, macro_mapping
 from nexus_validate.aggregates.mappings import own_mapping
 from nexus_validate.aggregates.merging import merge_accounts
-from nexus_validate.formats.tables import read_table
+from nexus_validate.formats.side_tables import read_table
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.concordances import mapping_to

@@ -11,13 +11,13 @@ from typing import Any, Literal, Unpack
 
 from nexus_validate.api.files import FileOptions, given_kinds, read
 from nexus_validate.api.gathering import gathered, is_side_table
-from nexus_validate.checks.balance import Tolerance
-from nexus_validate.checks.controls import read_controls
-from nexus_validate.checks.reading import NOTHING_CHECKED, refusal
-from nexus_validate.checks.running import Examination, examine, judged
-from nexus_validate.checks.settings import Settings, SettingsFile, find_settings, read_settings
-from nexus_validate.checks.waivers import unused_waiver
-from nexus_validate.formats.refusals import NoMatrixError
+from nexus_validate.checks.engine.tolerance import Tolerance
+from nexus_validate.checks.engine.waivers import unused_waiver
+from nexus_validate.checks.rules.control_totals import read_controls
+from nexus_validate.checks.rules.reading import NOTHING_CHECKED, refusal
+from nexus_validate.checks.run import Examination, examine, judged
+from nexus_validate.checks.settings import CheckSettings, SettingsFile, find_settings, read_settings
+from nexus_validate.formats.files.errors import NoMatrixError
 from nexus_validate.model.errors import DataError, InputError, NexusError
 from nexus_validate.model.findings import Report, Verdicts, Waiver
 from nexus_validate.model.sam import SAM
@@ -103,7 +103,7 @@ class Checker:
         self._named, self._keep = None if settings is None else Path(settings), keep
         self._read_settings = cache(read_settings)
         self._previous = read(previous) if isinstance(previous, str | Path) else previous
-        self._governing: list[tuple[Path | None, Settings]] = []
+        self._governing: list[tuple[Path | None, CheckSettings]] = []
         self._seen: set[str] = set()
         self._skipped: dict[str, str] = {}
         self.examinations: list[Examination] = []
@@ -138,7 +138,7 @@ class Checker:
             if not tried:
                 finding = NOTHING_CHECKED.finding("The folder holds no table or package to check.")
                 report = Report(path=str(given), findings=(finding,))
-                self._record(Examination(report), None, Settings())
+                self._record(Examination(report), None, CheckSettings())
 
     @property
     def inputs(self) -> list[Path]:
@@ -186,7 +186,7 @@ class Checker:
         self._record(found, file, settings)
         return True
 
-    def _examine(self, path: str | Path, settings: Settings) -> Examination:
+    def _examine(self, path: str | Path, settings: CheckSettings) -> Examination:
         if is_package(path):
             return self._examine_package(path, settings)
         options: Any = {name: getattr(settings, name) for name in _READING}
@@ -198,9 +198,9 @@ class Checker:
         basis = "chosen" if settings.standard else "stated" if needs_stating(sam) else "detected"
         return replace(found, report=replace(found.report, path=str(path), standard_from=basis))
 
-    def _examine_package(self, path: str | Path, settings: Settings) -> Examination:
-        from nexus_validate.checks.package import descriptor_findings, package_findings
-        from nexus_validate.checks.package_lines import in_package
+    def _examine_package(self, path: str | Path, settings: CheckSettings) -> Examination:
+        from nexus_validate.checks.engine.package_lines import in_package
+        from nexus_validate.checks.rules.package import descriptor_findings, package_findings
 
         folder = package_folder(path)
         package = Package(folder, safe_descriptor(folder))
@@ -224,7 +224,7 @@ class Checker:
     def _file(self, path: Path | None) -> SettingsFile:
         return self._read_settings(self._named or (find_settings(path) if path else None))
 
-    def _settings(self, path: Path | None) -> tuple[Path | None, Settings]:
+    def _settings(self, path: Path | None) -> tuple[Path | None, CheckSettings]:
         file = self._file(path)
         settings = replace(file.of(path), **self._arguments)
         if settings.controls is not None:
@@ -232,7 +232,7 @@ class Checker:
             read_controls(settings.controls)
         return file.path, settings
 
-    def _record(self, found: Examination, file: Path | None, settings: Settings) -> None:
+    def _record(self, found: Examination, file: Path | None, settings: CheckSettings) -> None:
         found = replace(found, report=replace(found.report, settings=_shown(file)))
         # The tables of a whole folder need not fit in memory together.
         if self.examinations and not self._keep:
@@ -241,7 +241,7 @@ class Checker:
         self._governing.append((file, settings))
 
 
-def _for_package(settings: Settings, sam: SAM) -> Settings:
+def _for_package(settings: CheckSettings, sam: SAM) -> CheckSettings:
     """A folder of packages may hold other kinds beside the SAMs that the standard is meant for."""
     return settings if sam.metadata.kind == "sam" else replace(settings, standard=None, kinds=None)
 

@@ -55,7 +55,7 @@ def read(
             raise InputError(f"{path} is a package, so {listing(given)} cannot apply to it.")
         return given_kinds(with_standard(read_package(Path(path)), standard), kinds)
 
-    from nexus_validate.formats.reading import read_file
+    from nexus_validate.formats.read import read_file
 
     rectangular = standard is not None and load_standard(standard).kind == "io"
     reading: dict[str, Any] = dict(options)
@@ -69,7 +69,7 @@ def given_kinds(sam: SAM, kinds: str | Path | Mapping[str, str] | None) -> SAM:
         return sam
     if isinstance(kinds, Mapping):
         return with_kinds(sam, (("kinds", selector, kind) for selector, kind in kinds.items()))
-    from nexus_validate.formats.tables import read_table
+    from nexus_validate.formats.side_tables import read_table
 
     table = read_table(kinds, required=["code|account|accounts", "kind"])
     places = [f"{Path(kinds).name}, line {line}" for line in table["line"]]
@@ -91,7 +91,7 @@ def write(sam: SAM, path: str | Path, *, layout: Literal["matrix", "long"] | Non
             )
         write_package(with_standard(sam), Path(path))
     else:
-        from nexus_validate.formats.writing import write_file
+        from nexus_validate.formats.write import write_file
 
         sam = with_standard(sam)
         standard = sam.metadata.standard if needs_stating(sam) else None

@@ -7,9 +7,9 @@ import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from nexus_validate.formats.atomic import MANIFEST
-from nexus_validate.formats.reading import SUFFIXES
-from nexus_validate.formats.tables import read_table
+from nexus_validate.formats.files.atomic import MANIFEST
+from nexus_validate.formats.read import SUFFIXES
+from nexus_validate.formats.side_tables import read_table
 from nexus_validate.model.errors import NexusError
 from nexus_validate.packages.reading import is_package
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from nexus_validate.api.files import FileOptions, names_package, read
-from nexus_validate.formats.atomic import refuse_overwrite
+from nexus_validate.formats.files.atomic import refuse_overwrite
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM

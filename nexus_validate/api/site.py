@@ -10,8 +10,8 @@ from typing import Any, Unpack
 
 from nexus_validate.api.check import Checker, with_waivers
 from nexus_validate.api.files import FileOptions
-from nexus_validate.checks.running import Examination
-from nexus_validate.formats.atomic import refuse_overwrite
+from nexus_validate.checks.run import Examination
+from nexus_validate.formats.files.atomic import refuse_overwrite
 from nexus_validate.model.errors import DataError, InputError, NexusWarning, listing
 from nexus_validate.model.findings import Finding, Report
 from nexus_validate.model.sam import SAM

@@ -11,16 +11,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nexus_validate.balancing.cautions import gap_warnings, move_warnings, refuse_unfit
-from nexus_validate.balancing.newton import Progress
-from nexus_validate.balancing.penalties import Floats
-from nexus_validate.balancing.problem import KEPT, Method, Problem, Sums, group_matrix
+from nexus_validate.balancing.problem_from_settings import state_problem
 from nexus_validate.balancing.report import report_tables
 from nexus_validate.balancing.rounding import in_units, round_exactly, rounding_notes
-from nexus_validate.balancing.settings import GivenSettings, Keep, Settings, load_settings
-from nexus_validate.balancing.solving import solve_pliably
-from nexus_validate.balancing.stating import state_problem
+from nexus_validate.balancing.settings import BalanceSettings, GivenSettings, Keep, load_settings
+from nexus_validate.balancing.solver.newton import Progress
+from nexus_validate.balancing.solver.penalties import Floats
+from nexus_validate.balancing.solver.problem import KEPT, Method, Problem, Sums, group_matrix
+from nexus_validate.balancing.solver.solve import solve_pliably
 from nexus_validate.balancing.totals import given_totals
+from nexus_validate.balancing.warnings import gap_warnings, move_warnings, refuse_unfit
 from nexus_validate.model.errors import InputError, NexusWarning
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import counted
@@ -118,7 +118,7 @@ def _fit(sam: SAM) -> SAM:
 
 def _balanced(
     printed: SAM,
-    settings: Settings,
+    settings: BalanceSettings,
     held: Sums | None,
     early: tuple[str, ...],
     progress: Progress | None,
@@ -168,7 +168,7 @@ def _places(decimals: int) -> str:
     return counted(decimals, "decimal") if decimals else "whole numbers"
 
 
-def _description(problem: Problem, settings: Settings) -> str:
+def _description(problem: Problem, settings: BalanceSettings) -> str:
     kept = {None: "", "macro": ", keeping the macro entries", "kippra": ", keeping KIPPRA's sums"}
     controls = f", to {counted(len(settings.controls), 'control')}" if settings.controls else ""
     return f"Balanced by {problem.method}{controls}{kept[settings.keep]}"

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from nexus_validate.aggregates.named import aggregate_signs
-from nexus_validate.balancing.linear import Matrix
-from nexus_validate.balancing.penalties import Floats
-from nexus_validate.balancing.problem import CONTROL, Method, Sums
-from nexus_validate.balancing.reliability import empty_block, refuse_points
-from nexus_validate.balancing.settings import ControlSettings, Settings, SourceSettings
+from nexus_validate.balancing.cell_rules import empty_block, refuse_points
+from nexus_validate.balancing.settings import BalanceSettings, ControlSettings, SourceSettings
+from nexus_validate.balancing.solver.linear import Matrix
+from nexus_validate.balancing.solver.penalties import Floats
+from nexus_validate.balancing.solver.problem import CONTROL, Method, Sums
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.lineage import Source, figure_table
 from nexus_validate.model.sam import SAM
@@ -20,7 +20,7 @@ from nexus_validate.model.selectors import selector_text
 from nexus_validate.model.wording import ascii_words
 
 
-def control_sums(sam: SAM, settings: Settings, method: Method) -> Sums:
+def control_sums(sam: SAM, settings: BalanceSettings, method: Method) -> Sums:
     """Return a sum for each control. With no `value`, its target is the SAM's own sum."""
     parts: list[Sums] = []
     sources = _sources(sam, settings)
@@ -45,7 +45,7 @@ def control_sums(sam: SAM, settings: Settings, method: Method) -> Sums:
     return Sums.joined(parts, len(sam.values))
 
 
-def with_control_sources(sam: SAM, settings: Settings, controls: Sums) -> SAM:
+def with_control_sources(sam: SAM, settings: BalanceSettings, controls: Sums) -> SAM:
     """Add each control's source to the lineage, and its target as a figure from that source.
 
     No block rule is added: a control bounds a sum, and tells nothing of where each cell came from.
@@ -98,7 +98,7 @@ def _signs(sam: SAM, control: ControlSettings) -> Floats:
     return signs
 
 
-def _sources(sam: SAM, settings: Settings) -> list[Source | None]:
+def _sources(sam: SAM, settings: BalanceSettings) -> list[Source | None]:
     """Return each control's source. Text is the id or title of a known source, or a new title."""
     known = {source.id: source for source in sam.lineage.sources}
     found: list[Source | None] = []

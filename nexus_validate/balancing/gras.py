@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from nexus_validate.balancing.cautions import move_warnings
-from nexus_validate.balancing.penalties import Floats
-from nexus_validate.balancing.problem import (
+from nexus_validate.balancing.solver.penalties import Floats
+from nexus_validate.balancing.solver.problem import (
     COLUMN_TOTAL,
     ROW_TOTAL,
     CellRules,
@@ -20,8 +19,9 @@ from nexus_validate.balancing.problem import (
     Sums,
     group_matrix,
 )
-from nexus_validate.balancing.solving import solve
+from nexus_validate.balancing.solver.solve import solve
 from nexus_validate.balancing.totals import refuse_unequal_sums
+from nexus_validate.balancing.warnings import move_warnings
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
 
 Totals = ArrayLike | Mapping[Any, float]

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from nexus_validate.aggregates.macro import has_macro
 from nexus_validate.aggregates.named import HEADLINE, macro_aggregates
-from nexus_validate.balancing.penalties import Floats
-from nexus_validate.balancing.problem import CONTROL, KEPT, Sums
-from nexus_validate.balancing.solving import DUST
+from nexus_validate.balancing.solver.penalties import Floats
+from nexus_validate.balancing.solver.problem import CONTROL, KEPT, Sums
+from nexus_validate.balancing.solver.solve import DUST
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.detection import standard_of
 from nexus_validate.standards.entries import entries_of

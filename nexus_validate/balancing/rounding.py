@@ -10,9 +10,9 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from nexus_validate.balancing.linear import Matrix
-from nexus_validate.balancing.penalties import Floats
-from nexus_validate.balancing.problem import TOTAL, Positions, Problem
+from nexus_validate.balancing.solver.linear import Matrix
+from nexus_validate.balancing.solver.penalties import Floats
+from nexus_validate.balancing.solver.problem import TOTAL, Positions, Problem
 from nexus_validate.model.errors import InfeasibleError, InputError, listing
 from nexus_validate.model.wording import amount, counted
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationError
 
-from nexus_validate.balancing.problem import Method
+from nexus_validate.balancing.solver.problem import Method
 from nexus_validate.model.errors import InputError, did_you_mean, listing
 
 Keep = Literal["macro", "kippra"]
@@ -79,7 +79,7 @@ class ControlSettings(_Table):
     place: str | None = None
 
 
-class Settings(_Table):
+class BalanceSettings(_Table):
     """A whole settings file."""
 
     method: Method | None = None
@@ -114,7 +114,7 @@ class Settings(_Table):
         return given
 
 
-GivenSettings = Settings | Mapping[str, Any] | str | Path | None
+GivenSettings = BalanceSettings | Mapping[str, Any] | str | Path | None
 
 _KEYS: dict[str, type[_Table]] = {
     "totals": TotalSettings,
@@ -151,7 +151,7 @@ _CHOICES: dict[str, tuple[object, ...]] = {
 }
 
 
-def load_settings(given: GivenSettings = None, **options: Any) -> Settings:
+def load_settings(given: GivenSettings = None, **options: Any) -> BalanceSettings:
     """Read settings, refusing any key or value that is not understood.
 
     `options` that are not None take the place of the settings' own.
@@ -160,7 +160,7 @@ def load_settings(given: GivenSettings = None, **options: Any) -> Settings:
         settings = _validated(_read_toml(Path(given)), Path(given))
     elif isinstance(given, Mapping) or given is None:
         settings = _validated(given or {}, None)
-    elif isinstance(given, Settings):
+    elif isinstance(given, BalanceSettings):
         settings = given
     else:
         raise InputError("The settings must be the path of a TOML file, or a dict.")
@@ -179,10 +179,10 @@ def _read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is not valid TOML: {error}.") from None
 
 
-def _validated(given: Mapping[str, Any], path: Path | None) -> Settings:
+def _validated(given: Mapping[str, Any], path: Path | None) -> BalanceSettings:
     plain = _plain(given)
     try:
-        settings = Settings.model_validate(plain)
+        settings = BalanceSettings.model_validate(plain)
     except ValidationError as error:
         faults = [_fault(plain, fault["loc"], fault["type"]) for fault in error.errors()]
         # A source that is a faulty table also fails as text, which tells the user nothing more.
@@ -211,7 +211,7 @@ def _plain(value: Any) -> Any:
 def _fault(given: Any, location: tuple[int | str, ...], kind: str) -> tuple[tuple[Any, ...], str]:
     """Return the table that holds a fault, and the fault in the user's terms."""
     place: list[int | str] = []
-    model: type[_Table] = Settings
+    model: type[_Table] = BalanceSettings
     parts = [part for part in location if part != SourceSettings.__name__]
     while len(parts) > 1 and parts[0] in _KEYS:
         depth = 2 if isinstance(parts[1], int) else 1
@@ -239,7 +239,7 @@ def _fault(given: Any, location: tuple[int | str, ...], kind: str) -> tuple[tupl
 
 def _unknown(key: str, model: type[_Table]) -> str:
     keys = [field.alias or name for name, field in model.model_fields.items()]
-    if model is not Settings and key in Settings.model_fields:
+    if model is not BalanceSettings and key in BalanceSettings.model_fields:
         return f"'{key}' belongs at the top of the file, before any table."
     hint = did_you_mean(key, keys) or f" The keys here are {listing(keys, len(keys))}."
     return f"'{key}' is not a setting.{hint}"

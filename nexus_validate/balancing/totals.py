@@ -8,10 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from nexus_validate.balancing.linear import Matrix
-from nexus_validate.balancing.newton import ACCEPTED, TARGET
-from nexus_validate.balancing.penalties import Floats
-from nexus_validate.balancing.problem import (
+from nexus_validate.balancing.cell_rules import refuse_points
+from nexus_validate.balancing.settings import BalanceSettings, TotalSettings
+from nexus_validate.balancing.solver.linear import Matrix
+from nexus_validate.balancing.solver.newton import ACCEPTED, TARGET
+from nexus_validate.balancing.solver.penalties import Floats
+from nexus_validate.balancing.solver.problem import (
     COLUMN_TOTAL,
     ROW_TOTAL,
     TOTAL,
@@ -20,8 +22,6 @@ from nexus_validate.balancing.problem import (
     Sums,
     group_matrix,
 )
-from nexus_validate.balancing.reliability import refuse_points
-from nexus_validate.balancing.settings import Settings, TotalSettings
 from nexus_validate.model.errors import InfeasibleError, InputError, did_you_mean, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
@@ -56,7 +56,7 @@ class TotalSums:
     notes: tuple[str, ...] = ()
 
 
-def given_totals(sam: SAM, settings: Settings, method: Method) -> GivenTotals:
+def given_totals(sam: SAM, settings: BalanceSettings, method: Method) -> GivenTotals:
     """Read the totals. An account given one side only has that total on both."""
     totals = settings.totals
     if totals is None:
@@ -92,7 +92,7 @@ def refuse_unequal_sums(rows: Floats, columns: Floats) -> None:
 
 
 def total_sums(
-    sam: SAM, found: GivenTotals, settings: Settings, method: Method, *, coefficients: bool
+    sam: SAM, found: GivenTotals, settings: BalanceSettings, method: Method, *, coefficients: bool
 ) -> TotalSums:
     """Return the sums for the totals that were given, and for those that the method needs."""
     totals, given = settings.totals or TotalSettings(), found.given
@@ -155,7 +155,7 @@ def _first(*options: Floats) -> Floats:
     return chosen
 
 
-def _sides(sam: SAM, settings: Settings, totals: TotalSettings) -> list[Floats]:
+def _sides(sam: SAM, settings: BalanceSettings, totals: TotalSettings) -> list[Floats]:
     tables: list[Mapping[str, float]] = [totals.values, totals.rows, totals.columns]
     if settings.totals_file is not None:
         if any(tables):
@@ -164,8 +164,8 @@ def _sides(sam: SAM, settings: Settings, totals: TotalSettings) -> list[Floats]:
     return [_by_account(sam, pd.Series(table, dtype=float)) for table in tables]
 
 
-def _read(sam: SAM, settings: Settings) -> list[Floats]:
-    from nexus_validate.formats.tables import read_table
+def _read(sam: SAM, settings: BalanceSettings) -> list[Floats]:
+    from nexus_validate.formats.side_tables import read_table
 
     path, sides = settings.totals_file, ("total", "row", "column")
     assert path is not None

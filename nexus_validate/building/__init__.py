@@ -1,1 +1,1 @@
-"""Making a SAM: compile from sources, split, update, patch and prepare."""
+"""Making a SAM from its sources: `init` starts a recipe, and `build` compiles it."""

@@ -7,9 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from nexus_validate.building.doubts import disagreements
-from nexus_validate.building.inputs import Inputs
-from nexus_validate.building.macro import Macro
+from nexus_validate.building.formulas import DUST, ZERO, Term, total
+from nexus_validate.building.macro.stage import Macro
 from nexus_validate.building.macro_accounts import (
     ITEM_OF,
     ITEMS,
@@ -19,8 +18,9 @@ from nexus_validate.building.macro_accounts import (
     cell_text,
     label_of,
 )
-from nexus_validate.building.terms import DUST, ZERO, Term, total
-from nexus_validate.checks.tolerance import account_gaps
+from nexus_validate.building.recipe.tables import Inputs
+from nexus_validate.building.warnings import disagreements
+from nexus_validate.checks.engine.tolerance import account_gaps
 from nexus_validate.model.errors import listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.entries import entries_of

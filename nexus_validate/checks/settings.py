@@ -10,8 +10,8 @@ from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 from typing import Any, TypeVar
 
-from nexus_validate.checks.balance import Tolerance
-from nexus_validate.checks.rules import rule_named
+from nexus_validate.checks.engine.tolerance import Tolerance
+from nexus_validate.checks.registry import rule_named
 from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.findings import Waiver
 from nexus_validate.model.lineage import LEVELS
@@ -25,7 +25,7 @@ _T = TypeVar("_T")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class CheckSettings:
     """How one table is read and judged."""
 
     standard: str | None = None
@@ -50,12 +50,12 @@ class Settings:
 
     def is_idle(self, waiver: Waiver) -> bool:
         """Whether a waiver is for a model's rule that was not asked for, and so cannot be used."""
-        from nexus_validate.checks.cge import CURES
+        from nexus_validate.checks.rules.cge import CURES
 
         return self.purpose is None and waiver.rule in CURES
 
 
-_KEYS = tuple(f.name.replace("_", "-") for f in fields(Settings) if f.name != "waivers")
+_KEYS = tuple(f.name.replace("_", "-") for f in fields(CheckSettings) if f.name != "waivers")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -63,12 +63,12 @@ class SettingsFile:
     """A settings file. Each of `overrides` and `waivers` comes with the globs of its files."""
 
     path: Path | None = None
-    common: Settings = field(default_factory=Settings)
+    common: CheckSettings = field(default_factory=CheckSettings)
     exclude: tuple[str, ...] = ()
     overrides: tuple[tuple[tuple[str, ...], Mapping[str, Any]], ...] = ()
     waivers: tuple[tuple[tuple[str, ...], Waiver], ...] = ()
 
-    def of(self, table: Path | None) -> Settings:
+    def of(self, table: Path | None) -> CheckSettings:
         """Return the settings for one file or package. A later override beats an earlier one."""
         settings = self.common
         for globs, values in self.overrides:
@@ -136,7 +136,7 @@ def read_settings(path: Path | None) -> SettingsFile:
     top = _Section(given, path, "", (*_KEYS, "exclude", "overrides", "waivers"))
     return SettingsFile(
         path=path,
-        common=Settings(**top.values()),
+        common=CheckSettings(**top.values()),
         exclude=top.texts("exclude"),
         overrides=tuple(
             (override.texts("files", required=True), override.values())

@@ -7,7 +7,7 @@ import typer
 
 from nexus_validate.cli.options import Input, Layout, Reader, TableOutput, reads_tables
 from nexus_validate.cli.output import save_table
-from nexus_validate.formats.atomic import refuse_overwrite
+from nexus_validate.formats.files.atomic import refuse_overwrite
 
 
 @reads_tables

@@ -17,7 +17,7 @@ from nexus_validate.cli.options import (
     reads_tables,
 )
 from nexus_validate.cli.output import save_table, say, show, tell
-from nexus_validate.formats.atomic import refuse_overwrite
+from nexus_validate.formats.files.atomic import refuse_overwrite
 
 Method = Annotated[
     Literal["entropy", "least-squares", "gras", "supports"] | None,

@@ -9,7 +9,7 @@ import typer
 from nexus_validate.cli.balance import occasional_progress
 from nexus_validate.cli.options import Layout, ReportFormat, TableOutput
 from nexus_validate.cli.output import save_table, show
-from nexus_validate.formats.atomic import refuse_overwrite
+from nexus_validate.formats.files.atomic import refuse_overwrite
 
 
 def build(
@@ -23,8 +23,8 @@ def build(
     format: ReportFormat = "text",
 ) -> None:
     """Compile a recipe to a SAM in which every cell has a formula."""
-    from nexus_validate.building import compiling
-    from nexus_validate.building.inputs import input_files
+    from nexus_validate.building import build as compiling
+    from nexus_validate.building.recipe.tables import input_files
     from nexus_validate.reports.building import building_document
 
     refuse_overwrite(output, *input_files(recipe))

@@ -8,12 +8,12 @@ import typer
 
 from nexus_validate.cli.options import Reader, reads_tables
 from nexus_validate.cli.output import say, tell
-from nexus_validate.formats.atomic import atomic_file, refuse_overwrite
+from nexus_validate.formats.files.atomic import atomic_file, refuse_overwrite
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.wording import counted
 
 if TYPE_CHECKING:
-    from nexus_validate.checks.running import Examination
+    from nexus_validate.checks.run import Examination
 
 Format = Literal["text", "json", "github", "junit", "sarif", "markdown"]
 
@@ -128,7 +128,7 @@ def _write(path: Path, content: bytes) -> None:
 
 def _suggest(examination: "Examination", path: Path) -> None:
     from nexus_validate.checks.diagnosis.suspects import Diagnosis
-    from nexus_validate.formats.tables import write_table
+    from nexus_validate.formats.side_tables import write_table
 
     if examination.sam is None:
         tell(f"Did not write {path}, since the table could not be read.")

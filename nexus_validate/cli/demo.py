@@ -11,7 +11,7 @@ import typer
 
 from nexus_validate.cli import run
 from nexus_validate.cli.output import say
-from nexus_validate.formats.atomic import atomic_folder
+from nexus_validate.formats.files.atomic import atomic_folder
 from nexus_validate.model.errors import NexusError
 from nexus_validate.model.shipped import shipped
 

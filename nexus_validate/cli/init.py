@@ -24,7 +24,7 @@ def init(
     ] = False,
 ) -> None:
     """Start a recipe, with the tables to fill in."""
-    from nexus_validate.building import scaffolding
+    from nexus_validate.building import init as scaffolding
 
     files = scaffolding.init(folder, standard=standard, workbook=workbook, example=example)
     tell(f"Wrote {folder}: {', '.join(file.name for file in files)}")

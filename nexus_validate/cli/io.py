@@ -15,7 +15,7 @@ from nexus_validate.cli.options import (
     reads_tables,
 )
 from nexus_validate.cli.output import save_table, show, tell
-from nexus_validate.formats.atomic import refuse_overwrite
+from nexus_validate.formats.files.atomic import refuse_overwrite
 
 io = typer.Typer(
     help="Make an input-output table, or apply one to supply and prices.", no_args_is_help=True
@@ -26,7 +26,7 @@ io = typer.Typer(
 @reads_tables
 def derive(read: Reader, path: Input, output: TableOutput, layout: Layout = None) -> None:
     """Derive the input-output table of a SAM's activities."""
-    from nexus_validate.analysis.deriving import derive_io
+    from nexus_validate.analysis.io_from_sam import derive_io
 
     table = derive_io(read(path))
     tell(f"note: {table.metadata.description}")
@@ -50,7 +50,7 @@ def estimate(
     layout: Layout = None,
 ) -> None:
     """Estimate an input-output table from production accounts, by proportionality."""
-    from nexus_validate.analysis.estimating import PROPORTIONALITY, estimate_io, read_accounts
+    from nexus_validate.analysis.io_from_accounts import PROPORTIONALITY, estimate_io, read_accounts
 
     refuse_overwrite(output, path)
     table = estimate_io(read_accounts(path, sheet))
@@ -75,7 +75,7 @@ def supply(
     output: ResultOutput = None,
 ) -> None:
     """Work out supply, the import gap and value-added prices, after Hodd (1974)."""
-    from nexus_validate.analysis.supply_balance import read_figures, supply_balance
+    from nexus_validate.analysis.hodd.supply_balance import read_figures, supply_balance
     from nexus_validate.reports.analysis import supply_document
 
     table = read(path)

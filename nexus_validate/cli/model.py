@@ -7,7 +7,7 @@ import typer
 
 from nexus_validate.cli.options import ResultFormat, ResultOutput
 from nexus_validate.cli.output import show, tell
-from nexus_validate.formats.atomic import atomic_file, refuse_overwrite
+from nexus_validate.formats.files.atomic import atomic_file, refuse_overwrite
 from nexus_validate.model.errors import InputError
 
 if TYPE_CHECKING:

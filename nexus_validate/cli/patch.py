@@ -28,7 +28,7 @@ def patch(
     no longer holds its old value, nothing is written. A package keeps each reason and source.
     """
     from nexus_validate.api.files import names_package
-    from nexus_validate.building.patching import patch
+    from nexus_validate.editing.patch import patch
 
     patched = patch(read(path), corrections)
     save_table(patched, output, layout)

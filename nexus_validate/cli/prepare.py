@@ -51,8 +51,8 @@ def prepare(
     format: ReportFormat = "text",
 ) -> None:
     """Make a SAM fit to calibrate a CGE model, and report what happened to GDP and trade."""
-    from nexus_validate.building import preparing
     from nexus_validate.checks.settings import find_settings, read_settings
+    from nexus_validate.editing.cge import prepare as preparing
     from nexus_validate.model.errors import DataError
     from nexus_validate.reports.preparing import preparing_document
 

@@ -14,7 +14,7 @@ def rules(
     format: Annotated[Literal["text", "json"], typer.Option(help="How to print it.")] = "text",
 ) -> None:
     """Explain the rules of `check`: what each means, why it matters, and how to mend it."""
-    from nexus_validate.checks.rules import all_rules, rule_named
+    from nexus_validate.checks.registry import all_rules, rule_named
     from nexus_validate.reports.reference.rules import every_rule_text, rules_json, rules_text
 
     chosen = [rule_named(name) for name in names or all_rules()]

@@ -29,7 +29,7 @@ def split(
     format: ReportFormat = "text",
 ) -> None:
     """Split accounts by shares, so that the result aggregates back to the SAM exactly."""
-    from nexus_validate.building import splitting
+    from nexus_validate.editing.split import run as splitting
     from nexus_validate.reports.building import rebalancing_document
 
     old = read(path)

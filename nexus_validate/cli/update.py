@@ -34,13 +34,14 @@ def update(
     format: ReportFormat = "text",
 ) -> None:
     """Carry a SAM to a new year's macro SAM or controls, keeping its structure."""
-    from nexus_validate.building import compiling, updating
-    from nexus_validate.building.recipe import is_recipe
+    from nexus_validate.building import build
+    from nexus_validate.building.recipe.settings import is_recipe
+    from nexus_validate.editing.update import run as updating
     from nexus_validate.reports.building import rebalancing_document
 
     old, new = read(path), None
     if macro is not None:
-        new = compiling.build(macro, stage="macro").sam if is_recipe(macro) else Reader({})(macro)
+        new = build.build(macro, stage="macro").sam if is_recipe(macro) else Reader({})(macro)
     progress = occasional_progress()
     sam = updating.update(old, macro=new, settings=settings, year=to_year, progress=progress)
     save_table(sam, output, layout)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from nexus_validate.formats.tables import read_table
+from nexus_validate.formats.side_tables import read_table
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM

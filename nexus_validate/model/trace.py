@@ -49,7 +49,7 @@ class Figure:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Part:
+class EarlierCell:
     """A cell of the table as it was before accounts were merged or split, with its own steps."""
 
     row: str
@@ -69,7 +69,7 @@ class CellStep:
     address: str | None = None
     formula: str | None = None
     inputs: tuple[Figure, ...] = ()
-    parts: tuple[Part, ...] = ()
+    parts: tuple[EarlierCell, ...] = ()
     note: str | None = None
     source: str | None = None
 
@@ -226,7 +226,7 @@ class Tracer:
 
     def _parts(
         self, step: Step, number: int, row: str, column: str, seen: set[str]
-    ) -> tuple[Part, ...]:
+    ) -> tuple[EarlierCell, ...]:
         """Return the cells that a merge or a split made this one from, largest first."""
         if step.mapping is None:
             return ()
@@ -239,7 +239,7 @@ class Tracer:
                 break
         stories = {cell: self._steps(*cell, number, seen) for cell in earlier}
         parts = (
-            Part(row=cell[0], column=cell[1], value=steps[-1].after or 0.0, steps=steps)
+            EarlierCell(row=cell[0], column=cell[1], value=steps[-1].after or 0.0, steps=steps)
             for cell, steps in stories.items()
             if steps
         )
@@ -251,7 +251,9 @@ def _within(changes: pd.DataFrame, rows: list[str], columns: list[str]) -> pd.Da
     return changes[in_rows & (positions(pd.Index(columns), changes["column"]) >= 0)]
 
 
-def _unchanged(parts: tuple[Part, ...], row: str, column: str, changes: pd.DataFrame) -> bool:
+def _unchanged(
+    parts: tuple[EarlierCell, ...], row: str, column: str, changes: pd.DataFrame
+) -> bool:
     """Whether a merge or a split passed this cell by."""
     return [(part.row, part.column, part.value) for part in parts] == [
         (row, column, after) for after in changes["after"]

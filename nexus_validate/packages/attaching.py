@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from nexus_validate.formats.opening import file_bytes, format_of
-from nexus_validate.formats.tables import grid_table, read_table
-from nexus_validate.formats.workbooks import open_sheets
+from nexus_validate.formats.excel.open import open_sheets
+from nexus_validate.formats.files.detect import file_bytes, format_of
+from nexus_validate.formats.side_tables import grid_table, read_table
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
 from nexus_validate.model.lineage import ATTRIBUTION_COLUMNS, Source, attribution_table
 from nexus_validate.model.metadata import Metadata

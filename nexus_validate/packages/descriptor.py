@@ -15,7 +15,7 @@ from typing import Any
 
 import pandas as pd
 
-from nexus_validate.formats.limits import MAX_BYTES, refuse_above
+from nexus_validate.formats.files.limits import MAX_BYTES, refuse_above
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.shipped import shipped
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nexus_validate.formats.limits import MAX_ACCOUNTS, refuse_above
+from nexus_validate.formats.files.limits import MAX_ACCOUNTS, refuse_above
 from nexus_validate.model.accounts import KINDS, account_table
 from nexus_validate.model.cells import TABLE_COLUMNS, cell_table, positions
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing

@@ -12,8 +12,8 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from nexus_validate.formats.limits import MAX_CELLS, refuse_above
-from nexus_validate.formats.text import csv_text, revived
+from nexus_validate.formats.files.csv_text import csv_text, revived
+from nexus_validate.formats.files.limits import MAX_CELLS, refuse_above
 from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.shipped import shipped
 from nexus_validate.packages.descriptor import file_content, read_json
@@ -166,7 +166,7 @@ def _revived(column: pd.Series[Any], *, is_code: bool) -> pd.Series[Any]:
 
 def _as_saved(path: Path, fields: Mapping[str, Schema]) -> pd.DataFrame:
     """Read a table as a spreadsheet saved it, or say at which address it cannot be read."""
-    from nexus_validate.formats.tables import read_table
+    from nexus_validate.formats.side_tables import read_table
 
     required = _required(fields)
     optional = [name for name in fields if name not in required]

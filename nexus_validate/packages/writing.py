@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from nexus_validate.formats.atomic import atomic_folder
+from nexus_validate.formats.files.atomic import atomic_folder
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.json_values import json_value
 from nexus_validate.model.lineage import Lineage, Origin

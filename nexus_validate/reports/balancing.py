@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from nexus_validate.balancing.solving import DUST
+from nexus_validate.balancing.solver.solve import DUST
 from nexus_validate.model.wording import amount, counted
 from nexus_validate.reports.document import Document, Table
 

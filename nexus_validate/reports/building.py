@@ -10,7 +10,7 @@ import pandas as pd
 
 from nexus_validate.aggregates.macro import has_macro
 from nexus_validate.aggregates.named import macro_aggregates
-from nexus_validate.balancing.problem import CONTROL
+from nexus_validate.balancing.solver.problem import CONTROL
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
 from nexus_validate.reports.balancing import balancing_document

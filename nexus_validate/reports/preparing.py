@@ -10,7 +10,7 @@ from nexus_validate.model.wording import counted
 from nexus_validate.reports.document import Document, Table
 
 if TYPE_CHECKING:
-    from nexus_validate.building.preparing import PrepareResult
+    from nexus_validate.editing.cge.prepare import PrepareResult
 
 
 def preparing_document(result: PrepareResult, *, for_people: bool = True) -> Document:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from nexus_validate.formats.atomic import atomic_file
+from nexus_validate.formats.files.atomic import atomic_file
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.reports.document import Document
 from nexus_validate.reports.markdown import document_markdown
@@ -16,7 +16,7 @@ _FORMATS = {".txt": "text", ".md": "markdown", ".json": "json", ".csv": "csv"}
 def render(document: Document, format: str) -> str:
     """Return the result as `text`, `markdown`, `json` or `csv`. CSV holds the first table."""
     if format == "csv":
-        from nexus_validate.formats.text import csv_text
+        from nexus_validate.formats.files.csv_text import csv_text
 
         if not document.tables:
             raise InputError("This result has no table to write as CSV.")

@@ -10,7 +10,7 @@ import pandas as pd
 
 from nexus_validate.model.lineage import LEVEL_MEANINGS
 from nexus_validate.model.sam import SAM
-from nexus_validate.model.trace import CellStep, CitedSource, Figure, Part, Trace
+from nexus_validate.model.trace import CellStep, CitedSource, EarlierCell, Figure, Trace
 from nexus_validate.model.wording import account_name, amount, counted
 from nexus_validate.reports.document import Document, Table, json_text
 from nexus_validate.reports.text import paragraph
@@ -133,7 +133,7 @@ class _Tree:
             yield from self._figures(step.inputs, indent + 2, 1)
             yield from self._parts(step.parts, indent + 1)
 
-    def _parts(self, parts: Sequence[Part], indent: int) -> Iterator[str]:
+    def _parts(self, parts: Sequence[EarlierCell], indent: int) -> Iterator[str]:
         for part in parts if self.full else parts[:_BRANCHES]:
             yield self._line(f"from ({part.row}, {part.column}), {amount(part.value)}", indent)
             if self.full or len(parts) <= 3:

@@ -12,7 +12,7 @@ from pathlib import Path
 from mkdocs.commands.build import build
 from mkdocs.config import load_config
 
-from nexus_validate.formats.atomic import atomic_folder
+from nexus_validate.formats.files.atomic import atomic_folder
 from nexus_validate.site.edition import Edition
 from nexus_validate.site.plugin import SitePlugin
 

@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from nexus_validate.formats.writing import write_file
+from nexus_validate.formats.write import write_file
 from nexus_validate.model.errors import InputError, NexusWarning
 from nexus_validate.model.sam import SAM
 from nexus_validate.packages.writing import write_package

@@ -41,7 +41,7 @@ class Page:
     edition: Edition | None = field(default=None, repr=False)
 
 
-class Part(NamedTuple):
+class ListPage(NamedTuple):
     """One of the `parts` pages over which a long list is spread, counting from 1."""
 
     name: str
@@ -58,7 +58,7 @@ class Part(NamedTuple):
         """Its share of the list."""
         return slice((self.number - 1) * MOST_LINES, self.number * MOST_LINES)
 
-    def neighbours(self) -> list[Part]:
+    def neighbours(self) -> list[ListPage]:
         """Return the parts to offer: those nearby, and some that leap, so that none is far."""
         leaps = [0, 1, 2, 10, 100, self.parts]
         numbers = {self.number + sign * leap for leap in leaps for sign in (1, -1)}
@@ -66,10 +66,10 @@ class Part(NamedTuple):
         return [self._replace(number=number) for number in sorted(kept)]
 
 
-def parts_of(name: str, lines: int) -> Iterator[Part]:
+def parts_of(name: str, lines: int) -> Iterator[ListPage]:
     """Yield the parts of a list of some lines. An empty list still has a page."""
     parts = max(1, -(-lines // MOST_LINES))
-    return (Part(name, number, parts) for number in range(1, parts + 1))
+    return (ListPage(name, number, parts) for number in range(1, parts + 1))
 
 
 def render(page: Page, tabs: Sequence[Page], *, draft: bool) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.defaults import with_defaults, without_defaults
-from nexus_validate.standards.io import looks_like_io, with_io_kinds
+from nexus_validate.standards.io.classify import looks_like_io, with_io_kinds
 from nexus_validate.standards.loading import StandardLike, load_standard, standard_names
 from nexus_validate.standards.standard import Standard
 

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import nexus_validate as nv
-from nexus_validate.analysis.supply import technology
+from nexus_validate.analysis.hodd.supply import technology
 from tests.analysis.tables import circuit, io_table, package, said
 
 SECTORS = ["traditional", "agriculture", "industry", "services", "government"]

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import nexus_validate as nv
-from nexus_validate.building.scaffolding import EXAMPLE
+from nexus_validate.building.init import EXAMPLE
 from nexus_validate.model.shipped import shipped
 from nexus_validate.standards.detection import with_standard
 from scripts.make_fictivia import write_sources

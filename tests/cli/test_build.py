@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import nexus_validate as nv
-from nexus_validate.building.scaffolding import EXAMPLE
+from nexus_validate.building.init import EXAMPLE
 from nexus_validate.model.shipped import shipped
 from tests.building.recipes import BOP, GFS, ITEMS, assert_same_cells, recipe
 from tests.examples import small_sam

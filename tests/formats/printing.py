@@ -5,7 +5,7 @@ import csv
 import numpy as np
 import openpyxl
 
-from nexus_validate.formats.reading import read_file
+from nexus_validate.formats.read import read_file
 from tests.examples import CODES, small_sam
 
 # Scaled so that it has both decimals and thousands.

@@ -12,12 +12,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import nexus_validate as nv
-from nexus_validate.formats.reading import read_file
+from nexus_validate.formats.read import read_file
 from nexus_validate.model.errors import NexusError
 from nexus_validate.model.totals import is_total
 from tests.examples import small_sam
+from tests.formats.modelling.test_gams import TEXTS
 from tests.formats.printing import assert_same, matrix, save_csv, save_workbook
-from tests.formats.test_gams import TEXTS
 
 FIXTURES = Path(__file__).parent / "fixtures"
 NAMES = st.from_regex(r"[a-z]{1,5}(-[a-z][0-9])?", fullmatch=True).filter(lambda c: not is_total(c))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from nexus_validate.analysis.hodd.equation import Equation
-from nexus_validate.analysis.supply import final_supply, gross_output, technology
+from nexus_validate.analysis.hodd.supply import final_supply, gross_output, technology
 from nexus_validate.model.shipped import shipped
 from nexus_validate.packages.reading import read_package
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from nexus_validate.analysis.hodd.equation import evaluate, series_in
 from nexus_validate.analysis.hodd.equations import depreciation_rates, equations
-from nexus_validate.checks.series import series_findings
+from nexus_validate.checks.rules.series import series_findings
 from nexus_validate.model.errors import DataError, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount, counted

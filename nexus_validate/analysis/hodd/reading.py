@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from nexus_validate.formats.tables import read_table
+from nexus_validate.formats.side_tables import read_table
 from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.lineage import Source
 from nexus_validate.model.metadata import Attachment, Metadata

@@ -11,18 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nexus_validate.checks.diagnosis.cell_priors import Expectations
 from nexus_validate.checks.diagnosis.digits import POWERS, originals, power_chance
-from nexus_validate.checks.diagnosis.evidence import SPAN, Evidence
-from nexus_validate.checks.diagnosis.expectations import Expectations
-from nexus_validate.checks.diagnosis.ledger import (
+from nexus_validate.checks.diagnosis.gaps import (
     COLUMN,
     ROW,
     Floats,
-    Ledger,
+    Gaps,
     Places,
     direction,
     oriented,
 )
+from nexus_validate.checks.diagnosis.likelihood import SPAN, Evidence
 from nexus_validate.checks.diagnosis.slips import RATES, Change, Slip, nought
 
 _BLANK = math.nan
@@ -47,7 +47,7 @@ class Closing:
     """Lists the ways to close one account's gap against any of some partners."""
 
     def __init__(
-        self, ledger: Ledger, expected: Expectations, evidence: Evidence, account: int, gap: float
+        self, ledger: Gaps, expected: Expectations, evidence: Evidence, account: int, gap: float
     ) -> None:
         self.ledger, self.expected, self.evidence = ledger, expected, evidence
         self.account, self.gap = account, gap
@@ -184,7 +184,7 @@ class Closing:
         return bool((self.ledger.at(rows, columns) == value).any())
 
 
-def on_the_diagonal(ledger: Ledger, evidence: Evidence) -> Iterator[Slip]:
+def on_the_diagonal(ledger: Gaps, evidence: Evidence) -> Iterator[Slip]:
     """Yield slips in what accounts pay themselves, which only the printed totals can show."""
     if evidence.totals is None:
         return

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nexus_validate.checks.diagnosis.ledger import Floats
+from nexus_validate.checks.diagnosis.gaps import Floats
 
 POWERS = (1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6, 9, -9)
 # Digits past these are below any tolerance, or are floating-point dust.

@@ -12,18 +12,18 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from nexus_validate.checks.diagnosis.cell_priors import FLAT
 from nexus_validate.checks.diagnosis.digits import POWERS, power_chance, scaled
-from nexus_validate.checks.diagnosis.evidence import Evidence
-from nexus_validate.checks.diagnosis.expectations import FLAT
-from nexus_validate.checks.diagnosis.ledger import (
+from nexus_validate.checks.diagnosis.gaps import (
     COLUMN,
     ROW,
     Floats,
-    Ledger,
+    Gaps,
     Places,
     direction,
     oriented,
 )
+from nexus_validate.checks.diagnosis.likelihood import Evidence
 from nexus_validate.checks.diagnosis.slips import RATES, Change, Slip
 
 _SHORTLIST = 3
@@ -32,7 +32,7 @@ _SHORTLIST = 3
 class LineSlips:
     """Lists the slips of whole lines that would close several of some gaps."""
 
-    def __init__(self, ledger: Ledger, evidence: Evidence, gaps: Floats) -> None:
+    def __init__(self, ledger: Gaps, evidence: Evidence, gaps: Floats) -> None:
         self.ledger, self.evidence, self.gaps = ledger, evidence, gaps
         self.out = ledger.is_out(gaps)
 

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from nexus_validate.checks.diagnosis.ledger import COLUMN, ROW, SIDES, Floats, Ledger
+from nexus_validate.checks.diagnosis.gaps import COLUMN, ROW, SIDES, Floats, Gaps
 from nexus_validate.checks.diagnosis.slips import Change, Slip, effect, nought
 from nexus_validate.model.cells import keyed_cells
 from nexus_validate.model.errors import listing
@@ -36,7 +36,7 @@ _SLIDES = {
 class Wording:
     """Words the slips of one SAM."""
 
-    def __init__(self, ledger: Ledger) -> None:
+    def __init__(self, ledger: Gaps) -> None:
         self._ledger, self._sam = ledger, ledger.sam
 
     def message(self, slip: Slip, left: Floats) -> str:

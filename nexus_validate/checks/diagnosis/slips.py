@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nexus_validate.checks.diagnosis.ledger import Floats
+from nexus_validate.checks.diagnosis.gaps import Floats
 
 # How common each kind of slip is taken to be. These are judgements, and only their orders of
 # magnitude matter: the fit to the gaps usually weighs far more.

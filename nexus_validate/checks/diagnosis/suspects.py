@@ -8,8 +8,8 @@ from functools import cached_property
 import pandas as pd
 
 from nexus_validate.checks.diagnosis.corrections import corrected
-from nexus_validate.checks.rule import Rule
 from nexus_validate.model.findings import Finding
+from nexus_validate.model.rule import Rule
 from nexus_validate.model.sam import SAM
 
 SUSPECT_CELL = Rule(

@@ -1,4 +1,4 @@
 """Scripts that call native libraries, each run in a process of its own.
 
-They import nothing from this package, so that they start at once.
+`run` starts them. The others import nothing from this package, so that they start at once.
 """

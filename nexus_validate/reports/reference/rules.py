@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from nexus_validate.checks.rule import Rule
-from nexus_validate.checks.rules import rules_by_section
+from nexus_validate.checks.registry import rules_by_section
+from nexus_validate.model.rule import Rule
 from nexus_validate.reports.document import json_text
 from nexus_validate.reports.text import paragraph
 

@@ -9,7 +9,7 @@ from typing import Any
 from urllib.parse import quote
 
 from nexus_validate import __version__
-from nexus_validate.checks.rules import all_rules
+from nexus_validate.checks.registry import all_rules
 from nexus_validate.model.findings import Finding, Report, Verdicts
 from nexus_validate.reports.verdicts import wording
 

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from nexus_validate.formats.delimited import delimited_grid
-from nexus_validate.formats.grid import Grid, place_of
-from nexus_validate.formats.opening import decode, file_bytes, format_of
-from nexus_validate.formats.workbooks import named_sheet, open_sheets
+from nexus_validate.formats.excel.open import named_sheet, open_sheets
+from nexus_validate.formats.files.detect import decode, file_bytes, format_of
+from nexus_validate.formats.grids.grid import Grid, place_of
+from nexus_validate.formats.text.delimited import delimited_grid
 from nexus_validate.model.errors import NexusError
 from nexus_validate.model.findings import Finding, Report
 from nexus_validate.model.sam import SAM

@@ -10,9 +10,9 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from nexus_validate.checks.rules import all_rules
-from nexus_validate.checks.running import Examination
-from nexus_validate.formats.spreadsheet import MOST_COLUMNS, new_workbook, put
+from nexus_validate.checks.registry import all_rules
+from nexus_validate.checks.run import Examination
+from nexus_validate.formats.excel.writer import MOST_COLUMNS, new_workbook, put
 from nexus_validate.model.addresses import address
 from nexus_validate.model.findings import Finding, Report
 from nexus_validate.model.wording import amount, one_line

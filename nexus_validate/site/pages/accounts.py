@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from nexus_validate.site.edition import Edition, positions_by
 from nexus_validate.site.records import Cell
-from nexus_validate.site.rendering import Page, Part, parts_of
+from nexus_validate.site.rendering import ListPage, Page, parts_of
 from nexus_validate.standards.concordances import CONCORDANCES, concordance
 from nexus_validate.standards.standard import Entry
 
@@ -45,7 +45,7 @@ class _Side:
     def count(self, account: int) -> int:
         return max(len(self.filled.get(account, ())), len(self.zeros.get(account, ())))
 
-    def shown(self, account: int, part: Part) -> dict[str, Any]:
+    def shown(self, account: int, part: ListPage) -> dict[str, Any]:
         every = self.filled.get(account, _NONE)
         at = every[part.lines]
         return {
@@ -82,7 +82,7 @@ def account_pages(edition: Edition) -> Iterator[Page]:
     sides = _Side(edition, "row", "column"), _Side(edition, "column", "row")
     contents = _Contents(edition)
 
-    def content(at: int, part: Part) -> dict[str, Any]:
+    def content(at: int, part: ListPage) -> dict[str, Any]:
         return {
             "account": edition.accounts[at],
             "group": edition.groups.labels[edition.groups.of[at]],
@@ -110,7 +110,7 @@ def account_pages(edition: Edition) -> Iterator[Page]:
             )
 
 
-def later_parts(edition: Edition) -> dict[int, list[Part]]:
+def later_parts(edition: Edition) -> dict[int, list[ListPage]]:
     """Return the further pages of each account that needs more than one."""
     counts = pd.concat([edition.filled[side].value_counts() for side in ("row", "column")], axis=1)
     lines = counts.max(axis=1).astype(int)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from nexus_validate.aggregates.macro import has_macro
-from nexus_validate.analysis.deriving import derive_io
+from nexus_validate.analysis.io_from_sam import derive_io
 from nexus_validate.analysis.multipliers import LINKAGES, multipliers
 from nexus_validate.analysis.shocks import shock
 from nexus_validate.analysis.summary import summary

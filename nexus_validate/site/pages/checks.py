@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from nexus_validate.checks.rules import all_rules
+from nexus_validate.checks.registry import all_rules
 from nexus_validate.reports.verdicts import wording
 from nexus_validate.site.edition import Edition
 from nexus_validate.site.rendering import Page

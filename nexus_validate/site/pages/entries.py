@@ -10,7 +10,7 @@ import numpy as np
 
 from nexus_validate.model.lineage import LEVELS
 from nexus_validate.site.edition import Edition, positions_by
-from nexus_validate.site.rendering import Page, Part, parts_of
+from nexus_validate.site.rendering import ListPage, Page, parts_of
 from nexus_validate.standards.concordances import CONCORDANCES, concordance
 from nexus_validate.standards.standard import Entry
 
@@ -61,7 +61,7 @@ def entry_pages(edition: Edition) -> Iterator[Page]:
         for name in CONCORDANCES
     }
 
-    def content(filled: Filled, part: Part) -> dict[str, Any]:
+    def content(filled: Filled, part: ListPage) -> dict[str, Any]:
         at = places.get(filled.entry.number, np.zeros(0, dtype=np.int64))
         return {
             "filled": filled,

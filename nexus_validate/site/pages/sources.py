@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from nexus_validate.model.lineage import Source
 from nexus_validate.site.edition import Edition, positions_by
 from nexus_validate.site.records import SHOWN_LEVELS, Level
-from nexus_validate.site.rendering import Page, Part, parts_of
+from nexus_validate.site.rendering import ListPage, Page, parts_of
 
 
 class Used(NamedTuple):
@@ -50,7 +50,7 @@ def source_pages(edition: Edition) -> Iterator[Page]:
     sources, lineage = used_sources(edition), edition.sam.lineage
     untraced = edition.filled.index[edition.filled["first"] == edition.filled["last"]].to_numpy()
 
-    def listing(part: Part) -> dict[str, Any]:
+    def listing(part: ListPage) -> dict[str, Any]:
         cells = edition.lines(untraced[part.lines])
         return {"sources": sources, "part": part, "untraced": len(untraced), "cells": cells}
 
@@ -66,7 +66,7 @@ def source_pages(edition: Edition) -> Iterator[Page]:
     rules = positions_by(_numbered(edition, lineage.attributions))
     figures = positions_by(_numbered(edition, lineage.figures))
 
-    def content(used: Used, number: int, part: Part) -> dict[str, Any]:
+    def content(used: Used, number: int, part: ListPage) -> dict[str, Any]:
         return {
             "used": used,
             "part": part,

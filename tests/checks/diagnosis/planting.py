@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nexus_validate.checks.diagnosis.search import investigate
+from nexus_validate.checks.diagnosis.diagnose import investigate
 from nexus_validate.model.sam import SAM
 from tests.examples import small_sam
 

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import nexus_validate as nv
-from nexus_validate.checks.diagnosis.search import investigate
+from nexus_validate.checks.diagnosis.diagnose import investigate
 from tests.checks.diagnosis.planting import (
     BLANK,
     as_sam,

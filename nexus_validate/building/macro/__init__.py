@@ -1,0 +1,1 @@
+"""The first stage of a build: the macro SAM."""

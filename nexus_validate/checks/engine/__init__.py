@@ -1,0 +1,1 @@
+"""What every rule runs on: conditions, the tolerance, findings and waivers."""

@@ -1,0 +1,1 @@
+"""Changes to a SAM that exists: patch, split, update and prepare."""

@@ -1,0 +1,1 @@
+"""Carrying a SAM to a new year."""

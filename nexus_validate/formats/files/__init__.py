@@ -1,0 +1,1 @@
+"""A file as bytes: its format, its limits, and writing it whole or not at all."""

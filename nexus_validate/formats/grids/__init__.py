@@ -1,0 +1,1 @@
+"""The numbers, headings, titles and sums in a grid."""

@@ -1,0 +1,1 @@
+"""From a grid with one line for each cell to a table."""

@@ -1,0 +1,1 @@
+"""From a grid that holds a matrix to a table."""

@@ -1,0 +1,1 @@
+"""The files of modelling languages: GAMS text, GDX and HAR."""

@@ -1,0 +1,1 @@
+"""A workbook that holds a SAM, with its sheets of notes, sets and sources."""

@@ -1,0 +1,113 @@
+"""Choosing the sheet of a workbook that holds the SAM."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from nexus_validate.formats.excel.open import Sheet, find_sheet, named_sheet, open_sheets
+from nexus_validate.formats.files.errors import NoMatrixError
+from nexus_validate.formats.grids.grid import Grid
+from nexus_validate.formats.grids.parsed_table import Contents
+from nexus_validate.formats.long.header import find_long_header, guess_long_header
+from nexus_validate.formats.matrix.locate import find_anchor
+from nexus_validate.formats.sam_workbook.companion_sheets import COMPANIONS, with_companions
+from nexus_validate.model.errors import InputError, NexusError, listing
+from nexus_validate.model.findings import Finding
+from nexus_validate.model.wording import counted
+
+USUAL_SHEET = "SAM"
+
+Reader = Callable[[Grid], Contents]
+
+
+def read_workbook(content: bytes, file: str, name: str | None, read: Reader) -> Contents:
+    """Read the sheet that was asked for, or else the one named SAM, or else the only SAM."""
+    sheets = open_sheets(content, file, name or USUAL_SHEET, COMPANIONS)
+    if name is not None or len(sheets) == 1:
+        sheet = sheets[0] if name is None else named_sheet(sheets, name)
+        return with_companions(read(sheet.grid), sheets)
+    usual = find_sheet(sheets, USUAL_SHEET)
+    try:
+        contents = read(usual.grid) if usual else None
+    except NoMatrixError:
+        contents, sheets = None, open_sheets(content, file, None)
+    why = "for its name" if contents else "as the only one that holds a SAM"
+    contents = contents or _only_sam(sheets, read)
+    note = Finding(
+        rule="sheet-chosen",
+        severity="note",
+        message=f"Of {len(sheets)} sheets, '{contents.origin.sheet}' was read, {why}.",
+    )
+    contents.origin = replace(contents.origin, findings=(note, *contents.origin.findings))
+    return with_companions(contents, sheets)
+
+
+def _only_sam(sheets: list[Sheet], read: Reader) -> Contents:
+    """Return the one plain SAM. A sheet with faulty cells is a SAM too, and is not passed over."""
+    tried: dict[Sheet, Contents | NexusError] = {}
+    refusals = []
+    for sheet in sheets:
+        try:
+            tried[sheet] = read(sheet.grid)
+        except NoMatrixError as error:
+            refusals += [error] if sheet.grid.lines.size else []
+        except NexusError as error:
+            tried[sheet] = error
+    file = sheets[0].file
+    if not tried:
+        if len(refusals) == 1:
+            raise refusals[0]
+        raise NoMatrixError(
+            f"{file} has no sheet that holds a SAM. Its sheets are "
+            f"{listing((repr(s.name) for s in sheets), 30)}. Give --sheet to learn why one is not."
+        )
+    shown = {sheet: found for sheet, found in tried.items() if not sheet.hidden} or tried
+    # A model's workbook is full of small tables that have a few names on both sides.
+    clean = (f.accounts.index for f in shown.values() if isinstance(f, Contents) and _is_clean(f))
+    codes = set(max(clean, key=len, default=()))
+    shown = {s: f for s, f in shown.items() if _is_clean(f) or _rivals(s.grid, codes)}
+    plain = {s: f for s, f in shown.items() if isinstance(f, NexusError) or not f.guessed}
+    # A table that is only loosely a SAM still counts if it is the largest.
+    largest = max(shown, key=lambda sheet: _size(shown[sheet]))
+    candidates = {s: f for s, f in shown.items() if s in plain or s is largest or not plain}
+    if len(candidates) > 1:
+        names = (
+            f"'{sheet.name}' ({counted(_size(found), 'account') if _size(found) else 'has faults'})"
+            for sheet, found in candidates.items()
+        )
+        raise InputError(
+            f"{file} has {len(candidates)} sheets that could be the SAM: {listing(names, 30)}. "
+            "Choose one with --sheet."
+        )
+    found = next(iter(candidates.values()))
+    if isinstance(found, NexusError):
+        raise found
+    return found
+
+
+def _is_clean(found: Contents | NexusError) -> bool:
+    if isinstance(found, NexusError) or found.guessed:
+        return False
+    return all(finding.severity == "note" for finding in found.origin.findings)
+
+
+def _rivals(grid: Grid, codes: set[str]) -> bool:
+    """Whether a sheet that may not be readable counts beside a sound SAM of these accounts."""
+    try:
+        if find_long_header(grid) or guess_long_header(grid):
+            return True
+        anchor = find_anchor(grid)
+    except NexusError:
+        return True
+    if anchor is None:
+        return False
+    # Where the sides share no name, every heading may be an account.
+    heads = grid.across(anchor.line, anchor.places)
+    # A table over some of the SAM's own accounts, such as its commodities, holds parameters.
+    part = any(set(grid.across(anchor.line + k, anchor.places)) <= codes for k in range(3))
+    return len(heads) * (2 if part else 4) > len(codes)
+
+
+def _size(found: Contents | NexusError) -> int:
+    return len(found.accounts) if isinstance(found, Contents) else 0

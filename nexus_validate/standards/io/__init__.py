@@ -1,0 +1,1 @@
+"""The lines of an input-output table, and their kinds."""
