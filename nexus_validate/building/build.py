@@ -17,7 +17,6 @@ from nexus_validate.building.macro.figures import MacroFigures
 from nexus_validate.building.macro.stage import Macro
 from nexus_validate.building.macro_accounts import ACCOUNTS, cell_text
 from nexus_validate.building.rebalance import solver_warnings
-from nexus_validate.building.recipe.accounts import RecipeAccounts
 from nexus_validate.building.recipe.settings import Recipe, read_recipe
 from nexus_validate.building.recipe.tables import Inputs
 from nexus_validate.building.report import build_report
@@ -59,8 +58,9 @@ def build(
     standard = _standard(inputs.recipe)
     is_macro = "act" in standard.suggested and not inputs.tables["accounts"]
 
-    macro = Macro(inputs, MacroFigures(inputs))
-    detail = None if is_macro else Detail(inputs, RecipeAccounts(inputs, standard), macro)
+    figures = MacroFigures(inputs)
+    detail = None if is_macro else Detail(inputs, figures, standard)
+    macro = detail.macro if detail else Macro(inputs, figures)
     macro.complete()
     blocks = detail.complete() if detail and stage != "macro" else None
     inputs.problems.warnings += unread_input(inputs, is_macro=is_macro)

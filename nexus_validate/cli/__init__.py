@@ -98,7 +98,8 @@ def run(arguments: Sequence[str]) -> int:
         try:
             given = _with_command(arguments)
             app = application(None if given[0].startswith("-") else given[0])
-            app(given, prog_name="nexus-validate")
+            # `demo` runs other commands, and gets this function through its context.
+            app(given, prog_name="nexus-validate", obj=run)
         except SystemExit as stop:
             return stop.code if isinstance(stop.code, int) else int(stop.code is not None)
         except NexusError as error:

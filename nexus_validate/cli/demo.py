@@ -1,7 +1,7 @@
 """The `demo` command: the other commands, one after another, on the shipped examples."""
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import chdir, redirect_stderr, redirect_stdout
 from io import StringIO
 from pathlib import Path
@@ -9,7 +9,6 @@ from typing import Annotated
 
 import typer
 
-from nexus_validate.cli import run
 from nexus_validate.cli.output import say
 from nexus_validate.formats.files.atomic import atomic_folder
 from nexus_validate.model.errors import NexusError
@@ -21,6 +20,7 @@ _MOST_LINES = 10
 
 
 def demo(
+    context: typer.Context,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to work in.")
     ] = Path("nexus-demo"),
@@ -36,7 +36,7 @@ def demo(
         Path("nexus-validate.toml").write_text(
             "# Settings for `check`. With this file here, none in an outer folder applies.\n"
         )
-        transcript = [_shown(*step) for step in _steps()]
+        transcript = [_shown(context.obj, *step) for step in _steps()]
         Path("transcript.txt").write_text("\n".join(transcript), encoding="utf-8")
     say(f"Everything is in {output}, with each command's whole output in transcript.txt.")
     say(f"Open {output / 'site' / 'index.html'} in a browser.")
@@ -73,7 +73,7 @@ def _submit() -> None:
     write(SAM.from_cells(cells, sam.accounts, metadata=sam.metadata), _SUBMITTED)
 
 
-def _shown(purpose: str, command: str, expected: int) -> str:
+def _shown(run: Callable[[list[str]], int], purpose: str, command: str, expected: int) -> str:
     """Run a command, show the start of its output, and return the whole."""
     opening = f"# {purpose}\n$ nexus-validate {command}"
     say(opening)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from nexus_validate.building.detail.second_side import SecondSide, narrowest
+from nexus_validate.building.detail.spread_so_far import SpreadSoFar
 from nexus_validate.building.detail.trade import TRADE, trade_fractions
 from nexus_validate.building.formulas import DUST, MISSING, ZERO, Term, net, total
 from nexus_validate.building.macro_accounts import (
@@ -27,9 +27,6 @@ from nexus_validate.building.recipe.proxies import (
 )
 from nexus_validate.model.errors import listing
 
-if TYPE_CHECKING:
-    from nexus_validate.building.detail.stage import Detail
-
 # Surveys miss too much of what households earn for their savings to be left as a residual, and the
 # supply and demand of a commodity are reconciled, not closed.
 _NEVER_CLOSED = ("hhd", "com")
@@ -38,7 +35,7 @@ _NEVER_CLOSED = ("hhd", "com")
 class FirstSide:
     """Finds the best that a recipe says of one cell's first side."""
 
-    def __init__(self, detail: Detail, cell: Cell) -> None:
+    def __init__(self, detail: SpreadSoFar, cell: Cell) -> None:
         self._detail, self._cell, self._side = detail, cell, detail.first(cell)
         self._inputs, self._chart = detail.inputs, detail.chart
         self._accounts = self._chart.members[cell[self._side]]

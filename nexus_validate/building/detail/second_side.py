@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
+from nexus_validate.building.detail.spread_so_far import SpreadSoFar
 from nexus_validate.building.formulas import MISSING, ONE, Term, total
 from nexus_validate.building.macro_accounts import Cell, cell_text
 from nexus_validate.building.recipe.accounts import Scope
@@ -15,9 +16,6 @@ from nexus_validate.building.recipe.proxies import capital_of
 from nexus_validate.building.recipe.shares import WHOLES, adds_up
 from nexus_validate.building.recipe.supply_use import INTERMEDIATES
 from nexus_validate.model.errors import listing
-
-if TYPE_CHECKING:
-    from nexus_validate.building.detail.stage import Detail
 
 
 @dataclass(frozen=True)
@@ -39,7 +37,7 @@ def narrowest(candidates: Sequence[_Scoped]) -> list[_Scoped]:
 class SecondSide:
     """Divides each account's total by the narrowest set of lines that covers the account."""
 
-    def __init__(self, detail: Detail, cell: Cell) -> None:
+    def __init__(self, detail: SpreadSoFar, cell: Cell) -> None:
         self._detail, self._cell, self._side = detail, cell, detail.first(cell)
         self._inputs, self._chart = detail.inputs, detail.chart
         self._others = self._chart.members[cell[1 - self._side]]

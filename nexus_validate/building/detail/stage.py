@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 from nexus_validate.building.detail.first_side import FirstSide
 from nexus_validate.building.detail.second_side import SecondSide
 from nexus_validate.building.formulas import MISSING, ZERO, Term, net, total
+from nexus_validate.building.macro.figures import MacroFigures
 from nexus_validate.building.macro.stage import Macro
 from nexus_validate.building.macro_accounts import ACCOUNTS, PARTS, Cell, cell_text, label_of
 from nexus_validate.building.recipe.accounts import RecipeAccounts
@@ -22,6 +23,7 @@ from nexus_validate.building.recipe.supply_use import SupplyUse
 from nexus_validate.building.recipe.tables import Inputs
 from nexus_validate.model.errors import listing
 from nexus_validate.model.wording import counted
+from nexus_validate.standards.standard import Standard
 
 _T = TypeVar("_T")
 # The totals of these columns are known before it is known whom they pay.
@@ -31,15 +33,17 @@ _COLUMNS_FIRST = ("act", "flab", "flnd", "fcap")
 class Detail:
     """The detailed cells, worked out when first asked for. `methods` says how each was spread."""
 
-    def __init__(self, inputs: Inputs, chart: RecipeAccounts, macro: Macro) -> None:
-        self.inputs, self.chart, self.macro = inputs, chart, macro
+    def __init__(self, inputs: Inputs, figures: MacroFigures, standard: Standard) -> None:
+        self.inputs = inputs
+        # The two stages ask each other: a total that no source gives is the sum of its detail.
+        self.macro = Macro(inputs, figures, self._estimate)
+        self.chart = chart = RecipeAccounts(inputs, standard)
         self.table = SupplyUse(inputs, chart)
         self.shares, self.spoilt = read_shares(inputs, chart)
         self.proxies, self._firsts = recipe_proxies(inputs, chart)
         self.methods: dict[Cell, dict[str, None]] = {}
         self._known: dict[tuple[str, Cell], Any] = {}
         self._pending: list[tuple[str, Cell]] = []
-        macro.estimate = self._estimate
 
     def complete(self) -> dict[Cell, dict[Cell, Term]]:
         """Return the detailed cells of each macro cell."""

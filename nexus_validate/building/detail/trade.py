@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
+from nexus_validate.building.detail.spread_so_far import SpreadSoFar
 from nexus_validate.building.formulas import MISSING, Term, total
 from nexus_validate.building.macro_accounts import Cell, cell_text
 from nexus_validate.building.recipe.divide_total import Divider, ScopedShare
 from nexus_validate.standards.concordances import concordance
-
-if TYPE_CHECKING:
-    from nexus_validate.building.detail.stage import Detail
 
 # The BPM6 lines for goods and for services.
 TRADE: dict[Cell, tuple[str, str]] = {
@@ -22,7 +19,7 @@ _SERVICES = ("construction", "services")
 
 
 def trade_fractions(
-    detail: Detail, cell: Cell, lines: list[ScopedShare], divider: Divider
+    detail: SpreadSoFar, cell: Cell, lines: list[ScopedShare], divider: Divider
 ) -> dict[str, Term] | None:
     """Return each commodity's fraction of a trade flow, as entries 7 and 31 work it out.
 
@@ -62,7 +59,7 @@ def trade_fractions(
     return found
 
 
-def _itemised(detail: Detail, services: str) -> dict[str, Term]:
+def _itemised(detail: SpreadSoFar, services: str) -> dict[str, Term]:
     """Return the services that the balance of payments itemises, by commodity (Table A4)."""
     lines, payments = concordance("bpm6"), detail.macro.figures.payments
     found: dict[str, list[Term]] = {}

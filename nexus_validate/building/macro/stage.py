@@ -45,9 +45,14 @@ def _crosses(cell: Cell) -> bool:
 class Macro:
     """The macro cells of a recipe. `rules` says how each that was asked for came about."""
 
-    def __init__(self, inputs: Inputs, figures: MacroFigures) -> None:
+    def __init__(
+        self,
+        inputs: Inputs,
+        figures: MacroFigures,
+        estimate: Callable[[Cell], Term | None] = lambda cell: None,
+    ) -> None:
         self._inputs, self._ledger, self.figures = inputs, inputs.ledger, figures
-        self.estimate: Callable[[Cell], Term | None] = lambda cell: None
+        self._estimate = estimate
         self.residuals = self._residuals()
         self.closes = {cell: account for account, cell in self.residuals.items()}
         every = dict.fromkeys([*LABELS, *figures.claims, *self.closes])
@@ -174,7 +179,7 @@ class Macro:
             return "remainder", net([self.cell(whole)], map(self.cell, PARTS[whole][:-1]))
         if cell == ENTERPRISE_SAVINGS and self.closes.keys() >= {DIVIDENDS, HOUSEHOLD_SAVINGS}:
             return "savings-rates", self._enterprise_savings()
-        if (estimate := self.estimate(cell)) is not None:
+        if (estimate := self._estimate(cell)) is not None:
             return "detail", estimate
         name = ITEM_OF.get(cell, "")
         if name and ITEMS[name].required:
