@@ -14,14 +14,29 @@ class NexusError(Exception):
     """Base of every error that nexus-validate raises.
 
     The message names the file, the place and the cause. Where there are several places,
-    `findings` holds one for each.
+    `findings` holds one for each. The message is the `summary`, the `advice`, and a line for each
+    of the `details`. `stated` says how many of the findings, from the first, it already gives.
     """
 
     exit_status = 2
 
-    def __init__(self, message: str, findings: Iterable[Finding] = ()) -> None:
-        super().__init__(message)
-        self.findings = tuple(findings)
+    def __init__(
+        self,
+        message: str,
+        findings: Iterable[Finding] = (),
+        *,
+        advice: str = "",
+        details: Iterable[str] = (),
+        stated: int = 0,
+    ) -> None:
+        self.summary, self.advice, self.details = message, advice, tuple(details)
+        self.findings, self.stated = tuple(findings), stated
+        super().__init__("\n  ".join([self.headline, *self.details]))
+
+    @property
+    def headline(self) -> str:
+        """The summary and the advice, without the details."""
+        return f"{self.summary} {self.advice}" if self.advice else self.summary
 
 
 class InputError(NexusError):

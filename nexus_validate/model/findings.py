@@ -24,6 +24,9 @@ class Finding:
     grouped or folded under this one. A group stands for `count` cells or accounts, of which it may
     list only the largest, and has the place and value of the first. A waived finding keeps the
     reason in `waived`, and no longer fails the check.
+
+    `message` is the `summary` of what was found, and then the `advice` on what to do, if there is
+    any. Advice that is given apart is added to the message.
     """
 
     rule: str
@@ -39,6 +42,16 @@ class Finding:
     members: tuple[Finding, ...] = ()
     count: int = 1
     waived: str | None = None
+    advice: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.message.endswith(self.advice):
+            object.__setattr__(self, "message", f"{self.message} {self.advice}")
+
+    @property
+    def summary(self) -> str:
+        """The message without its advice."""
+        return self.message.removesuffix(self.advice).rstrip()
 
     @property
     def standing(self) -> str:
