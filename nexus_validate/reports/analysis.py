@@ -6,13 +6,12 @@ a wide table. The other holds every column, as JSON, CSV and workbooks do.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from nexus_validate.model.decimals import decimals_for, suited_decimals
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
 from nexus_validate.reports.document import Document, Table
@@ -75,7 +74,7 @@ def _per_unit(column: pd.Series[float]) -> str:
     largest = column.abs().max()
     if not 1e-12 < largest < 0.01:
         return ",.4f"
-    return f".{3 - math.floor(math.log10(largest))}f"
+    return f".{decimals_for(largest, 4)}f"
 
 
 def matrix_document(sam: SAM, matrix: pd.DataFrame, part: str) -> Document:
@@ -176,10 +175,8 @@ def summary_document(sam: SAM, results: Mapping[str, pd.DataFrame], brief: bool)
 
 def _common_spec(frame: pd.DataFrame) -> str:
     """Give all of a table's numbers the same decimals: what they have, up to six digits."""
-    sizes = frame.select_dtypes("number").abs().fillna(0).to_numpy(dtype=float)
-    most = max(0, 6 - len(str(int(sizes.max(initial=0)))))
-    exact = (d for d in range(most) if np.allclose(sizes, sizes.round(d), rtol=1e-12, atol=0))
-    return f",.{next(exact, most)}f"
+    values = frame.select_dtypes("number").fillna(0)
+    return f",.{suited_decimals(values, usual=0, largest=6, most=5)}f"
 
 
 def _brief(frame: pd.DataFrame) -> pd.DataFrame:

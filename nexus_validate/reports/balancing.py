@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
 from nexus_validate.balancing.solver.solve import DUST
+from nexus_validate.model.decimals import decimals_for
 from nexus_validate.model.wording import amount, counted
 from nexus_validate.reports.document import Document, Table
 
@@ -91,9 +91,9 @@ def _amount_formats(frame: pd.DataFrame) -> dict[str, str]:
     moves = (amounts["result" if "result" in amounts else "after"] - amounts["before"]).abs()
     moves = moves[moves > DUST * sizes.max()]
     usual = moves.median() if len(moves) else sizes.max() / 1000
-    decimals = min(2 - math.floor(math.log10(usual)), 9 - math.floor(math.log10(sizes.max())))
+    decimals = min(decimals_for(usual, 3), decimals_for(sizes.max(), 10))
     # Amounts this small are better left to exponents.
-    return dict.fromkeys(_AMOUNTS, f",.{max(decimals, 0)}f") if decimals <= 9 else {}
+    return dict.fromkeys(_AMOUNTS, f",.{decimals}f") if decimals <= 9 else {}
 
 
 def _most(key: str, records: list[dict[str, Any]]) -> int:

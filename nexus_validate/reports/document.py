@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nexus_validate.model.decimals import suited_decimals
 from nexus_validate.model.json_values import json_value
 from nexus_validate.model.wording import amount
 
@@ -114,12 +114,7 @@ def _text(value: Any, spec: str | None) -> str:
 
 def _suited_spec(values: np.ndarray[Any, Any]) -> str:
     """Choose decimals that give the largest value five digits, and most others at least two."""
-    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-    if sizes.size == 0 or (sizes == np.rint(sizes)).all():
-        return ",.0f"
-    if sizes.max() < 1e-4:
+    sizes = np.abs(values[np.isfinite(values)])
+    if 0 < sizes.max(initial=0) < 1e-4:
         return ".3g"
-    largest, typical = (
-        math.floor(math.log10(size)) + 1 for size in (sizes.max(), np.median(sizes))
-    )
-    return f",.{max(0, 5 - largest, min(3 - typical, 8 - largest))}f"
+    return f",.{suited_decimals(sizes, largest=5, widest=8, most=None, trim=False)}f"

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING
 
+from nexus_validate.model.decimals import decimals_for
 from nexus_validate.model.errors import listing
 from nexus_validate.model.wording import counted
 from nexus_validate.reports.document import Document, Table
@@ -62,4 +62,4 @@ def preparing_document(result: PrepareResult, *, for_people: bool = True) -> Doc
 def _spec(result: PrepareResult) -> str:
     """Give GDP six digits, and every other amount as many decimals, so that dust shows as 0."""
     largest = max(result.aggregates["before"].abs(), default=0.0) or 1.0
-    return f",.{max(0, 5 - math.floor(math.log10(largest)))}f"
+    return f",.{decimals_for(largest, 6)}f"

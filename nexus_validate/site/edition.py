@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from nexus_validate.aggregates.macro import has_macro
 from nexus_validate.aggregates.rates import rates
 from nexus_validate.model.attribution import coverage
+from nexus_validate.model.decimals import suited_decimals
 from nexus_validate.model.findings import Report
 from nexus_validate.model.lineage import Source
 from nexus_validate.model.sam import SAM
@@ -21,7 +22,7 @@ from nexus_validate.site.cautions import cell_cautions
 from nexus_validate.site.groups import Groups, groups_of, short_label
 from nexus_validate.site.history import whole_history
 from nexus_validate.site.names import file_name
-from nexus_validate.site.printing import number, suited_decimals
+from nexus_validate.site.printing import number
 from nexus_validate.site.records import SHOWN_LEVELS, Account, Cell, Words
 from nexus_validate.standards.detection import standard_of
 from nexus_validate.standards.entries import entries_of

@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from nexus_validate.aggregates.macro import has_macro
+from nexus_validate.model.decimals import suited_decimals
 from nexus_validate.site.edition import Edition
 from nexus_validate.site.groups import Groups, is_small
-from nexus_validate.site.printing import number, suited_decimals
+from nexus_validate.site.printing import number
 from nexus_validate.site.records import cell_link
 
 _LARGEST = 8

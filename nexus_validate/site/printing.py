@@ -4,20 +4,9 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
+from nexus_validate.model.decimals import suited_decimals
 from nexus_validate.model.precision import FLOOR
 from nexus_validate.model.wording import counted
-
-
-def suited_decimals(values: NDArray[np.float64]) -> int:
-    """Choose decimals that give a typical value three digits, and none that no value has."""
-    sizes = np.abs(values[values != 0])
-    if sizes.size == 0:
-        return 0
-    most = min(max(2 - math.floor(math.log10(np.median(sizes))), 0), 6)
-    return next((k for k in range(most) if (np.round(sizes, k) == sizes).all()), most)
 
 
 def number(value: float, decimals: int) -> str:
@@ -30,7 +19,7 @@ def number(value: float, decimals: int) -> str:
 
 def headline(value: float) -> str:
     """Print a value on its own, with at least three digits."""
-    return number(value, suited_decimals(np.array([value], dtype=float)))
+    return number(value, suited_decimals([value]))
 
 
 def gap(receipts: float, payments: float) -> float:
