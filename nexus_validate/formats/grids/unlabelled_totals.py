@@ -9,21 +9,12 @@ from numpy.typing import NDArray
 
 from nexus_validate.formats.grids.grid import Indices
 from nexus_validate.model.findings import Finding
+from nexus_validate.model.sums import CLOSE, NEARLY_ALL, agreement
 
 Values = NDArray[np.float64]
 
-# Printed totals may be of unrounded figures, and a few may be wrong.
-CLOSE = 0.02
-NEARLY_ALL = 0.85
 MOST_TRIED = 200
 _LONGEST_RUN = 500
-
-
-def agreement(printed: Values, sums: Values, close: float = CLOSE) -> tuple[int, float]:
-    """Return the number and the share of figures that are their sums."""
-    either = (printed != 0) | (sums != 0)
-    agree = int((np.abs(printed - sums) <= close * np.abs(sums))[either].sum())
-    return agree, agree / max(1, int(either.sum()))
 
 
 def unmasked_total(name: str, address: str | None = None, line: int | None = None) -> Finding:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from nexus_validate.model.cells import positions
 from nexus_validate.model.sam import SAM
+from nexus_validate.model.sums import agreement, agrees
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -36,9 +37,8 @@ class Side:
     def fit(self, target: Floats, slack: Floats, parts: Mask) -> float:
         """Return the share of sectors in which some lines add up to a target, within rounding."""
         sums, room = self.values[parts].sum(axis=0), self._room()[parts].sum(axis=0)
-        telling = self.sectors & ((sums != 0) | (target != 0))
-        agree = np.abs(sums - target) <= room + slack
-        return float(agree[telling].mean()) if telling.any() else 0.0
+        at = self.sectors
+        return agreement(target[at], sums[at], (room + slack)[at])[1]
 
     def room(self, lines: Mask | int) -> Floats:
         """Return the most that rounding can have moved a line, or the sum of several."""
@@ -62,9 +62,9 @@ class Side:
                 np.cumsum(np.vstack([np.zeros(across.size), v[np.ix_(usable, across)]]), axis=0)
                 for v in (self.values, self._room())
             )
-            gaps = np.abs(sums[last] - sums[first] - self.values[line, across])
             allowed = room[last] - room[first] + self.room(line)[across]
-            return np.asarray((gaps > allowed).sum(axis=1))
+            fits = agrees(self.values[line, across], sums[last] - sums[first], allowed)
+            return np.asarray((~fits).sum(axis=1))
 
         # A line that is nearly empty in the sectors fits any run. Among equals, take the run that
         # fits best beyond them, then one that ends at the line, or starts there, then the longest.
