@@ -17,6 +17,7 @@ from nexus_validate.model.metadata import Metadata
 from nexus_validate.model.precision import rounding_units
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import selector_text
+from nexus_validate.model.sources import Citations
 from nexus_validate.model.totals import is_total
 
 PROPORTIONALITY = Source(
@@ -126,10 +127,13 @@ def _inputs(given: pd.DataFrame) -> pd.Series[float]:
 def _sources(accounts: pd.DataFrame) -> tuple[list[Source], pd.Series[str]]:
     """Return the sources, and the id of each sector's."""
     titles = accounts.get("source", pd.Series("", accounts.index)).fillna("")
-    numbers, found = pd.factorize(titles.replace("", "Production accounts, as given"))
-    ids = np.array([f"production-accounts{f'-{k + 1}' if k else ''}" for k in range(len(found))])
-    sources = [Source(id=str(i), title=str(title)) for i, title in zip(ids, found, strict=True)]
-    return sources, pd.Series(ids[numbers], accounts.index)
+    citations = Citations()
+    unnamed = Source(id="production-accounts", title="Production accounts, as given")
+    ids = {
+        title: (citations.cite(str(title)) if title else citations.add(unnamed)).id
+        for title in titles.unique()
+    }
+    return list(citations.sources), titles.map(ids)
 
 
 def _cells(given: pd.DataFrame, codes: pd.Index[str]) -> pd.DataFrame:

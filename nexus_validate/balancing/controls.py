@@ -9,7 +9,7 @@ import pandas as pd
 
 from nexus_validate.aggregates.named import aggregate_signs
 from nexus_validate.balancing.cell_rules import empty_block, refuse_points
-from nexus_validate.balancing.settings import BalanceSettings, ControlSettings, SourceSettings
+from nexus_validate.balancing.settings import BalanceSettings, ControlSettings
 from nexus_validate.balancing.solver.linear import Matrix
 from nexus_validate.balancing.solver.penalties import Floats
 from nexus_validate.balancing.solver.problem import CONTROL, Method, Sums
@@ -17,13 +17,14 @@ from nexus_validate.model.errors import InputError
 from nexus_validate.model.lineage import Source, figure_table
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import selector_text
+from nexus_validate.model.sources import Citations
 from nexus_validate.model.wording import ascii_words
 
 
 def control_sums(sam: SAM, settings: BalanceSettings, method: Method) -> Sums:
     """Return a sum for each control. With no `value`, its target is the SAM's own sum."""
     parts: list[Sums] = []
-    sources = _sources(sam, settings)
+    sources, _ = _sources(sam, settings)
     for number, (control, source) in enumerate(zip(settings.controls, sources, strict=True)):
         with settings.at("controls", number):
             refuse_points(control.points, method)
@@ -50,13 +51,13 @@ def with_control_sources(sam: SAM, settings: BalanceSettings, controls: Sums) ->
 
     No block rule is added: a control bounds a sum, and tells nothing of where each cell came from.
     """
-    sources = _sources(sam, settings)
+    sources, every = _sources(sam, settings)
     if not any(sources):
         return sam
     taken, figures = set(sam.lineage.figures["id"]), []
     for control, source, target in zip(settings.controls, sources, controls.targets, strict=True):
         if source is not None:
-            figure = _unused(f"control_{_slug(_name(control)).replace('-', '_')}", taken, "_")
+            figure = _figure_id(_name(control), taken)
             taken.add(figure)
             figures.append(
                 {
@@ -68,9 +69,8 @@ def with_control_sources(sam: SAM, settings: BalanceSettings, controls: Sums) ->
                     "place": control.place,
                 }
             )
-    lineage = sam.lineage.with_sources(source for source in sources if source)
-    table = pd.concat([lineage.figures, figure_table(figures)], ignore_index=True)
-    return replace(sam, lineage=replace(lineage, figures=table))
+    table = pd.concat([sam.lineage.figures, figure_table(figures)], ignore_index=True)
+    return replace(sam, lineage=replace(sam.lineage, sources=every, figures=table))
 
 
 def _name(control: ControlSettings) -> str:
@@ -98,41 +98,24 @@ def _signs(sam: SAM, control: ControlSettings) -> Floats:
     return signs
 
 
-def _sources(sam: SAM, settings: BalanceSettings) -> list[Source | None]:
-    """Return each control's source. Text is the id or title of a known source, or a new title."""
-    known = {source.id: source for source in sam.lineage.sources}
+def _sources(sam: SAM, settings: BalanceSettings) -> tuple[list[Source | None], tuple[Source, ...]]:
+    """Return each control's source, and the SAM's sources with those added."""
+    citations = Citations(sam.lineage.sources, synthetic=sam.metadata.synthetic)
     found: list[Source | None] = []
     for number, control in enumerate(settings.controls):
         with settings.at("controls", number):
-            if control.source is None and control.place:
-                raise InputError("'place' says where in a source, so it needs a 'source'.")
-            source = None if control.source is None else _source(control.source, known)
-        if source:
-            known[source.id] = source
-        found.append(source)
-    return found
+            if control.source is None:
+                if control.place:
+                    raise InputError("'place' says where in a source, so it needs a 'source'.")
+                found.append(None)
+            elif isinstance(control.source, str):
+                found.append(citations.cite(control.source))
+            else:
+                found.append(citations.describe(**control.source.model_dump(exclude_unset=True)))
+    return found, citations.sources
 
 
-def _source(given: SourceSettings | str, known: dict[str, Source]) -> Source:
-    if isinstance(given, str):
-        same = [source for source in known.values() if given in (source.id, source.title)]
-        return same[0] if same else Source(id=_unused(_slug(given), set(known), "-"), title=given)
-    fields = given.model_dump(exclude={"id"})
-    for source in known.values():
-        if source == Source(id=given.id or source.id, **fields):
-            return source
-    if given.id in known:
-        raise InputError(
-            f"the id '{given.id}' belongs to the source '{known[given.id].title}'. To cite that, "
-            f'write source = "{given.id}"; otherwise choose another id.'
-        )
-    return Source(id=given.id or _unused(_slug(given.title), set(known), "-"), **fields)
-
-
-def _slug(text: str) -> str:
-    return "-".join(ascii_words(text))[:60].strip("-") or "source"
-
-
-def _unused(name: str, taken: set[str], joint: str) -> str:
-    options = (name if k == 1 else f"{name}{joint}{k}" for k in range(1, len(taken) + 2))
+def _figure_id(name: str, taken: set[str]) -> str:
+    stem = "_".join(["control", *ascii_words(name)])[:68].strip("_")
+    options = (stem if k == 1 else f"{stem}_{k}" for k in range(1, len(taken) + 2))
     return next(option for option in options if option not in taken)

@@ -18,6 +18,7 @@ from nexus_validate.model.errors import InputError
 from nexus_validate.model.lineage import Source
 from nexus_validate.model.metadata import Metadata, Satellite
 from nexus_validate.model.sam import SAM
+from nexus_validate.model.sources import as_synthetic, saying_synthetic
 from nexus_validate.model.wording import amount, counted
 from nexus_validate.standards.detection import with_standard
 from nexus_validate.standards.entries import entries_of
@@ -125,16 +126,6 @@ def _metadata(inputs: Inputs, standard: Standard) -> Metadata:
     choices = inputs.recipe.choices
     given = {f.name: getattr(choices, f.name) for f in fields(Metadata) if hasattr(choices, f.name)}
     if choices.synthetic and choices.title:
-        given["title"] = _saying_synthetic(choices.title)
+        given["title"] = saying_synthetic(choices.title)
     unit = None if choices.unit == "units" else choices.unit
     return Metadata(**{**given, "standard": standard.reference, "unit": unit})
-
-
-def as_synthetic(source: Source) -> Source:
-    """Return a source whose title says that its data are made up."""
-    return replace(source, title=_saying_synthetic(source.title))
-
-
-def _saying_synthetic(title: str) -> str:
-    said = any(word in title.casefold() for word in ("synthetic", "fictitious"))
-    return title if said else f"{title} (synthetic)"

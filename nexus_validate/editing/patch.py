@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -27,6 +26,7 @@ from nexus_validate.model.findings import Finding
 from nexus_validate.model.lineage import Source
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import selector_text
+from nexus_validate.model.sources import Citations
 from nexus_validate.model.wording import amount, counted
 from nexus_validate.standards.detection import with_standard
 
@@ -162,15 +162,8 @@ def _refuse(
 
 def _sources(sam: SAM, texts: pd.Series[str]) -> dict[str, Source]:
     """Return the source that each text names: one of the SAM's by its id or title, or a new one."""
-    known = {key: source for source in sam.lineage.sources for key in (source.title, source.id)}
-    taken, found = {source.id for source in sam.lineage.sources}, {}
-    for text in texts[texts != ""].unique():
-        stem = "-".join(re.findall(r"[a-z0-9]+", text.lower())[:6])[:60] or "correction"
-        ids = (f"{stem}-{k}" if k > 1 else stem for k in range(1, len(taken) + 2))
-        new = Source(id=next(i for i in ids if i not in taken), title=text, kind="publication")
-        found[text] = known.get(text, new)
-        taken.add(found[text].id)
-    return found
+    citations = Citations(sam.lineage.sources, synthetic=sam.metadata.synthetic)
+    return {text: citations.cite(text, kind="publication") for text in texts[texts != ""].unique()}
 
 
 def _attributed(sam: SAM, cells: pd.DataFrame) -> SAM:

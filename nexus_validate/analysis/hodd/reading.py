@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.lineage import Source
 from nexus_validate.model.metadata import Attachment, Metadata
 from nexus_validate.model.sam import SAM
+from nexus_validate.model.sources import Citations
 from nexus_validate.packages.reading import is_package, read_package
 from nexus_validate.standards.series import ATTACHMENT, COLUMNS, known_series
 
@@ -122,12 +122,9 @@ def _long(table: pd.DataFrame, file: str) -> pd.DataFrame:
 
 def _with_source_ids(lines: pd.DataFrame) -> tuple[pd.DataFrame, list[Source]]:
     """Make a source of each title in the source column."""
-    ids: dict[str, str] = {}
-    for title in filter(None, lines["source"].unique()):
-        stem = "-".join(re.findall(r"[a-z0-9]+", title.lower()))[:40].strip("-") or "source"
-        ids[title] = f"{stem}-{len(ids) + 1}" if stem in ids.values() else stem
-    sources = [Source(id=name, title=title) for title, name in ids.items()]
-    return lines.assign(source=lines["source"].map(ids | {"": ""})), sources
+    citations = Citations()
+    ids = {title: citations.cite(title).id for title in filter(None, lines["source"].unique())}
+    return lines.assign(source=lines["source"].map(ids | {"": ""})), list(citations.sources)
 
 
 def _from_etd(table: pd.DataFrame, file: str) -> pd.DataFrame:

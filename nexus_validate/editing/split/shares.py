@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,18 +10,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from nexus_validate.building.assemble import as_synthetic
 from nexus_validate.building.formulas import ZERO, Ledger, Term, total
 from nexus_validate.building.problems import Problems, Spot
 from nexus_validate.building.recipe.shares import WHOLES, adds_up
 from nexus_validate.building.recipe.tables import Line, table_lines, unread_columns
-from nexus_validate.editing.sources import free_id
 from nexus_validate.formats.side_tables import read_table
 from nexus_validate.model.accounts import code_text
 from nexus_validate.model.errors import InputError, NexusWarning, listing
 from nexus_validate.model.lineage import Source
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import select
+from nexus_validate.model.sources import Citations, as_synthetic, source_id
 from nexus_validate.model.wording import amount
 
 SIDES = ("receipts", "payments")
@@ -59,6 +57,7 @@ class SplitShares:
         self._sam, self.problems, self.ledger = sam, Problems(), Ledger()
         self.file = "the shares" if isinstance(shares, pd.DataFrame) else Path(shares).name
         self.sources: dict[str, Source] = {}
+        self._citations = Citations(sam.lineage.sources, synthetic=sam.metadata.synthetic)
         frame = _frame(shares)
         given = shares.astype(object).fillna("") if isinstance(shares, pd.DataFrame) else frame
         for text in unread_columns(given, self.file, (*_REQUIRED, *_OPTIONAL)):
@@ -179,18 +178,14 @@ class SplitShares:
         )
 
     def _source(self, text: str) -> str:
-        """A source is the id of one in the lineage, or else the title of a new one."""
-        known = self._sam.lineage.sources
-        if text in {source.id for source in known}:
-            return text
+        """A source is the id or title of one in the lineage, or else the title of a new one."""
         if text not in self.sources:
-            slug = "-".join(re.findall("[a-z0-9]+", text.casefold()))[:40].strip("-")
-            source = Source(id=slug or "shares", title=text)
+            source = Source(id=source_id(text), title=text)
             if not text:
                 title = f"Shares with no source, from {self.file}"
                 source = Source(id="assumed-shares", title=title, kind="assumption")
             source = as_synthetic(source) if self._sam.metadata.synthetic else source
-            self.sources[text] = free_id(source, [*known, *self.sources.values()])
+            self.sources[text] = self._citations.find(text) or self._citations.add(source)
         return self.sources[text].id
 
 
