@@ -7,15 +7,14 @@ from dataclasses import dataclass
 import pandas as pd
 
 from nexus_validate.aggregates.macro import macro_mapping
-from nexus_validate.building.assemble import as_synthetic
 from nexus_validate.building.formulas import ZERO, Ledger, Term, total, written
 from nexus_validate.building.macro_accounts import ACCOUNTS, MACRO_OF, Cell
-from nexus_validate.editing.sources import free_id
 from nexus_validate.editing.update.folded_accounts import unfold_diagonal, unfold_taxes
 from nexus_validate.model.attribution import provenance
 from nexus_validate.model.lineage import Source, figure_table
 from nexus_validate.model.replay import replay
 from nexus_validate.model.sam import SAM
+from nexus_validate.model.sources import as_synthetic, free_id
 
 
 @dataclass(frozen=True, eq=False)
