@@ -5,17 +5,16 @@ from __future__ import annotations
 import math
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from nexus_validate.checks.engine.conditions import Condition, rules_of
 from nexus_validate.checks.engine.tolerance import Tolerance, account_gaps, dust
-from nexus_validate.model.cells import positions
 from nexus_validate.model.errors import listing
 from nexus_validate.model.findings import Finding
-from nexus_validate.model.precision import FLOOR, allowance
+from nexus_validate.model.precision import FLOOR
 from nexus_validate.model.rule import Rule
 from nexus_validate.model.sam import SAM
+from nexus_validate.model.sums import printed_totals
 from nexus_validate.model.wording import amount, counted
 
 
@@ -39,22 +38,12 @@ def gap_facts(sam: SAM, tolerance: Tolerance | None = None) -> pd.DataFrame:
 
 def total_facts(sam: SAM, tolerance: Tolerance | None = None) -> pd.DataFrame:
     """Return each printed total as `value`, the `summed` cells, and the difference `allowed`."""
-    totals = sam.lineage.origin.totals
-    totals = totals[totals["code"].isin(sam.codes)]
-    table, count = sam.table, len(sam.codes)
-    at = positions(sam.codes, totals["code"]) + count * (totals["side"] == "column").to_numpy()
-    summed, gross, bound, variance = (
-        np.concatenate([np.bincount(side, weights, count) for side in sam.positions], dtype=float)[
-            at
-        ]
-        for weights in (sam.values, np.abs(sam.values), table["bound"], table["variance"])
-    )
-    own = totals["bound"].to_numpy(dtype=float)
+    totals = printed_totals(sam)
     facts = totals[["side", "line", "place"]].assign(
         row=totals["code"],
-        value=totals["value"].astype(float),
-        summed=summed,
-        allowed=np.maximum(allowance(bound + own, variance + own**2 / 3, gross), dust(sam)),
+        value=totals["value"],
+        summed=totals["summed"],
+        allowed=totals["allowed"].clip(lower=dust(sam)),
     )
     if tolerance is not None:
         facts["allowed"] = facts["allowed"].clip(lower=tolerance.of(facts["value"]))
