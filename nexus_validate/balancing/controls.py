@@ -11,8 +11,9 @@ from nexus_validate.aggregates.named import aggregate_signs
 from nexus_validate.balancing.cell_rules import empty_block, refuse_points
 from nexus_validate.balancing.settings import BalanceSettings, ControlSettings
 from nexus_validate.balancing.solver.linear import Matrix
+from nexus_validate.balancing.solver.method import Method
 from nexus_validate.balancing.solver.penalties import Floats
-from nexus_validate.balancing.solver.problem import CONTROL, Method, Sums
+from nexus_validate.balancing.solver.problem import CONTROL, Sums
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.lineage import Source, figure_table
 from nexus_validate.model.sam import SAM
