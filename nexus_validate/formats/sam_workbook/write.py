@@ -27,6 +27,7 @@ from nexus_validate.formats.sam_workbook.companion_sheets import (
 )
 from nexus_validate.formats.write_warnings import precision_shows, wrong_totals
 from nexus_validate.model.addresses import column_letters
+from nexus_validate.model.decimals import suited_decimals
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.sam import SAM
 
@@ -122,10 +123,8 @@ def _totals(sheet: Any, sam: SAM, sides: Sides, style: Any) -> None:
 
 def _number_format(sam: SAM) -> str:
     """Show about four digits of a middling cell. The cells keep all of theirs."""
-    sizes = np.abs(sam.values[sam.values != 0])
-    if (sizes % 1 == 0).all():
-        return "#,##0"
-    return "#,##0." + "0" * int(np.clip(3 - np.floor(np.log10(np.median(sizes))), 1, 6))
+    decimals = suited_decimals(sam.values, usual=4, trim=False)
+    return "#,##0." + "0" * max(decimals, 1) if (sam.values % 1).any() else "#,##0"
 
 
 def _sets(book: Any, sam: SAM) -> None:
