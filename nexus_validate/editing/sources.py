@@ -14,15 +14,6 @@ from nexus_validate.model.lineage import LEVELS, Source
 from nexus_validate.model.sam import SAM
 
 
-def free_id(source: Source, taken: Iterable[Source]) -> Source:
-    """Return the source under an id that no other source has."""
-    by_id, name, count = {one.id: one for one in taken}, source.id, 1
-    while name in by_id and by_id[name] != replace(source, id=name):
-        count += 1
-        name = f"{source.id}-{source.year if source.year and count == 2 else count}"
-    return replace(source, id=name)
-
-
 def cited(
     sam: SAM,
     sources: Iterable[Source],
