@@ -21,6 +21,7 @@ import typer
 
 from nexus_validate import __version__
 from nexus_validate.cli.output import show_error, show_warning
+from nexus_validate.model.advice import command_line
 from nexus_validate.model.errors import (
     InputError,
     NexusError,
@@ -92,7 +93,7 @@ def _with_command(arguments: Sequence[str]) -> list[str]:
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command, and return its exit status."""
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), command_line():
         warnings.simplefilter("always", NexusWarning)
         warnings.showwarning = show_warning
         try:
