@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from nexus_validate.model.accounts import GIVE_KINDS, kinds_under
+from nexus_validate.model.accounts import give_kinds, kinds_under
 from nexus_validate.model.errors import DataError, InputError, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
@@ -57,7 +57,7 @@ def require_macro(sam: SAM, purpose: str) -> None:
     if not has_macro(sam):
         raise InputError(
             f"{purpose} needs each account's kind, which is not known for "
-            f"{listing(sam.codes[macro_positions(sam) < 0])}. {GIVE_KINDS}"
+            f"{listing(sam.codes[macro_positions(sam) < 0])}. {give_kinds()}"
         )
 
 

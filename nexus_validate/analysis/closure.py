@@ -8,6 +8,7 @@ import numpy as np
 
 from nexus_validate.analysis.flows import Flows, io_flows, require_table, sam_flows, table_name
 from nexus_validate.analysis.system import Mask
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import DataError, InputError
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import Selector
@@ -41,14 +42,15 @@ def closed_flows(sam: SAM, closure: Closure) -> Flows:
     if sam.metadata.kind == "io":
         if closure.exogenous is not None:
             raise InputError(
-                "--exogenous is for a SAM. In an input-output table all final demand is "
-                "exogenous: --type-ii makes households respond, and --constrained fixes a sector."
+                f"{option('--exogenous')} is for a SAM. In an input-output table all final demand "
+                f"is exogenous: {option('--type-ii', True)} makes households respond, and "
+                f"{option('--constrained')} fixes a sector."
             )
         flows = _with_households(io_flows(sam), *households) if closed else io_flows(sam)
     elif closed:
         raise InputError(
             "Type II multipliers are for an input-output table. In a SAM, households respond "
-            "unless --exogenous names them."
+            f"unless {option('--exogenous')} names them."
         )
     else:
         flows = sam_flows(sam, closure.exogenous)
@@ -71,7 +73,8 @@ def _with_households(
     earnings, spending = flows.values[earns].sum(), flows.values[buys].sum()
     if not flows.levels and propensity is None:
         raise InputError(
-            "A table of coefficients does not say what households spend. Give --propensity."
+            "A table of coefficients does not say what households spend. Give "
+            f"{option('--propensity')}."
         )
     if propensity is not None and not 0 < propensity < np.inf:
         raise InputError(f"The propensity to consume must be above 0, and is {propensity}.")
@@ -88,7 +91,8 @@ def _with_households(
     if share > 1:
         flows.warnings.append(
             f"Households spend {share:.4g} times the income counted here, which overstates the "
-            "induced effects. --propensity sets that share, and --income counts other rows."
+            f"induced effects. {option('--propensity')} sets that share, and {option('--income')} "
+            "counts other rows."
         )
     columns, first = np.where(buys, home, flows.columns), np.arange(len(sam.codes)) == home
     return replace(
@@ -108,7 +112,8 @@ def _lines(flows: Flows, selector: Selector | None, usual: str, side: str, name:
     chosen = flows.of_kind(usual) if selector is None else sam.select(selector)
     if not chosen.any() or (chosen & ~possible).any():
         raise InputError(
-            f"Type II multipliers need the {side}s of household {name}. Name them with --{name}, "
+            f"Type II multipliers need the {side}s of household {name}. Name them with "
+            f"{option(f'--{name}')}, "
             + (f"among {flows.named(possible)}." if possible.any() else "once the table has some.")
         )
     return chosen

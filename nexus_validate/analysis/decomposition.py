@@ -19,6 +19,7 @@ from nexus_validate.analysis.closure import Closure
 from nexus_validate.analysis.economy import Economy, economy_of
 from nexus_validate.analysis.effects import standard_effects
 from nexus_validate.analysis.system import Floats, System
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import DataError, InputError, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import Selector, selector_text
@@ -162,12 +163,12 @@ def _split(economy: Economy, groups: Sequence[Selector] | None) -> _Split:
         wrong = economy.codes[times == 0 if fault == "none" else times > 1]
         raise InputError(
             f"The decomposition needs each endogenous account in one group, and finds "
-            f"{listing(wrong)} in {fault}. Give each group with --group."
+            f"{listing(wrong)} in {fault}. Give each group with {option('--group')}."
         )
     if len(members) < 2:
         raise InputError(
             "The decomposition needs two or more groups of endogenous accounts. Give each with "
-            "--group, or close an input-output table with --type-ii."
+            f"{option('--group')}, or close an input-output table with {option('--type-ii', True)}."
         )
     group = np.argmax(list(members.values()), axis=0)
     own = group[system.rows] == group[system.columns]

@@ -12,7 +12,8 @@ import pandas as pd
 from nexus_validate.analysis.closure import Closure, closed_flows
 from nexus_validate.analysis.flows import Flows
 from nexus_validate.analysis.system import Floats, Mask, Positions, System
-from nexus_validate.model.accounts import GIVE_KINDS
+from nexus_validate.model.accounts import give_kinds
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import DataError, InputError, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import Selector
@@ -153,10 +154,11 @@ def _advice(flows: Flows) -> str:
     if flows.sam.metadata.kind == "sam" and flows.endogenous.all():
         return (
             "No account is known to be government, a tax, savings or the rest of the world. "
-            f"{GIVE_KINDS} Or name the accounts into which spending leaks with --exogenous."
+            f"{give_kinds()} Or name the accounts into which spending leaks with "
+            f"{option('--exogenous')}."
         )
     if flows.sam.metadata.kind == "sam":
-        return "Name the accounts into which spending leaks with --exogenous."
+        return f"Name the accounts into which spending leaks with {option('--exogenous')}."
     if flows.endogenous.sum() > flows.of_kind("@sector").sum():
-        return "Give a lower --propensity."
+        return f"Give a lower {option('--propensity')}."
     return "Look at the value added of these sectors."

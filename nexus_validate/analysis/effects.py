@@ -11,6 +11,7 @@ from nexus_validate.aggregates.named import AGGREGATES, Block
 from nexus_validate.analysis.economy import Economy
 from nexus_validate.analysis.flows import Flows
 from nexus_validate.analysis.system import Floats, Mask
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.selectors import Selector
@@ -60,7 +61,7 @@ def standard_effects(flows: Flows, activities: Selector | None) -> tuple[dict[st
         producers = flows.endogenous
         meaning = (
             "No account is known to be an activity, so output is summed over every endogenous "
-            "account, incomes included. --activities names the producers."
+            f"account, incomes included. {option('--activities')} names the producers."
         )
     return {"output": Effect(producers.astype(np.float64)), **effects}, meaning
 

@@ -13,6 +13,7 @@ from nexus_validate.analysis.system import Floats, Mask, Positions
 from nexus_validate.checks.engine.tolerance import account_gaps
 from nexus_validate.checks.rules.input_output_gaps import OUTPUT_GAP, ROW_GAP, SHARES_GAP, io_gaps
 from nexus_validate.model.accounts import kinds_under
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import DataError, InputError, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import Selector
@@ -127,8 +128,8 @@ def sam_flows(sam: SAM, exogenous: Selector | None) -> Flows:
     if exogenous is None and unknown.any():
         flows.warnings.append(
             f"The kind of {flows.named(unknown)} is not known, and such accounts are taken as "
-            "endogenous. If one is a tax, savings or abroad, say so with --kinds, or give the "
-            "whole set with --exogenous."
+            f"endogenous. If one is a tax, savings or abroad, say so with {option('--kinds')}, or "
+            f"give the whole set with {option('--exogenous')}."
         )
     if rounding:
         deviations = np.sqrt(np.bincount(columns, sam.table["variance"].to_numpy(), count))
@@ -181,7 +182,7 @@ def unknown_inputs(sam: SAM, parts: IOTable) -> list[str]:
         return []
     return [
         f"Value added leaves out {listing(sam.codes[unknown])}, whose kind is not known. To count "
-        "such a row, give its kind with --kinds."
+        f"such a row, give its kind with {option('--kinds')}."
     ]
 
 

@@ -12,6 +12,7 @@ from nexus_validate.analysis.closure import Closure
 from nexus_validate.analysis.economy import Economy, economy_of
 from nexus_validate.analysis.effects import Effect, satellite_effects, standard_effects
 from nexus_validate.analysis.system import Floats, Mask
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
@@ -76,7 +77,7 @@ def _account_effects(economy: Economy, on: Selector | None, taken: list[str]) ->
     for code in codes[chosen].intersection([*taken, "code", "label", "kind", "reason"]):
         raise InputError(
             f"The account '{code}' has the name of another column of the result. Leave it out "
-            "of --on."
+            f"of {option('--on')}."
         )
     return {codes[at]: Effect(np.eye(1, len(codes), at)[0]) for at in chosen}
 

@@ -9,6 +9,7 @@ from scipy import sparse
 from nexus_validate.analysis.closure import Closure
 from nexus_validate.analysis.economy import Economy, economy_of
 from nexus_validate.analysis.system import Floats, Positions, System
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import DataError, InputError
 from nexus_validate.model.sam import SAM
 
@@ -76,7 +77,10 @@ def _search(
         first = arcs.indptr[trails[:, -1]]
         counts = arcs.indptr[trails[:, -1] + 1] - first
         if counts.sum() > _MOST_TRIED:
-            raise InputError("There are too many paths. Raise --threshold, or lower --max-length.")
+            raise InputError(
+                f"There are too many paths. Raise {option('--threshold')}, or lower "
+                f"{option('--max-length')}."
+            )
         trail = np.repeat(np.arange(len(trails)), counts)
         arc = np.arange(trail.size) + np.repeat(first - np.cumsum(counts) + counts, counts)
         nexts, onward = arcs.indices[arc], direct[trail] * arcs.data[arc]

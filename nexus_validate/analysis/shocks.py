@@ -13,6 +13,7 @@ from nexus_validate.analysis.economy import LOST, Economy, economy_of
 from nexus_validate.analysis.effects import satellite_effects, standard_effects
 from nexus_validate.analysis.flows import Flows
 from nexus_validate.analysis.system import Floats, Mask
+from nexus_validate.model.advice import option, spelt
 from nexus_validate.model.errors import DataError, InputError
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
@@ -99,7 +100,8 @@ def _injections(
     payers = ~flows.endogenous if payer is None else flows.sam.select(payer)
     if (payers & flows.endogenous).any():
         raise InputError(
-            f"--from takes exogenous accounts, not {flows.named(payers & flows.endogenous)}."
+            f"{option('--from')} takes exogenous accounts, not "
+            f"{flows.named(payers & flows.endogenous)}."
         )
     added, direct, told = np.zeros(len(flows.totals)), np.zeros(len(flows.values)), []
     for selector, given in changes.items():
@@ -109,7 +111,8 @@ def _injections(
             raise InputError("A table of coefficients has no level of demand. Give an amount.")
         if payer is not None and (fixed := chosen & (flows.constrained | ~flows.endogenous)).any():
             raise InputError(
-                f"--from cannot apply to {flows.named(fixed)}: a change there is not in demand."
+                f"{option('--from')} cannot apply to {flows.named(fixed)}: a change there is not "
+                "in demand."
             )
         target, weights, what = _target(flows, chosen, payers, relative or payer is not None)
         base = float(weights.sum())
@@ -119,7 +122,8 @@ def _injections(
         if target == "cells" and not weights[flows.endogenous[flows.rows]].any():
             raise DataError(
                 f"{selector}={given} has nothing to act on: {what} reaches no endogenous account. "
-                "For a change in a tax rate, use --prices."
+                "For a change in a tax rate, use "
+                f"{spelt(command='--prices', python='price_shock')}."
             )
         (added if target == "accounts" else direct)[:] += weights * (
             size if relative else size / base

@@ -13,6 +13,7 @@ from nexus_validate.analysis import structure
 from nexus_validate.analysis.flows import require_balance, require_table, unknown_inputs
 from nexus_validate.analysis.structure import by_account, paid, production_columns, share
 from nexus_validate.analysis.system import Mask
+from nexus_validate.model.advice import spelt
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
@@ -117,9 +118,10 @@ def _per_head(sam: SAM, population: Satellite, tables: dict[str, pd.DataFrame]) 
     money, heads = _scale(sam.metadata.unit), _scale(population.unit)
     if money is None:
         factor = 1.0
+        pack = spelt(command="`pack --unit billions`", python='`pack(unit="billions")`')
         unit = (
             f"the SAM's unit for each unit of population ({population.unit or 'as given'}). With "
-            "a unit such as `pack --unit billions` sets, they are in currency a person"
+            f"a unit such as {pack} sets, they are in currency a person"
         )
     else:
         factor, unit = money / (heads or 1), f"{sam.metadata.currency or 'currency units'} a person"

@@ -12,9 +12,10 @@ from typing import Any, Literal, Unpack
 from nexus_validate.api.files import FileOptions, given_kinds, read
 from nexus_validate.api.gathering import gathered, is_side_table
 from nexus_validate.checks.engine.tolerance import Tolerance
-from nexus_validate.checks.engine.waivers import unused_waiver
+from nexus_validate.checks.registry import rule_named
 from nexus_validate.checks.rules.control_totals import read_controls
 from nexus_validate.checks.rules.reading import NOTHING_CHECKED, refusal
+from nexus_validate.checks.rules.unused_waivers import unused_waiver
 from nexus_validate.checks.run import Examination, examine, judged
 from nexus_validate.checks.settings import CheckSettings, SettingsFile, find_settings, read_settings
 from nexus_validate.formats.files.errors import NoMatrixError
@@ -23,6 +24,7 @@ from nexus_validate.model.findings import Report, Verdicts, Waiver
 from nexus_validate.model.sam import SAM
 from nexus_validate.packages.descriptor import Package, package_folder, safe_descriptor
 from nexus_validate.packages.reading import is_package, package_table
+from nexus_validate.packages.resources import is_ours
 from nexus_validate.standards.detection import needs_stating, with_standard
 from nexus_validate.standards.loading import load_standard
 
@@ -161,7 +163,9 @@ class Checker:
         for (file, waiver), number in first.items():
             if (file, waiver) not in needed:
                 report, settings = reports[number], self._governing[number][1]
-                unused = unused_waiver(waiver, self.examinations[number].sam, _shown(file))
+                unused = unused_waiver(
+                    waiver, rule_named, self.examinations[number].sam, _shown(file)
+                )
                 findings = judged([*report.findings, unused], settings)
                 reports[number] = replace(report, findings=findings)
         checked = {report.path for report in reports}
@@ -212,7 +216,9 @@ class Checker:
         except NexusError as error:
             if not earlier:
                 raise
-            repeats = any(finding.message.rstrip(".") in str(error) for finding in earlier)
+            # A table that is not there has been reported already.
+            paths = [one.get("path") for one in package.resources.values() if is_ours(one)]
+            repeats = not all(path and (folder / path).is_file() for path in paths)
             findings = (*earlier, *([] if repeats else refusal(error)))
             return Examination(Report(path=str(path), findings=findings))
         own = _for_package(settings, sam)

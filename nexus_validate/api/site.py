@@ -12,6 +12,7 @@ from nexus_validate.api.check import Checker, with_waivers
 from nexus_validate.api.files import FileOptions
 from nexus_validate.checks.run import Examination
 from nexus_validate.formats.files.atomic import refuse_overwrite
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import DataError, InputError, NexusWarning, listing
 from nexus_validate.model.findings import Finding, Report
 from nexus_validate.model.sam import SAM
@@ -82,7 +83,8 @@ def _refuse(examinations: list[Examination], draft: bool) -> None:
     if failed and not draft:
         raise DataError(
             f"{_named(failed)} {'fails' if len(failed) == 1 else 'fail'} the check, so nothing was "
-            "published. Mend or waive these errors, or mark every page with --draft.",
+            "published. Mend or waive these errors, or mark every page with "
+            f"{option('--draft', True)}.",
             _errors(failed),
         )
     for report in failed:

@@ -21,6 +21,7 @@ from nexus_validate.building.recipe.settings import Recipe, read_recipe
 from nexus_validate.building.recipe.tables import Inputs
 from nexus_validate.building.report import build_report
 from nexus_validate.building.warnings import slips_of_unit, unread_input
+from nexus_validate.model.advice import spelt
 from nexus_validate.model.errors import InfeasibleError, InputError, NexusWarning, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.loading import load_standard
@@ -132,7 +133,8 @@ def _reconciled(
             progress=progress,
         )
     except InfeasibleError as error:
-        advice = "`build --stage prior` writes the SAM as it stands before balancing."
+        prior = spelt(command="`build --stage prior` writes", python='stage="prior" returns')
+        advice = f"{prior} the SAM as it stands before balancing."
         raise InfeasibleError(f"{error}\n{advice}", error.findings) from error
 
 

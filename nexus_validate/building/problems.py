@@ -52,10 +52,8 @@ class Problems:
             return
         files = list(dict.fromkeys(spot.file for spot, _ in self._faults))
         faults = sorted(self._faults, key=lambda f: (files.index(f[0].file), f[0].line or 1e18))
-        lines = [f"{subject} has {counted(len(faults), 'problem')}:"]
-        lines += [f"{spot}: {message}" for spot, message in faults]
         raise kind(
-            "\n".join(lines),
+            f"{subject} has {counted(len(faults), 'problem')}:",
             [
                 Finding(
                     rule=_RULE,
@@ -67,4 +65,6 @@ class Problems:
                 )
                 for spot, message in faults
             ],
+            details=[f"{spot}: {message}" for spot, message in faults],
+            stated=len(faults),
         )

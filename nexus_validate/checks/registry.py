@@ -4,40 +4,52 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import cache
-from importlib import import_module
 
+from nexus_validate.checks.diagnosis import suspects
+from nexus_validate.checks.rules import (
+    accounts,
+    balance,
+    cge,
+    control_totals,
+    economics,
+    entries_and_signs,
+    input_output,
+    lineage,
+    package,
+    reading,
+    satellites,
+    series,
+    stated_precision,
+    tax_and_margin_rates,
+    traced_share,
+    unused_waivers,
+)
 from nexus_validate.model.errors import InputError, did_you_mean
 from nexus_validate.model.rule import Rule
 
-# The sections of the reference page, and the modules beside this one whose `RULES` fill them.
-SECTIONS = {
-    "Reading the file": ("rules.reading",),
-    "Accounts": ("rules.accounts",),
-    "Entries and signs": ("rules.entries_and_signs",),
-    "Balance": ("rules.balance", "rules.stated_precision", "diagnosis.suspects"),
-    "Economic sense": ("rules.economics", "rules.tax_and_margin_rates", "rules.control_totals"),
-    "A CGE model, with `--for cge`": ("rules.cge",),
+# The sections of the reference page.
+_SECTIONS: Mapping[str, tuple[Rule, ...]] = {
+    "Reading the file": reading.RULES,
+    "Accounts": accounts.RULES,
+    "Entries and signs": entries_and_signs.RULES,
+    "Balance": (*balance.RULES, *stated_precision.RULES, *suspects.RULES),
+    "Economic sense": (*economics.RULES, *tax_and_margin_rates.RULES, *control_totals.RULES),
+    "A CGE model, with `--for cge`": cge.RULES,
     "Packages and lineage": (
-        "rules.package",
-        "rules.lineage",
-        "rules.traced_share",
-        "rules.satellites",
-        "engine.waivers",
+        *package.RULES,
+        *lineage.RULES,
+        *traced_share.RULES,
+        *satellites.RULES,
+        *unused_waivers.RULES,
     ),
-    "Input-output tables": ("rules.input_output",),
-    "Annual series": ("rules.series",),
+    "Input-output tables": input_output.RULES,
+    "Annual series": series.RULES,
 }
 
 
-@cache
 def rules_by_section() -> Mapping[str, tuple[Rule, ...]]:
     """Return the rules under their headings."""
-    return {
-        title: tuple(
-            rule for name in names for rule in import_module(f"{__package__}.{name}").RULES
-        )
-        for title, names in SECTIONS.items()
-    }
+    return _SECTIONS
 
 
 @cache

@@ -12,11 +12,12 @@ from nexus_validate.aggregates.macro import has_macro
 from nexus_validate.checks.diagnosis.suspects import Diagnosis
 from nexus_validate.checks.engine.conditions import failures
 from nexus_validate.checks.engine.findings import grouped
-from nexus_validate.checks.engine.waivers import Waiving, unused_waiver
-from nexus_validate.checks.registry import all_rules
+from nexus_validate.checks.engine.waivers import Waiving
+from nexus_validate.checks.registry import all_rules, rule_named
 from nexus_validate.checks.rules import traced_share
 from nexus_validate.checks.rules.control_totals import DIFFERS, control_findings, read_controls
 from nexus_validate.checks.rules.satellites import satellite_findings
+from nexus_validate.checks.rules.unused_waivers import unused_waiver
 from nexus_validate.checks.run_sam import SUSPECT, MatrixFindings, matrix_findings
 from nexus_validate.checks.settings import CheckSettings
 from nexus_validate.model.attribution import coverage, provenance
@@ -82,7 +83,7 @@ def examine(
         findings += [finding for part in found for finding in grouped(sam, part, waiving)]
     findings = [waiving.applied(finding) for finding in findings]
     waiving.used.update(filter(settings.is_idle, waivers))
-    findings += [unused_waiver(w, sam) for w in sam.waivers if w not in waiving.used]
+    findings += [unused_waiver(w, rule_named, sam) for w in sam.waivers if w not in waiving.used]
 
     off = {
         rule: "turned off in the settings" for rule in settings.severities if settings.is_off(rule)

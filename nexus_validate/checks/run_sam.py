@@ -5,15 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from nexus_validate.checks.diagnosis.diagnose import investigate
 from nexus_validate.checks.diagnosis.explained_findings import folded
 from nexus_validate.checks.diagnosis.suspects import SUSPECT_CELL, Diagnosis
-from nexus_validate.checks.engine.conditions import Condition, Failures, failures, rules_of
+from nexus_validate.checks.engine.conditions import rules_of
 from nexus_validate.checks.engine.findings import grouped
-from nexus_validate.checks.engine.flows_by_kind import Partners
 from nexus_validate.checks.engine.waivers import Waiving
+from nexus_validate.checks.questions import BEYOND_BALANCE, Subject, answers
 from nexus_validate.checks.rules import accounts as structure
 from nexus_validate.checks.rules import (
     balance,
@@ -47,54 +46,24 @@ def matrix_findings(
     if empty := structure.emptiness(sam):
         return MatrixFindings(empty, {})
     skipped = _skipped(sam, standard)
-    gaps = balance.gap_facts(sam, settings.tolerance)
-    accounts = structure.account_facts(sam, standard)
-    # The gap of an account that lacks a side says nothing more than that it lacks one.
-    lopsided = (accounts["in_rows"] != accounts["in_columns"]) & accounts["has_flows"]
-    claimed = failures(stated_precision.claim_facts(sam, gaps[~lopsided]), stated_precision.CLAIMS)
-    found = [
-        *failures(structure.required_facts(sam, standard), structure.REQUIRED),
-        *failures(gaps[~lopsided], balance.BALANCE),
-        *claimed,
-        *failures(balance.total_facts(sam, settings.tolerance), balance.TOTALS),
-        *_beyond_balance(sam, standard),
-    ]
+    subject = Subject(sam, standard, settings.tolerance)
+    gaps = subject.gaps
+    found = answers(subject)
     found = [f for f in found if not settings.is_off(f.condition.rule.name)]
     doubted = any(f.condition in stated_precision.CLAIMS for f in found)
     findings, diagnosis = [] if doubted else balance.tolerated(gaps), None
-    if lopsided.any():
+    if subject.lopsided.any():
         skipped[SUSPECT] = "the rows and columns must pair up first"
     elif not any(map(settings.is_off, (SUSPECT, balance.BALANCE[0].rule.name))):
         noise = np.maximum(gaps["rounding"].to_numpy(), gaps["allowed"].to_numpy())
         diagnosis = investigate(sam, tolerance=noise, previous=previous)
         if diagnosis.mended is not None:
-            lasting = _beyond_balance(diagnosis.mended, standard)
+            lasting = answers(Subject(diagnosis.mended, standard), BEYOND_BALANCE)
             suspects, found = folded(sam, diagnosis.suspects, found, lasting, waiving)
             diagnosis = replace(diagnosis, suspects=tuple(suspects))
         findings += diagnosis.findings
     findings += [finding for part in found for finding in grouped(sam, part, waiving)]
     return MatrixFindings(findings, skipped, diagnosis)
-
-
-def _beyond_balance(sam: SAM, standard: Standard) -> list[Failures]:
-    accounts = structure.account_facts(sam, standard)
-    paired = accounts.index[accounts["in_rows"] == accounts["in_columns"]]
-    found = failures(accounts, structure.STRUCTURE)
-    if standard.entries:
-        found += failures(entries_and_signs.flow_facts(sam, standard), entries_and_signs.FLOWS)
-    of_accounts: list[tuple[pd.DataFrame, tuple[Condition, ...]]] = [
-        (economics.link_facts(sam), economics.LINKS)
-    ]
-    if (sam.accounts["kind"] != "other").any():
-        partners = Partners(sam)
-        found += failures(economics.sector_facts(sam, standard), economics.SECTORS)
-        of_accounts += [
-            (economics.expectation_facts(sam, partners), economics.EXPECTED),
-            (tax_and_margin_rates.rate_facts(sam, partners), tax_and_margin_rates.RATES),
-        ]
-    for facts, conditions in of_accounts:
-        found += failures(facts[facts["row"].isin(paired)], conditions)
-    return found
 
 
 def _skipped(sam: SAM, standard: Standard) -> dict[str, str]:

@@ -62,11 +62,10 @@ def save_table(sam: SAM, output: Path, layout: Any = None) -> None:
 
 def show_error(error: NexusError) -> None:
     """Print an error, and the places that it lists if its message does not."""
-    message = str(error)
-    first, *more = message.split("\n")
+    first, *more = [*error.headline.split("\n"), *error.details]
     for line in [f"error: {first}", *(f"  {line}" for line in more)]:
         tell(line)
-    places = [finding for finding in error.findings if finding.message not in message]
+    places = error.findings[error.stated :]
     for finding in places[:_MOST_PLACES]:
         where = finding.address or (f"line {finding.line}" if finding.line else None)
         tell(f"  {'  '.join(filter(None, [finding.file, where, finding.message]))}")

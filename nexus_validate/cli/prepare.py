@@ -60,6 +60,6 @@ def prepare(
     try:
         result = preparing.prepare(read(path), cures or (), tiny=tiny, settings=own)
     except DataError as error:
-        raise type(error)(f"{path}: {error}", error.findings) from None
+        raise error.within(path) from None
     save_table(result.sam, output, layout)
     show(preparing_document(result, for_people=format != "json"), format)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, did_you_mean, listing
 
 # Each kind, with the wider kinds that it belongs to. `@factor` selects labour, land and capital,
@@ -48,10 +49,15 @@ KINDS: dict[str, tuple[str, ...]] = {
 
 SELECTABLE_KINDS = sorted({*KINDS, *(wider for wide in KINDS.values() for wider in wide)})
 
-GIVE_KINDS = (
-    "Give --kinds FILE, a table with the header `code,kind` and lines such as `a*,activity` and "
-    "`GOV,government`, or try --standard nexus if the codes are like IFPRI's."
-)
+
+def give_kinds() -> str:
+    """Return the advice for accounts that have no kinds."""
+    return (
+        f"Give {option('--kinds', 'FILE')}, a table with the header `code,kind` and lines such as "
+        f"`a*,activity` and `GOV,government`, or try {option('--standard', 'nexus')} if the codes "
+        "are like IFPRI's."
+    )
+
 
 _DEFAULTS: dict[str, str | bool] = {
     "label": "",

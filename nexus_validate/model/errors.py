@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 if TYPE_CHECKING:
     from nexus_validate.model.findings import Finding
@@ -37,6 +37,12 @@ class NexusError(Exception):
     def headline(self) -> str:
         """The summary and the advice, without the details."""
         return f"{self.summary} {self.advice}" if self.advice else self.summary
+
+    def within(self, place: object) -> Self:
+        """Return the same error, with the file or the setting that it is about put first."""
+        other = type(self).__new__(type(self), f"{place}: {self}")
+        vars(other).update(vars(self), summary=f"{place}: {self.summary}")
+        return other
 
 
 class InputError(NexusError):

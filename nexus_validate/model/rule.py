@@ -24,5 +24,5 @@ class Rule:
     waivable: bool = True
 
     def finding(self, message: str, **fields: Any) -> Finding:
-        """Return a finding of this rule, at its usual severity."""
-        return Finding(rule=self.name, severity=self.severity, message=message, **fields)
+        """Return a finding of this rule, at its usual severity unless another is given."""
+        return Finding(rule=self.name, message=message, **{"severity": self.severity, **fields})

@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from nexus_validate.model.accounts import GIVE_KINDS, SELECTABLE_KINDS, kinds_under
+from nexus_validate.model.accounts import SELECTABLE_KINDS, give_kinds, kinds_under
 from nexus_validate.model.errors import InputError, did_you_mean
 
 Selector = str | Sequence[str]
@@ -94,5 +94,5 @@ def _no_match(accounts: pd.DataFrame, term: str) -> str:
         known = [f"@{kind}" for kind in SELECTABLE_KINDS]
         return f"'{term}' is not a kind of account.{did_you_mean(term, known)}"
     if (accounts["kind"] == "other").all():
-        return f"No account matches '{term}': these accounts have no kinds. {GIVE_KINDS}"
+        return f"No account matches '{term}': these accounts have no kinds. {give_kinds()}"
     return f"No account is of the kind '{term}'."

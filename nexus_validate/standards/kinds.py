@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from nexus_validate.model.accounts import KINDS
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.detection import standard_of
@@ -34,6 +35,6 @@ def with_kinds(sam: SAM, rules: Iterable[tuple[str, str, str]]) -> SAM:
         cases = (f"{code} ({kind})" for code, kind in found.loc[fixed, "kind"].items())
         raise InputError(
             f"The standard {standard.name} fixes the kind of {listing(cases)}. To give another, "
-            "add --standard generic."
+            f"add {option('--standard', 'generic')}."
         )
     return sam.with_accounts(accounts)

@@ -57,7 +57,7 @@ def test_type_ii_counts_the_wages_that_final_demand_pays(tmp_path):
 
 def test_type_ii_says_what_it_needs_and_warns_of_spending_above_income(tmp_path):
     plain = io_table(tmp_path, ",a,Final demand\na,10,90\nValue added,90,\n")
-    with pytest.raises(nv.InputError, match="--income, among Value added"):
+    with pytest.raises(nv.InputError, match="income=, among Value added"):
         nv.multipliers(plain, closure=nv.Closure(type_ii=True))
     result = nv.multipliers(io_table(tmp_path), closure=nv.Closure(income="Operating surplus"))
     assert "spend 1.778 times the income" in said(result)

@@ -120,7 +120,7 @@ def test_an_account_that_never_pays_leaves_its_payer_undefined_too():
 
 def test_a_sam_from_which_nothing_leaks_is_refused():
     frame = pd.DataFrame([[1, 2, 4], [3, 1, 3], [3, 4, 2]], list("abc"), list("abc"))
-    with pytest.raises(nv.DataError, match=r"Nothing leaks from a, b and c.*--exogenous"):
+    with pytest.raises(nv.DataError, match=r"Nothing leaks from a, b and c.*exogenous="):
         nv.multipliers(nv.SAM.from_frame(frame))
 
 

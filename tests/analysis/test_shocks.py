@@ -69,7 +69,7 @@ def test_a_change_to_a_constrained_account_is_in_its_supply():
         ({"comm": 1}, None, nv.InputError, "Did you mean com"),
         ({"com,gov": 1}, None, nv.InputError, "mix endogenous"),
         ({"com": 1}, "hhd", nv.InputError, "exogenous accounts, not hhd"),
-        ({"gov": "5%"}, "row", nv.InputError, "--from cannot apply to gov"),
+        ({"gov": "5%"}, "row", nv.InputError, "payer= cannot apply to gov"),
         ({"act": "5%"}, None, nv.DataError, "nothing to act on.*Give an amount"),
     ],
 )
@@ -98,7 +98,7 @@ def test_all_prices_rise_alike_when_all_exogenous_costs_do():
 
 
 def test_spending_that_reaches_no_endogenous_account_is_refused():
-    with pytest.raises(nv.DataError, match=r"stax reaches no endogenous account.*--prices"):
+    with pytest.raises(nv.DataError, match=r"stax reaches no endogenous account.*price_shock"):
         nv.shock(small_sam(), {"stax": "10%"})
 
 

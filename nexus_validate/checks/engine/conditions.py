@@ -30,8 +30,8 @@ class Condition:
     `fails` marks the lines that break the rule. `describe` words one of them, which it gets as a
     named tuple with the further fields `account` (the name of `row`) and `payer` (of `column`).
     Lines that agree in the columns `by` are grouped, and `summarise` words such a group, which it
-    gets with the largest `value` first. `explain` adds a sentence that a group needs only once.
-    `severity` is for a case milder than its rule.
+    gets with the largest `value` first. `explain` adds a sentence that a group needs only once,
+    and `advise` says what to do. `severity` is for a case milder than its rule.
     """
 
     rule: Rule
@@ -39,6 +39,7 @@ class Condition:
     describe: Callable[[Any], str]
     summarise: Callable[[pd.DataFrame], str]
     explain: Callable[[Any], str] = lambda case: ""
+    advise: Callable[[Any], str] = lambda case: ""
     by: tuple[str, ...] = ()
     severity: Severity | None = None
 

@@ -39,14 +39,17 @@ def grouped(sam: SAM, found: Failures, waiving: Waiving) -> list[Finding]:
             summary = condition.summarise(group)
             head = replace(members[0], message=summary, members=members, count=len(group))
             pairs = [(head, pairs[0][1])]
-        findings.extend(replace(f, message=f"{f.message} {why}".strip()) for f, why in pairs)
+        findings.extend(
+            replace(f, message=f"{f.message} {why}".strip(), advice=advice)
+            for f, (why, advice) in pairs
+        )
     return findings
 
 
 def _worded(
     sam: SAM, condition: Condition, cases: pd.DataFrame, waiving: Waiving
-) -> Iterator[tuple[Finding, str]]:
-    """Yield each case as a finding, and the sentence that explains it."""
+) -> Iterator[tuple[Finding, tuple[str, str]]]:
+    """Yield each case as a finding, with the explanation and advice that a group needs once."""
     cases = cases.astype({side: object for side in ("row", "column") if side in cases})
     spots = _places(sam, cases)
     cases = cases.assign(
@@ -67,7 +70,7 @@ def _worded(
             value=float(case.value),
             waived=waiving.waivers[case.waiver].reason if case.waiver >= 0 else None,
         )
-        yield finding, condition.explain(case)
+        yield finding, (condition.explain(case), condition.advise(case))
 
 
 def account_names(sam: SAM, codes: pd.Series[str]) -> list[str]:

@@ -13,25 +13,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from nexus_validate.checks.registry import rule_named
 from nexus_validate.model.accounts import account_table
 from nexus_validate.model.cells import positions
-from nexus_validate.model.errors import InputError
 from nexus_validate.model.findings import Finding, Waiver
-from nexus_validate.model.rule import Rule
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import select
-
-UNUSED_WAIVER = Rule(
-    name="unused-waiver",
-    severity="warning",
-    meaning="A waiver excuses nothing in the tables that it applies to.",
-    why="Either its block is mistyped, or the fault has been mended and the waiver would hide "
-    "its return.",
-    mend="Correct the waiver's rule and block, or delete it. If it is meant for a table that was "
-    "not checked this time, name that table in its `files`.",
-)
-RULES = (UNUSED_WAIVER,)
 
 
 class Waiving:
@@ -84,20 +70,3 @@ class Waiving:
             chosen = np.append(select(accounts, selector, required=False), False)
             inside &= chosen[positions(accounts.index, codes)]
         return inside
-
-
-def unused_waiver(waiver: Waiver, sam: SAM | None = None, file: str | None = None) -> Finding:
-    """Say that a waiver excused nothing, and whether its rule or a selector is the cause."""
-    hint = ""
-    try:
-        if not rule_named(waiver.rule).waivable:
-            hint = " That rule cannot be waived."
-        elif sam is not None:
-            sam.block(waiver.rows, waiver.columns)
-    except InputError as error:
-        hint = f" {error}"
-    return UNUSED_WAIVER.finding(
-        f"The waiver of {waiver.rule} in rows {waiver.rows}, columns {waiver.columns} "
-        f"excuses nothing.{hint}",
-        file=file,
-    )

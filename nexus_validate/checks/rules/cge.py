@@ -13,7 +13,8 @@ from nexus_validate.checks.engine.conditions import Condition, Failures, failure
 from nexus_validate.checks.engine.findings import grouped
 from nexus_validate.checks.engine.waivers import Waiving
 from nexus_validate.checks.rules import cge_calibration as facts_of
-from nexus_validate.model.accounts import GIVE_KINDS
+from nexus_validate.model.accounts import give_kinds
+from nexus_validate.model.advice import option, spelt
 from nexus_validate.model.cells import cell_names
 from nexus_validate.model.errors import listing
 from nexus_validate.model.findings import Finding, Severity
@@ -30,21 +31,26 @@ def _rule(name: str, severity: Severity, meaning: str, why: str, mend: str, *cur
     return Rule(name=name, severity=severity, meaning=meaning, why=why, mend=mend)
 
 
+def _prepare(*cures: str) -> str:
+    named = option("--cure", list(cures))
+    return spelt(command=f"prepare {named}", python=f"prepare(sam, {named})")
+
+
 def _condition(
     rule: Rule,
     fails: Callable[[pd.DataFrame], pd.Series[bool]],
     describe: Callable[[Any], str],
     plural: str,
-    advice: str | None = None,
+    advice: Callable[[], str] | None = None,
 ) -> Condition:
     def summarise(cases: pd.DataFrame) -> str:
         named = cell_names(cases) if "column" in cases else listing(cases["row"].unique())
         return f"{len(cases):,} {plural}: {named}."
 
-    advice = advice or f"Cure: prepare --cure {','.join(CURES[rule.name])}."
-    return Condition(
-        rule=rule, fails=fails, describe=describe, summarise=summarise, explain=lambda _: advice
-    )
+    def advise(_: Any) -> str:
+        return advice() if advice else f"Cure: {_prepare(*CURES[rule.name])}."
+
+    return Condition(rule=rule, fails=fails, describe=describe, summarise=summarise, advise=advise)
 
 
 def _excess(case: Any) -> str:
@@ -93,7 +99,7 @@ TRADE = (
         lambda facts: (facts["domestic"] == 0) & (facts["output"] > 0),
         lambda case: f"{case.account} exports all of its marketed output of {amount(case.output)}.",
         "commodities export all of their marketed output",
-        "Cure, if it is also imported: prepare --cure domestic-sales.",
+        lambda: f"Cure, if it is also imported: {_prepare('domestic-sales')}.",
     ),
 )
 
@@ -190,7 +196,7 @@ CELLS = (
         lambda facts: facts["outside"],
         _payment,
         "flows of activities and commodities have no place in the model",
-        "IFPRI's standard model has no such flow, and no cure moves it.",
+        lambda: "IFPRI's standard model has no such flow, and no cure moves it.",
     ),
     _condition(
         _rule(
@@ -274,7 +280,7 @@ PRECISION = _condition(
     lambda facts: ~facts["trusted"],
     lambda case: f"{doubt(case._replace(value=case.reads))}.",
     "rates are left in doubt by rounding, in these accounts",
-    "`rates` gives the ranges.",
+    lambda: "`rates` gives the ranges.",
 )
 
 UNCHECKED = _rule(
@@ -282,7 +288,8 @@ UNCHECKED = _rule(
     "warning",
     "The kind of some account is not known, so most of a model's rules could not run.",
     "They ask about activities, commodities, factors and taxes.",
-    GIVE_KINDS,
+    "Give `--kinds` a table with the header `code,kind` and lines such as `a*,activity`, or try "
+    "`--standard nexus` if the codes are like IFPRI's.",
 )
 _NEED_KINDS = rules_of(*TRADE, *LEVIES, EXPECTED, *CELLS[:4], PRECISION)
 RULES = (*rules_of(*TRADE, *LEVIES, *ACCOUNTS, EXPECTED, *CELLS, PRECISION), UNCHECKED)
@@ -298,7 +305,10 @@ def cge_findings(sam: SAM, waiving: Waiving) -> tuple[list[Finding], dict[str, s
         unknown = sam.codes[sam.accounts["kind"] == "other"]
         said = f"Most rules for a CGE model could not run: no kind is known for {listing(unknown)}."
         skipped = {rule.name: "some accounts have no kinds" for rule in _NEED_KINDS}
-        return [UNCHECKED.finding(f"{said} {GIVE_KINDS}"), *_worded(sam, found, waiving)], skipped
+        return [
+            UNCHECKED.finding(said, advice=give_kinds()),
+            *_worded(sam, found, waiving),
+        ], skipped
     commodities = facts_of.commodity_facts(sam)
     lacking = facts_of.lacking_accounts(sam).rename(columns={"code": "row"})
     ranges = rates(sam).rename(columns={"value": "reads", "amount": "value"})

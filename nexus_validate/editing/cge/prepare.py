@@ -181,7 +181,7 @@ def _called_for(report: Report) -> set[str]:
 
 def _refusal(report: Report) -> DataError:
     errors: list[Finding] = [
-        replace(finding, message=f"{finding.rule}: {finding.message.partition(' Cure')[0]}")
+        replace(finding, message=f"{finding.rule}: {finding.summary}", advice="")
         for finding in report.findings
         if finding.standing == "error"
     ]

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import listing
 from nexus_validate.model.findings import Finding, Report, Verdicts
 from nexus_validate.model.wording import amount, counted, one_line
@@ -53,7 +54,9 @@ def circumstances(report: Report) -> list[str]:
     lines = [" ".join(part for part in first if isinstance(part, str))]
     errors = {finding.rule for finding in report.findings if finding.standing == "error"}
     if report.standard_from == "detected" and errors & {"unknown-account", "missing-account"}:
-        lines.append("If the table is not meant to follow it, give --standard generic.")
+        lines.append(
+            f"If the table is not meant to follow it, give {option('--standard', 'generic')}."
+        )
     lines += levels(report.coverage)
     return lines + [
         f"Skipped {listing(rules, 3)}: {reason}."

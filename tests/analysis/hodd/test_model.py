@@ -224,7 +224,7 @@ def test_the_layout_of_that_database_on_figures_of_our_own(tmp_path):
         for name, size in (("VA", 6), ("VA_Q15", 4), ("EMP", 1))
     ]
     (tmp_path / "etd.csv").write_text("\n".join([f"country,var,year,{sectors}", *lines]))
-    with pytest.raises(nv.InputError, match="Choose one with --country"):
+    with pytest.raises(nv.InputError, match="Choose one with country="):
         nv.read_series(tmp_path / "etd.csv")
     table = nv.read_series(tmp_path / "etd.csv", country="fictivia").attachments[0].table
     assert table.set_index("series")["value"][["VI", "LS", "PG"]].tolist() == [16, 6, 1.5]

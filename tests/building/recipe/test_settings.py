@@ -144,5 +144,5 @@ def test_faulty_detail(changes, message, tmp_path):
 def test_a_prior_that_cannot_balance_says_how_to_see_it(tmp_path):
     # cfood is made, and nobody buys it.
     use = USE.replace("Food,10,50,40,250,,40,70,460\n", "")
-    with pytest.raises(nv.InfeasibleError, match=r"(?s)cfood.*--stage prior"):
+    with pytest.raises(nv.InfeasibleError, match=r"(?s)cfood.*stage=.prior"):
         nv.build(detailed(tmp_path, use=use))
