@@ -3,25 +3,27 @@
 from __future__ import annotations
 
 import os
-import tomllib
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
-from typing import Any, TypeVar
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, Field
 
 from nexus_validate.checks.engine.tolerance import Tolerance
 from nexus_validate.checks.registry import rule_named
-from nexus_validate.model.errors import InputError, did_you_mean, listing
+from nexus_validate.model.errors import InputError
 from nexus_validate.model.findings import Waiver
 from nexus_validate.model.lineage import LEVELS
 from nexus_validate.model.selectors import selector_text
+from nexus_validate.model.toml_file import TomlFile, read_toml
+from nexus_validate.model.toml_settings import STRICT_TABLE, Texts, one_of, validated
 from nexus_validate.standards.loading import load_standard, standard_names
 
 SETTINGS_FILE = "nexus-validate.toml"
 PURPOSES = ("cge",)
 _SEVERITIES = ("error", "warning", "note", "off")
-_T = TypeVar("_T")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +57,58 @@ class CheckSettings:
         return self.purpose is None and waiver.rule in CURES
 
 
-_KEYS = tuple(f.name.replace("_", "-") for f in fields(CheckSettings) if f.name != "waivers")
+def _filled(value: str | list[str]) -> str | list[str]:
+    if not (value.strip() if isinstance(value, str) else value):
+        raise ValueError("is missing.")
+    return value
+
+
+_Selector = Annotated[
+    str | list[str], AfterValidator(_filled), Field(description="text in quotes, or a list of such")
+]
+
+
+class _Keys(BaseModel):
+    """The keys of a file that become `CheckSettings`, under the same names."""
+
+    model_config = STRICT_TABLE
+
+    standard: str | None = None
+    tolerance: int | float | str | None = Field(
+        None, description='a number, or text such as "0.1%"'
+    )
+    strict: bool | None = None
+    purpose: Annotated[str, one_of(PURPOSES)] | None = None
+    least_level: Annotated[str, one_of(LEVELS)] | None = None
+    severities: dict[str, Annotated[str, one_of(_SEVERITIES)]] = {}
+    controls: str | None = None
+    kinds: str | None = None
+    sheet: str | None = None
+    range: str | None = None
+    symbol: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    year: int | None = None
+
+
+class _Override(_Keys):
+    files: _Selector
+
+
+class _Waiver(BaseModel):
+    model_config = STRICT_TABLE
+
+    rule: str
+    rows: _Selector = "*"
+    columns: _Selector = "*"
+    reason: Annotated[str, AfterValidator(_filled)]
+    files: Texts = []
+
+
+class _Top(_Keys):
+    exclude: Texts = []
+    overrides: list[_Override] = []
+    waivers: list[_Waiver] = []
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -130,138 +183,64 @@ def read_settings(path: Path | None) -> SettingsFile:
     """Read a settings file, refusing any key, rule or value that it cannot act on."""
     if path is None:
         return SettingsFile()
-    given = _section(path)
-    if given is None:
+    file = _section(path)
+    if file is None:
         raise InputError(f"{path} has no table [tool.nexus-validate].")
-    top = _Section(given, path, "", (*_KEYS, "exclude", "overrides", "waivers"))
+    top = validated(file, _Top)
     return SettingsFile(
         path=path,
-        common=CheckSettings(**top.values()),
-        exclude=top.texts("exclude"),
+        common=CheckSettings(**_values(top, file, path.parent)),
+        exclude=tuple(top.exclude),
         overrides=tuple(
-            (override.texts("files", required=True), override.values())
-            for override in top.sections("overrides", ("files", *_KEYS))
+            (
+                (override.files,) if isinstance(override.files, str) else tuple(override.files),
+                _values(override, file, path.parent, "overrides", number),
+            )
+            for number, override in enumerate(top.overrides)
         ),
         waivers=tuple(
-            (waiver.texts("files"), waiver.waiver())
-            for waiver in top.sections("waivers", ("rule", "rows", "columns", "reason", "files"))
+            (tuple(waiver.files), _waiver(waiver, file, number))
+            for number, waiver in enumerate(top.waivers)
         ),
     )
 
 
-def _section(path: Path) -> Any:
-    try:
-        document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except OSError as error:
-        raise InputError(f"The settings {path} cannot be read: {error.strerror}.") from error
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}.") from error
-    tool = document.get("tool")
+def _section(path: Path) -> TomlFile | None:
+    file = read_toml(path)
+    tool = file.values.get("tool")
     if isinstance(tool, dict) and "nexus-validate" in tool:
-        return tool["nexus-validate"]
-    return None if path.name == "pyproject.toml" else document
+        return file.within("tool", "nexus-validate")
+    return None if path.name == "pyproject.toml" else file
 
 
-class _Section:
-    """One table of a settings file, whose errors say where they are."""
+def _values(given: _Keys, file: TomlFile, home: Path, *table: str | int) -> dict[str, Any]:
+    """Return the fields of `CheckSettings` that one table of the file gives."""
+    values = {name: getattr(given, name) for name in _Keys.model_fields}
+    for key in ("controls", "kinds"):
+        values[key] = home / values[key] if values[key] else None
+    if (name := given.standard) is not None:
+        own = name not in standard_names() and os.path.isdir(home / name)  # noqa: PTH112
+        with file.at(*table, "standard"):
+            values["standard"] = load_standard(home / name if own else name).reference
+    if given.tolerance is not None:
+        with file.at(*table, "tolerance"):
+            values["tolerance"] = Tolerance.parse(given.tolerance)
+    for rule in given.severities:
+        with file.at(*table, "severities", rule):
+            _check_waivable(rule)
+    return {name: value for name, value in values.items() if value is not None}
 
-    def __init__(self, given: Any, path: Path, name: str, keys: tuple[str, ...]) -> None:
-        self._given, self._path, self._where = given, path, f"{path}{name}"
-        if not isinstance(given, dict):
-            raise self._error("expected a table of settings.")
-        for key in given.keys() - keys:
-            hint = did_you_mean(key, keys) or f" The keys here are {listing(keys, len(keys))}."
-            raise self._error(f"'{key}' is not a setting.{hint}")
 
-    def _error(self, message: str) -> InputError:
-        return InputError(f"{self._where}: {message}")
+def _waiver(given: _Waiver, file: TomlFile, number: int) -> Waiver:
+    with file.at("waivers", number, "rule"):
+        _check_waivable(given.rule)
+    rows, columns = (
+        terms if isinstance(terms, str) else selector_text(terms)
+        for terms in (given.rows, given.columns)
+    )
+    return Waiver(rule=given.rule, reason=given.reason, rows=rows, columns=columns)
 
-    def _get(self, key: str, types: tuple[type, ...], wanted: str, required: bool = False) -> Any:
-        value = self._given.get(key)
-        if required and not (value.strip() if isinstance(value, str) else value):
-            raise self._error(f"'{key}' is missing.")
-        if value is not None and type(value) not in types:
-            raise self._error(f"'{key}' must be {wanted}.")
-        return value
 
-    def text(self, key: str, required: bool = False) -> str | None:
-        text: str | None = self._get(key, (str,), "text in quotes", required)
-        return text
-
-    def texts(self, key: str, required: bool = False) -> tuple[str, ...]:
-        wanted = "text in quotes, or a list of such"
-        value = self._get(key, (str, list), wanted, required)
-        items = [value] if isinstance(value, str) else value
-        if not all(isinstance(item, str) for item in items or ()):
-            raise self._error(f"'{key}' must be {wanted}.")
-        return tuple(items or ())
-
-    def sections(self, key: str, keys: tuple[str, ...]) -> list[_Section]:
-        tables = self._get(key, (list,), f"written as [[{key}]], with double brackets") or []
-        return [
-            _Section(table, self._path, f", {key[:-1]} {number}", keys)
-            for number, table in enumerate(tables, 1)
-        ]
-
-    def values(self) -> dict[str, Any]:
-        """Return the fields of `Settings` that are given here."""
-        controls, home = self.text("controls"), self._path.parent
-        values = {
-            "standard": self._standard(),
-            "tolerance": self._tolerance(),
-            "strict": self._get("strict", (bool,), "true or false"),
-            "purpose": self._choice("purpose", self.text("purpose"), PURPOSES),
-            "least_level": self._choice("least-level", self.text("least-level"), LEVELS),
-            "severities": self._severities(),
-            "controls": home / controls if controls else None,
-            "kinds": home / kinds if (kinds := self.text("kinds")) else None,
-            "year": self._get("year", (int,), "a whole number"),
-            **{key: self.text(key) for key in ("sheet", "range", "symbol", "decimal", "encoding")},
-        }
-        return {name: value for name, value in values.items() if value is not None}
-
-    def waiver(self) -> Waiver:
-        rows, columns = (self._selector(side) for side in ("rows", "columns"))
-        rule = self._rule(str(self.text("rule", required=True)))
-        return Waiver(rule=rule, reason=str(self.text("reason", True)), rows=rows, columns=columns)
-
-    def _selector(self, side: str) -> str:
-        if side not in self._given:
-            return "*"
-        terms = self.texts(side, required=True)
-        return terms[0] if isinstance(self._given[side], str) else selector_text(terms)
-
-    def _placed(self, convert: Callable[[Any], _T], given: Any) -> _T:
-        try:
-            return convert(given)
-        except InputError as error:
-            raise self._error(str(error)) from error
-
-    def _standard(self) -> str | None:
-        name = self.text("standard")
-        if name is None:
-            return None
-        folder = self._path.parent / name
-        own = name not in standard_names() and os.path.isdir(folder)  # noqa: PTH112
-        return self._placed(load_standard, folder if own else name).reference
-
-    def _tolerance(self) -> Tolerance | None:
-        given = self._get("tolerance", (int, float, str), 'a number, or text such as "0.1%"')
-        return None if given is None else self._placed(Tolerance.parse, given)
-
-    def _severities(self) -> dict[str, str]:
-        given = self._get("severities", (dict,), "a table of rule = severity") or {}
-        return {
-            self._rule(rule): self._choice(rule, severity, _SEVERITIES)
-            for rule, severity in given.items()
-        }
-
-    def _choice(self, key: str, value: Any, choices: tuple[str, ...]) -> Any:
-        if value is not None and value not in choices:
-            raise self._error(f"'{key}' is '{value}', which is none of {listing(choices)}.")
-        return value
-
-    def _rule(self, name: str) -> str:
-        if not self._placed(rule_named, name).waivable:
-            raise self._error(f"the rule {name} cannot be waived or softened.")
-        return name
+def _check_waivable(rule: str) -> None:
+    if not rule_named(rule).waivable:
+        raise InputError(f"the rule {rule} cannot be waived or softened.")

@@ -4,138 +4,72 @@ from __future__ import annotations
 
 import csv
 import io
-import tomllib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, get_args, get_type_hints
+from typing import Any
 
 from nexus_validate.model.accounts import KINDS
 from nexus_validate.model.errors import InputError, did_you_mean, listing
-from nexus_validate.model.lineage import Source
-from nexus_validate.standards.standard import NEGATIVES
+from nexus_validate.model.toml_file import TomlFile, read_text, read_toml
 
 # Every file that a standard can have. A package carries these, and no others.
 FILES = ("standard.toml", "entries.toml", "sources.toml", "accounts.csv", "sectors.csv")
 
-SOURCE_KINDS: tuple[str, ...] = get_args(get_type_hints(Source)["kind"])
-
-_LARGEST = 20_000_000
-
-# The shape of a declaration. A type is itself, a set holds the allowed words, a list holds the
-# shape of its items, a tuple holds alternatives, and a dict holds keys: `!` marks a required one,
-# and `*` stands for any.
-_TEXTS = [str]
-_BLOCK = {
-    "rows": str,
-    "columns": str,
-    "negative": set(NEGATIVES),
-    "sources": (_TEXTS, {"*": _TEXTS}),
-    "codes": {"*": _TEXTS},
-}
-_SOURCE = {
-    **dict.fromkeys(("id!", "title!", "producer", "url", "doi", "citation", "note"), str),
-    "kind": set(SOURCE_KINDS),
-    "year": int,
-    "classification": str,
-}
-_PATTERN = {
-    "codes": _TEXTS,
-    "labels": _TEXTS,
-    "side": {"rows", "columns", "both"},
-    "kind": set(KINDS),
-    "known": bool,
-}
-_STANDARD = {
-    **dict.fromkeys(("name", "title", "description", "citation"), str),
-    **dict.fromkeys(("own_accounts", "all_optional", "variants"), bool),
-    "kind": {"sam", "io"},
-    "extends": (str, _TEXTS),
-    "required": _TEXTS,
-    "suffixes": {"*": str},
-    "sector_accounts": [{"prefix!": str, "kind!": set(KINDS), "label": str}],
-    "patterns": [_PATTERN],
-    "entries": [{"number!": int, "name": str, "method": str, "blocks": [_BLOCK], **_BLOCK}],
-    "drop_entries": [int],
-    "sources": [_SOURCE],
-    "choices": [{"place!": str, "problem!": str, "choice!": str}],
-    "detect": {"rank!": int, "listed": float},
-}
 _COLUMNS = {
     "accounts.csv": ("code", "label", "kind", "use", "sector", "group", "merges"),
     "sectors.csv": ("code", "label", "group", "merges"),
 }
 _WORDS = {"kind": KINDS, "use": ("required", "optional", "accepted")}
-_NAMES = {str: "text in quotes", int: "a whole number", float: "a number", bool: "true or false"}
 
 
-def declaration(folder: Path) -> dict[str, Any]:
-    """Return what a folder's TOML files declare, with its `accounts` and `sectors` tables."""
-    declared: dict[str, Any] = {}
-    for name in FILES:
-        path = folder / name
-        if name in _COLUMNS:
-            declared[path.stem] = _lines(path) if path.exists() else []
-        elif path.exists():
-            for key, value in _settings(path).items():
-                if key in declared and key not in ("entries", "sources"):
-                    raise InputError(f"{path}: '{key}' is already set in another file.")
-                declared[key] = declared[key] + value if key in declared else value
-    return declared
+@dataclass(frozen=True)
+class Declaration:
+    """What a folder declares, with its `accounts` and `sectors` tables, and where it does so."""
+
+    folder: Path
+    values: dict[str, Any] = field(default_factory=dict)
+    files: list[TomlFile] = field(default_factory=list)
+
+    def place(self, key: str, **item: object) -> str:
+        """Return the file and line of a key, or of the last of its tables that holds `item`."""
+        for file in reversed(self.files):
+            if key in file.values and not item:
+                return file.place(key, table="")
+            for number, table in reversed(list(enumerate(file.values.get(key, ())))):
+                if item.items() <= table.items():
+                    return file.place(key, number, table="")
+        return str(self.folder)
 
 
-def _text(path: Path) -> str:
-    try:
-        if not path.is_file() or path.stat().st_size > _LARGEST:
-            raise InputError(f"{path} is not a file of under {_LARGEST // 10**6} MB.")
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
-    try:
-        return content.decode(
-            "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        )
-    except UnicodeDecodeError:
-        # What Excel writes on Windows when asked for plain CSV.
-        return content.decode("cp1252", errors="replace")
+def declaration(folder: Path, *, trusted: bool = False) -> Declaration:
+    """Read a standard's folder.
+
+    The keys of a shipped standard are `trusted`: the tests check them, so that no command waits.
+    """
+    found = Declaration(folder, {"accounts": [], "sectors": []})
+    for path in (folder / name for name in FILES if (folder / name).exists()):
+        if not path.is_file():
+            raise InputError(f"{path} is not a file.")
+        if path.name in _COLUMNS:
+            found.values[path.stem] = _lines(path)
+            continue
+        file = read_toml(path)
+        if not trusted:
+            _check_keys(file)
+        found.files.append(file)
+        for key, value in file.values.items():
+            if key in found.values and key not in ("entries", "sources"):
+                raise InputError(f"{file.place(key)}: '{key}' is already set in another file.")
+            found.values[key] = found.values[key] + value if key in found.values else value
+    return found
 
 
-def _settings(path: Path) -> dict[str, Any]:
-    try:
-        settings = tomllib.loads(_text(path))
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}.") from error
-    _conform(settings, _STANDARD, str(path))
-    return settings
+def _check_keys(file: TomlFile) -> None:
+    from nexus_validate.model.toml_settings import validated
+    from nexus_validate.standards.declared_keys import DeclaredKeys
 
-
-def _conform(value: object, shape: Any, place: str) -> None:
-    if isinstance(shape, tuple):
-        shape = next((one for one in shape if isinstance(value, type(one))), shape[0])
-    if isinstance(shape, dict):
-        if not isinstance(value, dict):
-            raise InputError(f"{place} must be a table of keys and values.")
-        _conform_keys(value, shape, place)
-    elif isinstance(shape, list):
-        if not isinstance(value, list):
-            raise InputError(f"{place} must be a list, in square brackets.")
-        for number, item in enumerate(value, 1):
-            _conform(item, shape[0], f"{place}, item {number}")
-    elif isinstance(shape, set):
-        _one_of(value, sorted(shape), place)
-    elif type(value) is not shape and (shape, type(value)) != (float, int):
-        raise InputError(f"{place} must be {_NAMES[shape]}, not {value!r}.")
-
-
-def _conform_keys(value: Mapping[str, object], shape: Mapping[str, Any], place: str) -> None:
-    shapes = {key.rstrip("!"): inner for key, inner in shape.items()}
-    for key, item in value.items():
-        if key not in shapes and "*" not in shapes:
-            hint = did_you_mean(key, shapes) or f" The keys are {listing(shapes, 20)}."
-            raise InputError(f"{place}: '{key}' is not a key here.{hint}")
-        _conform(item, shapes.get(key, shapes.get("*")), f"{place}: {key}")
-    for key in shape:
-        if key.endswith("!") and key[:-1] not in value:
-            raise InputError(f"{place} lacks '{key[:-1]}'.")
+    validated(file, DeclaredKeys)
 
 
 def _one_of(value: object, words: Collection[str], place: str) -> None:
@@ -145,7 +79,7 @@ def _one_of(value: object, words: Collection[str], place: str) -> None:
 
 
 def _lines(path: Path) -> list[dict[str, str]]:
-    text, columns = _text(path), _COLUMNS[path.name]
+    text, columns = read_text(path), _COLUMNS[path.name]
     delimiter = max(",;\t", key=text.partition("\n")[0].count)
     try:
         header, *rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)) or [[]]

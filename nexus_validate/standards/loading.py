@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
@@ -15,7 +16,7 @@ from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.lineage import Source
 from nexus_validate.model.selectors import selector_terms
 from nexus_validate.model.shipped import shipped
-from nexus_validate.standards.declarations import FILES, declaration
+from nexus_validate.standards.declarations import FILES, Declaration, declaration
 from nexus_validate.standards.standard import (
     Account,
     Block,
@@ -63,52 +64,56 @@ def _shipped() -> Path:
 
 @cache
 def _named(name: str) -> Standard:
-    return _standard(_shipped_declaration(name), _shipped() / name, own=False)
+    return _standard(*_shipped_declaration(name), own=False)
 
 
 @cache
-def _shipped_declaration(name: str) -> dict[str, Any]:
-    return _resolved(_shipped() / name)
+def _shipped_declaration(name: str) -> tuple[dict[str, Any], Declaration]:
+    found = declaration(_shipped() / name, trusted=True)
+    return _resolved(found), found
 
 
 @lru_cache(maxsize=16)
 def _own(folder: Path, _stamps: object) -> Standard:
     """Load a user's standard. The stamps of its files make an edit load it afresh."""
-    return _standard(_resolved(folder), folder, own=True)
+    found = declaration(folder)
+    return _standard(_resolved(found), found, own=True)
 
 
-def _resolved(folder: Path) -> dict[str, Any]:
+def _resolved(found: Declaration) -> dict[str, Any]:
     """Lay a folder's declaration over those that it extends."""
-    own = declaration(folder)
+    own, folder = found.values, found.folder
     merged: dict[str, Any] = {"accounts": {}, "entries": {}, "sources": {}}
     names = own.get("extends", [])
     for name in [names] if isinstance(names, str) else names:
         if name not in standard_names():
             raise InputError(
-                f"{folder / 'standard.toml'} extends '{name}', which is not a shipped standard."
-                f"{did_you_mean(name, standard_names())}"
+                f"{found.place('extends')}: it extends '{name}', which is not a shipped "
+                f"standard.{did_you_mean(name, standard_names())}"
             )
-        parent = _shipped_declaration(name)
+        parent, _ = _shipped_declaration(name)
         merged |= {key: parent[key] for key in _INHERITED if key in parent}
         for key in ("entries", "sources", *([] if own.get("own_accounts") else ["accounts"])):
             merged[key] = merged[key] | parent[key]
     merged |= {key: own[key] for key in own.keys() - {"accounts", "entries", "sources"}}
     merged["accounts"] = _accounts(merged, own, folder)
-    merged["sources"] |= _by("id", own.get("sources", []), folder)
-    for number, entry in _by("number", own.get("entries", []), folder).items():
+    merged["sources"] |= _by("id", "sources", found)
+    for number, entry in _by("number", "entries", found).items():
         merged["entries"][number] = merged["entries"].get(number, {}) | entry
     for number in own.get("drop_entries", []):
         if merged["entries"].pop(number, None) is None:
-            raise InputError(f"{folder}: drop_entries names entry {number}, which is not there.")
+            place = found.place("drop_entries")
+            raise InputError(f"{place}: drop_entries names entry {number}, which is not there.")
     return merged
 
 
-def _by(key: str, items: Iterable[dict[str, Any]], folder: Path) -> dict[Any, dict[str, Any]]:
-    found: dict[Any, dict[str, Any]] = {}
-    for item in items:
-        if found.setdefault(item[key], item) is not item:
-            raise InputError(f"{folder}: the {key} {item[key]} is declared twice.")
-    return found
+def _by(key: str, tables: str, found: Declaration) -> dict[Any, dict[str, Any]]:
+    items: dict[Any, dict[str, Any]] = {}
+    for item in found.values.get(tables, []):
+        if items.setdefault(item[key], item) is not item:
+            place = found.place(tables, **{key: item[key]})
+            raise InputError(f"{place}: the {key} {item[key]} is declared twice.")
+    return items
 
 
 def _accounts(
@@ -137,7 +142,8 @@ def _accounts(
     return accounts
 
 
-def _standard(declared: Mapping[str, Any], folder: Path, *, own: bool) -> Standard:
+def _standard(declared: Mapping[str, Any], found: Declaration, *, own: bool) -> Standard:
+    folder = found.folder
     accounts = tuple(
         Account(
             code=line["code"],
@@ -159,9 +165,13 @@ def _standard(declared: Mapping[str, Any], folder: Path, *, own: bool) -> Standa
             f"{folder} declares no accounts. Add accounts.csv, or set extends in standard.toml."
         )
     required = [*declared.get("required", []), *(a.code for a in accounts if a.use == "required")]
-    _check_kinds(",".join(required), f"{folder}: required")
+    with _about(found, "required"):
+        _check_kinds(",".join(required), "required")
     sources = declared["sources"]
-    entries = tuple(_entry(e, sources, folder) for _, e in sorted(declared["entries"].items()))
+    entries = []
+    for number, given in sorted(declared["entries"].items()):
+        with _about(found, "entries", number=number):
+            entries.append(_entry(given, sources))
     used = {source for entry in entries for source in entry.sources}
     name = declared.get("name", folder.name)
     standard = Standard(
@@ -177,7 +187,7 @@ def _standard(declared: Mapping[str, Any], folder: Path, *, own: bool) -> Standa
         variants=declared.get("variants", False),
         suffixes=declared.get("suffixes", {}),
         required=tuple(dict.fromkeys(required)),
-        entries=entries,
+        entries=tuple(entries),
         sources=tuple(
             Source(**{key: value for key, value in source.items() if key != "classification"})
             for source in sources.values()
@@ -191,12 +201,21 @@ def _standard(declared: Mapping[str, Any], folder: Path, *, own: bool) -> Standa
         choices=tuple(Choice(**choice) for choice in declared.get("choices", [])),
         detect=Detection(**declared["detect"]) if "detect" in declared else None,
     )
-    _check_codes(standard, folder)
+    _check_codes(standard, found)
     return standard
 
 
-def _entry(declared: Mapping[str, Any], sources: Iterable[str], folder: Path) -> Entry:
-    place = f"{folder}: entry {declared['number']}"
+@contextmanager
+def _about(found: Declaration, key: str, **item: object) -> Iterator[None]:
+    """Put the file and the line before any complaint. They are only looked for then."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{found.place(key, **item)}: {error}") from None
+
+
+def _entry(declared: Mapping[str, Any], sources: Iterable[str]) -> Entry:
+    place = f"entry {declared['number']}"
     if not 0 < declared["number"] < 10_000:
         raise InputError(f"{place} needs a number from 1 to 9999.")
     if lacking := [key for key in ("name", "rows", "columns") if not declared.get(key)]:
@@ -233,15 +252,16 @@ def _block(declared: Mapping[str, Any]) -> Block:
     )
 
 
-def _check_codes(standard: Standard, folder: Path) -> None:
+def _check_codes(standard: Standard, found: Declaration) -> None:
     """Refuse a code in an entry that no table can have."""
     for entry in standard.entries:
         terms = {term.lstrip("!") for term in selector_terms(pd.Index([]), entry.selectors)}
         codes = sorted(term for term in terms if not set(term) & set("@*?["))
         for code in codes:
             if not standard.classify([code])["known"].all():
+                place = found.place("entries", number=entry.number)
                 raise InputError(
-                    f"{folder}: entry {entry.number}: no account has the code '{code}'."
+                    f"{place}: entry {entry.number}: no account has the code '{code}'."
                     f"{did_you_mean(code, standard.suggested)}"
                 )
 

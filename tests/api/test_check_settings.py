@@ -116,9 +116,12 @@ def test_a_bare_file_cannot_dodge_the_least_level(repo):
         ('least-level = "high"', "none of figure"),
         ('[severities]\noutside-entry = "note"', "Did you mean outside-entries"),
         ('[severities]\npackage-hash = "off"', "cannot be waived"),
-        ('[[waivers]]\nrule = "rounded"\nreason = " "', "waiver 1: 'reason' is missing"),
+        (
+            '[[waivers]]\nrule = "rounded"\nreason = " "',
+            "line 3, [[waivers]] number 1: 'reason' is missing",
+        ),
         ('[waivers]\nrule = "rounded"', "double brackets"),
-        ("[[overrides]]\nstrict = true", "override 1: 'files' is missing"),
+        ("[[overrides]]\nstrict = true", "line 1, [[overrides]] number 1: 'files' is missing"),
         ("strict = ", "not valid TOML"),
     ],
 )

@@ -34,7 +34,7 @@ FAULTS = {
     '[[controls]]\nname = "gdp"\nsource = { year = 2020 }': "source: 'title' is missing",
     "[totals]": "give 'values', a 'file' or an 'error'",
     "[totals]\nvalues = { cmaize = 5 }": "no account has the code 'cmaize'",
-    '[totals]\nvalues = { cmaiz = "5" }': "cmaiz has no finite number",
+    '[totals]\nvalues = { cmaiz = "5" }': "no commas, and cmaiz is not",
     "[totals]\nrows = { gov = 5 }\ncolumns = { gov = 6 }": "totals of gov differ",
     '[totals]\nfile = "absent.csv"': "absent.csv",
     'method = "gras"\n[totals]\nerror = 0.1': "gras meets its totals exactly",

@@ -93,10 +93,10 @@ ENTRY = '[[entries]]\nnumber = 1\nname = "A"\nrows = "firm"\n'
 @pytest.mark.parametrize(
     ("file", "text", "words"),
     [
-        ("standard.toml", "title = ", "standard.toml is not valid TOML"),
-        ("standard.toml", 'titel = "x"', "'titel' is not a key here. Did you mean title"),
+        ("standard.toml", "title = ", "standard.toml, line 1: this is not valid TOML"),
+        ("standard.toml", 'titel = "x"', "'titel' is not a setting. Did you mean title"),
         ("standard.toml", 'extends = "nexus42"', "Did you mean nexus-42"),
-        ("standard.toml", 'variants = "yes"', "variants must be true or false"),
+        ("standard.toml", 'variants = "yes"', "'variants' must be true or false"),
         ("standard.toml", "drop_entries = [9]", "entry 9, which is not there"),
         ("accounts.csv", "code,kind\nfirm,activty", "line 2: the kind cannot be 'activty'"),
         ("accounts.csv", "code\nfirm\nFirm", "line 3 repeats the code Firm"),

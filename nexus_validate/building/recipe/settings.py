@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import re
-import tomllib
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, Field
 
 from nexus_validate.building.problems import Problems, Spot
-from nexus_validate.model.errors import InputError, did_you_mean
+from nexus_validate.model.errors import InputError
+from nexus_validate.model.toml_file import TomlFile, read_toml
+from nexus_validate.model.toml_settings import STRICT_TABLE, SettingsError, Texts, validated
 
 RECIPE_FILE = "recipe.toml"
 UNITS = {"units": 1, "thousands": 1e3, "millions": 1e6, "billions": 1e9, "trillions": 1e12}
@@ -28,20 +27,20 @@ Absorber = Literal[
     "government-consumption",
     "value-added",
 ]
-Pair = Annotated[list[str], Field(min_length=2, max_length=2)]
-Names = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
+Pair = Annotated[
+    list[str],
+    Field(min_length=2, max_length=2, description='a row and a column, as in ["s-i", "ent"]'),
+]
 
 
 class _Section(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", strict=True, frozen=True, alias_generator=lambda n: n.replace("_", "-")
-    )
+    model_config = STRICT_TABLE
 
 
 class Location(_Section):
     """Where a table is, if not under its own name, and the source of lines that name none."""
 
-    file: Names = []
+    file: Texts = []
     sheet: str | None = None
     source: str = ""
 
@@ -79,8 +78,8 @@ class Spread(_Section):
     """The proxy or the base for one macro cell, or the side that it is spread over first."""
 
     cell: Pair
-    receipts_from: Names = []
-    payments_to: Names = []
+    receipts_from: Texts = []
+    payments_to: Texts = []
     first: Literal["rows", "columns"] | None = None
     reason: str | None = None
 
@@ -126,16 +125,16 @@ class Choices(_Section):
 
 @dataclass(frozen=True)
 class Recipe:
-    """The choices, with the folder that their files are in and the text that they came from."""
+    """The choices, with the folder that their files are in and the file that they came from."""
 
     folder: Path
     file: str
-    text: str
+    toml: TomlFile
     choices: Choices
 
     def spot(self, *keys: str | int) -> Spot:
         """Return the line of a key such as `("spread", 1, "cell")`, or of the nearest above it."""
-        return Spot(self.file, _line_of(self.text, keys))
+        return Spot(self.file, self.toml.line(*keys))
 
 
 def read_recipe(path: Path) -> Recipe:
@@ -143,62 +142,15 @@ def read_recipe(path: Path) -> Recipe:
     file = path / RECIPE_FILE if path.is_dir() else path
     if not file.is_file():
         raise InputError(f"There is no recipe at {file}. `nexus-validate init` starts one.")
+    toml, problems = read_toml(file), Problems()
     try:
-        text = file.read_text(encoding="utf-8-sig")
-        given = tomllib.loads(text)
-    except OSError as error:
-        raise InputError(f"{file} cannot be read: {error.strerror}.") from error
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise InputError(f"{file} is not a recipe in TOML: {error}.") from error
-    problems = Problems()
-    try:
-        choices = Choices.model_validate(given)
-    except ValidationError as error:
-        for fault in error.errors():
-            problems.add(Spot(file.name, _line_of(text, fault["loc"])), _worded(dict(fault)))
+        choices = validated(toml, Choices)
+    except SettingsError as error:
+        for fault in error.faults:
+            message = ": ".join(filter(None, (fault.table, fault.message)))
+            problems.add(Spot(file.name, toml.line(*fault.keys)), message)
     problems.raise_any(f"The recipe {path}", InputError)
-    return Recipe(file.parent, file.name, text, choices)
-
-
-_WANTED = {
-    "string_type": "text in quotes",
-    "int_type": "a whole number, without quotes",
-    "bool_type": "true or false",
-    "too_short": 'a row and a column, as in ["s-i", "ent"]',
-    "too_long": 'a row and a column, as in ["s-i", "ent"]',
-}
-
-
-def _worded(fault: dict[str, Any]) -> str:
-    key = next(part for part in reversed(fault["loc"]) if isinstance(part, str))
-    if fault["type"] == "extra_forbidden":
-        sections = (Choices, StatementSettings, ShareMatrix, Spread)
-        known = {n.replace("_", "-") for section in sections for n in section.model_fields}
-        within = f" under [{fault['loc'][0]}]" if len(fault["loc"]) > 1 else ""
-        above = " Put it above the first heading." if within and key in Choices.model_fields else ""
-        return f"'{key}' is not a setting{within}.{above or did_you_mean(key, known - {key})}"
-    if fault["type"] == "missing":
-        return f"[{fault['loc'][0]}] needs '{key}'."
-    if fault["type"] == "literal_error":
-        return f"'{key}' is '{fault['input']}', but must be {fault['ctx']['expected']}."
-    if fault["type"] == "list_type":
-        top = len(fault["loc"]) == 1
-        return f"'{key}' must be {f'headed [[{key}]]' if top else 'a list of texts in brackets'}."
-    return f"'{key}' must be {_WANTED.get(fault['type'], 'a section with keys under it')}."
-
-
-def _line_of(text: str, keys: tuple[str | int, ...]) -> int | None:
-    """Find a key's line. The TOML parser keeps no places."""
-    lines, found = text.splitlines(), -1
-    for key, after in pairwise([*keys, 0]):
-        if isinstance(key, int):
-            continue
-        name = rf"""["']?{re.escape(key)}["']?"""
-        pattern = re.compile(rf"\s*(\[+\s*([\w-]+\.)?{name}\s*\]|([^#]*[{{,]\s*)?{name}\s*=)")
-        hits = [n for n in range(max(found, 0), len(lines)) if pattern.match(lines[n])]
-        repeated = isinstance(after, int) and after < len(hits) and "[[" in lines[hits[0]]
-        found = hits[int(after) if repeated else 0] if hits else found
-    return found + 1 or None
+    return Recipe(file.parent, file.name, toml, choices)
 
 
 def is_recipe(path: Path) -> bool:
