@@ -157,7 +157,7 @@ def _refuse(
         what = (
             f"{name} cannot be applied, because of line{'s' * (len(lines) > 1)} {listing(lines)}."
         )
-    raise error(f"{what}{advice} Nothing was changed.", findings)
+    raise error(f"{what}{advice} Nothing was changed.", findings, stated=int(len(findings) == 1))
 
 
 def _sources(sam: SAM, texts: pd.Series[str]) -> dict[str, Source]:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from nexus_validate.formats.side_tables import read_table
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.lineage import Source
 from nexus_validate.model.metadata import Attachment, Metadata
@@ -75,7 +76,9 @@ def _one_country(table: pd.DataFrame, country: str | None, file: str) -> pd.Data
     found = list(table["country"].unique())
     if country is None:
         if len(found) > 1:
-            raise InputError(f"{file} holds {listing(found)}. Choose one with --country.")
+            raise InputError(
+                f"{file} holds {listing(found)}. Choose one with {option('--country')}."
+            )
         return table
     chosen = table["country"].str.casefold() == country.casefold()
     if not chosen.any():
