@@ -68,9 +68,8 @@ class TomlFile:
         """Return the file, the line and the table of a key, to begin a message with."""
         line = self.line(*keys)
         table = self.table(*keys) if table is None else table
-        return ", ".join(
-            filter(None, (str(self.path or "Settings"), line and f"line {line}", table))
-        )
+        parts = (str(self.path or "Settings"), f"line {line}" if line else "", table)
+        return ", ".join(filter(None, parts))
 
     @contextmanager
     def at(self, *keys: str | int) -> Iterator[None]:

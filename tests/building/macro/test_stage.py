@@ -193,7 +193,7 @@ def test_every_fault_is_told_at_once_with_its_file_and_line(refused):
         ({"end": '[residuals]\ngov = ["s-i", "ent"]'}, "is not in the row or column of gov"),
         ({"items": {"labour-value-added": 1200}}, "Private savings cannot be split"),
         ({"top": "yaer = 2020"}, "recipe.toml:2: 'yaer' is not a setting. Did you mean"),
-        ({"end": "year = 2020"}, "Put it above the first heading"),
+        ({"end": "year = 2020"}, "belongs at the top of the file"),
         ({"top": 'discrepancy = "errors"'}, "recipe.toml:2: 'discrepancy' is 'errors'"),
         ({"sources": "id,title\nna,A\ngfs,B\n"}, "No source in sources.csv has the id 'bop'"),
         ({"gfs": {"1111": "n/a"}}, "government-finance.csv:2:"),
