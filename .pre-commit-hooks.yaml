@@ -7,4 +7,4 @@
   entry: nexus-validate check
   args: ["."]
   pass_filenames: false
-  files: '(?i)(\.(csv|tsv|xls[xmb]?|ods|inc|gdx|har)|(^|/)(datapackage\.json|nexus-validate\.toml|pyproject\.toml))$'
+  files: '(?i)(\.(csv|tsv|xls[xmb]?|ods|inc|gms|gdx|har)|(^|/)(datapackage\.json|nexus-validate\.toml|pyproject\.toml))$'

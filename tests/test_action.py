@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from nexus_validate.formats.read import SUFFIXES
+from nexus_validate.formats.files.file_formats import BY_SUFFIX
 from tests.checks.tables import changed, save
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -87,7 +87,7 @@ def test_actionlint_accepts_the_workflow_and_the_action_that_it_uses():
 
 def test_the_hook_runs_when_a_table_changes_and_checks_the_repository(cli, tmp_path, monkeypatch):
     (hook,) = yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_text())
-    assert all(re.search(hook["files"], f"data/sam{suffix}") for suffix in SUFFIXES)
+    assert all(re.search(hook["files"], f"data/sam{suffix}") for suffix in BY_SUFFIX)
     assert not re.search(hook["files"], "README.md")
     monkeypatch.chdir(tmp_path)
     save(changed(("cmaiz", "afood", -620)), tmp_path / "data" / "sam.csv")

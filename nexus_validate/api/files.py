@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, TypedDict, Unpack
 
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, NexusWarning, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import counted
@@ -50,7 +51,7 @@ def read(
     if re.match(r"[A-Za-z][A-Za-z0-9+.-]+:[/\\]", str(path)) and not Path(path).exists():
         raise InputError(f"{path} is a URL. Nothing is fetched: download the file, and name it.")
     if is_package(Path(path)):
-        given = [f"--{name}" for name, value in options.items() if value is not None]
+        given = [option(f"--{name}") for name, value in options.items() if value is not None]
         if given:
             raise InputError(f"{path} is a package, so {listing(given)} cannot apply to it.")
         return given_kinds(with_standard(read_package(Path(path)), standard), kinds)
@@ -91,20 +92,21 @@ def write(sam: SAM, path: str | Path, *, layout: Literal["matrix", "long"] | Non
             )
         write_package(with_standard(sam), Path(path))
     else:
+        from nexus_validate.formats.files.file_formats import WRITTEN
         from nexus_validate.formats.write import write_file
 
         sam = with_standard(sam)
         standard = sam.metadata.standard if needs_stating(sam) else None
         stated = replace(sam, metadata=replace(sam.metadata, standard=standard))
         write_file(stated, Path(path), layout=layout)
-        untitled = layout == "long" and Path(path).suffix.lower() in (".csv", ".tsv")
+        untitled = layout == "long" and not WRITTEN[Path(path).suffix.lower()].has_title
         lost = untitled or standard not in standard_names()
         _warn_of_lost_verdict(sam, Path(path).name, standard if lost else None)
 
 
 def _warn_of_lost_verdict(sam: SAM, file: str, standard: str | None) -> None:
     """Say so where `check` needs something that only a package keeps."""
-    lost = [f"its standard (read it with --standard {standard})"] if standard else []
+    lost = [f"its standard (read it with {option('--standard', standard)})"] if standard else []
     if sam.waivers:
         lost.append(f"its {counted(len(sam.waivers), 'waiver')}")
     if lost:

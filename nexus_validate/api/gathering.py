@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from nexus_validate.formats.files.atomic import MANIFEST
-from nexus_validate.formats.read import SUFFIXES
+from nexus_validate.formats.files.file_formats import BY_SUFFIX
 from nexus_validate.formats.side_tables import read_table
 from nexus_validate.model.errors import NexusError
 from nexus_validate.packages.reading import is_package
@@ -40,7 +40,7 @@ def gathered(folder: Path, excluded: Callable[[Path], bool]) -> Iterator[tuple[P
         if excluded(path):
             yield path, "excluded in the settings"
         elif not os.path.isdir(path):  # noqa: PTH112
-            yield path, None if path.suffix.lower() in SUFFIXES else "not a format for tables"
+            yield path, None if path.suffix.lower() in BY_SUFFIX else "not a format for tables"
         elif is_package(path):
             yield path, None
         elif path.is_symlink():
@@ -49,6 +49,14 @@ def gathered(folder: Path, excluded: Callable[[Path], bool]) -> Iterator[tuple[P
             yield path, marked[0]
         else:
             yield from gathered(path, excluded)
+
+
+def why_no_table(path: Path) -> str | None:
+    """Return why a file in which no SAM was found may be passed over, if it may."""
+    suffix = path.suffix.lower()
+    if suffix in BY_SUFFIX[suffix].programs:
+        return "a program that declares no SAM"
+    return "a side table, not a SAM" if is_side_table(path) else None
 
 
 def is_side_table(path: Path) -> bool:

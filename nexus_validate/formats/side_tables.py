@@ -213,6 +213,6 @@ def _values(
     refuse_unreadable(grid, cells[np.isnan(values[cells])])
     for guess in guesses:
         if guess.severity == "warning":
-            said = guess.message.partition(" If that is wrong")[0]
-            warnings.warn(f"{grid.file}, {guess.address}: {said}", NexusWarning, stacklevel=4)
+            said = f"{grid.file}, {guess.address}: {guess.summary}"
+            warnings.warn(said, NexusWarning, stacklevel=4)
     return values

@@ -7,10 +7,13 @@ from numpy.typing import NDArray
 
 from nexus_validate.aggregates.macro import has_macro
 from nexus_validate.aggregates.rates import rates
+from nexus_validate.formats.files.file_formats import FileFormat, loaded
 from nexus_validate.formats.grids.parsed_table import reads_as_io
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import listing
-from nexus_validate.model.precision import FLOOR, allowance, rounding_units
+from nexus_validate.model.precision import FLOOR, rounding_units
 from nexus_validate.model.sam import SAM
+from nexus_validate.model.sums import agrees, printed_totals
 from nexus_validate.model.wording import counted
 
 Values = NDArray[np.float64]
@@ -18,20 +21,19 @@ Values = NDArray[np.float64]
 _KEEPS_ALL = "A workbook or a package keeps"
 
 
-def losses(sam: SAM, suffix: str, layout: str) -> list[str]:
+def losses(sam: SAM, form: FileFormat, layout: str) -> list[str]:
     """Return a sentence, to follow the file's name, for each thing that it loses."""
-    said = []
-    bare_list = layout == "long" and suffix in (".csv", ".tsv", ".xlsx")
-    if suffix == ".har":
-        said += _single_precision(sam) + _unfit_for_gempack(sam)
-    if suffix != ".xlsx" and not precision_shows(sam) and not _balances_exactly(sam):
+    said: list[str] = loaded(form.own_losses)(sam) if form.own_losses else []
+    bare_list = layout == "long" and not form.lists_accounts
+    sideless = layout == "long" or not form.has_sides
+    if not form.keeps_precision and not precision_shows(sam) and not _balances_exactly(sam):
         said.append(
             "cannot record how finely each cell had been rounded, so `check` may allow its "
             f"accounts another tolerance. {_KEEPS_ALL} that."
         )
-    if left := _left_behind(sam, suffix):
+    if left := _left_behind(sam, form):
         said.append(f"leaves out {'; and '.join(left)}. A package keeps everything.")
-    if (layout == "long" or suffix == ".har") and wrong_totals(sam):
+    if sideless and wrong_totals(sam):
         said.append(
             "leaves out the printed totals, some of which are not the sums of their cells, so "
             "`check` will not report them. A matrix in CSV or a workbook keeps them."
@@ -44,18 +46,19 @@ def losses(sam: SAM, suffix: str, layout: str) -> list[str]:
             f"{listing(empty)}. The matrix layout keeps them."
         )
     one_sided = sam.codes[~(accounts["in_rows"] & accounts["in_columns"])]
-    if sam.metadata.kind != "io" and one_sided.size and (layout == "long" or suffix == ".har"):
+    if sam.metadata.kind != "io" and one_sided.size and sideless:
         said.append(
             f"cannot show that {listing(one_sided)} had a row or a column but not both. "
             "A matrix in CSV or a workbook can."
         )
-    unmarked = sam.metadata.kind == "io" and bare_list and suffix != ".xlsx"
+    unmarked = sam.metadata.kind == "io" and bare_list and not form.has_title
     if unmarked and not reads_as_io(accounts.assign(in_rows=used[0], in_columns=used[1])):
-        said.append("cannot say that it is an input-output table. Read it with --standard io.")
+        how = option("--standard", "io")
+        said.append(f"cannot say that it is an input-output table. Read it with {how}.")
     return said
 
 
-def _left_behind(sam: SAM, suffix: str) -> list[str]:
+def _left_behind(sam: SAM, form: FileFormat) -> list[str]:
     """Name what an analysis of the file would miss. Ranges matter if they put a rate in doubt."""
     left = [
         f"the {noun}{'s' * (len(found) > 1)} {listing(one.name for one in found)}"
@@ -63,7 +66,7 @@ def _left_behind(sam: SAM, suffix: str) -> list[str]:
         if found
     ]
     widths = (sam.table["high"] - sam.table["low"]).to_numpy()
-    if suffix == ".xlsx" or not widths.any() or not has_macro(sam) or not _balances_exactly(sam):
+    if form.keeps_precision or not widths.any() or not has_macro(sam) or not _balances_exactly(sam):
         return left
     hidden = (widths > 1.001 * rounding_units(sam.values)).any()
     if hidden and (count := int((~rates(sam)["trusted"]).sum())):
@@ -86,43 +89,15 @@ def wrong_totals(sam: SAM) -> list[Values]:
 
     NaN stands for a total that was not printed. If all are right, the list is empty.
     """
-    totals, table, count = sam.lineage.origin.totals, sam.table, len(sam.codes)
-    printed, wrong = [], False
-    for side, at in zip(("row", "column"), sam.positions, strict=True):
-        mine = totals[totals["side"] == side].drop_duplicates("code").set_index("code")
-        value, own = (mine[name].reindex(sam.codes).to_numpy(float) for name in ("value", "bound"))
-        sums, bound, variance, gross = (
-            np.bincount(at, weights, count).astype(np.float64)
-            for weights in (sam.values, table["bound"], table["variance"], np.abs(sam.values))
-        )
-        allowed = allowance(bound + own, variance + own**2 / 3, gross)
-        wrong |= bool((np.abs(value - sums) > allowed).any())
-        printed.append(value)
-    return printed if wrong else []
+    totals = printed_totals(sam).drop_duplicates(["side", "code"])
+    if agrees(*(totals[name].to_numpy() for name in ("value", "summed", "allowed"))).all():
+        return []
+    return [
+        totals[totals["side"] == side].set_index("code")["value"].reindex(sam.codes).to_numpy(float)
+        for side in ("row", "column")
+    ]
 
 
 def _balances_exactly(sam: SAM) -> bool:
     gross = sum(np.bincount(side, np.abs(sam.values), len(sam.codes)) for side in sam.positions)
     return bool((np.abs(sam.receipts - sam.payments) <= FLOOR * gross).all())
-
-
-def single(values: Values) -> Values:
-    """Return values as they read after being stored in four bytes."""
-    return np.asarray(values, dtype=np.float32).astype(str).astype(np.float64)
-
-
-def _unfit_for_gempack(sam: SAM) -> list[str]:
-    codes = [code for code in sam.codes if "-" in code]
-    if not codes:
-        return []
-    return [
-        f"keeps the hyphen in {listing(codes, 3)}, which GEMPACK does not allow in a set's "
-        "elements. Before a model loads it, rename them with `aggregate --to FILE`."
-    ]
-
-
-def _single_precision(sam: SAM) -> list[str]:
-    changed = int((single(sam.values) != sam.values).sum())
-    if not changed:
-        return []
-    return [f"holds about 7 significant digits, so {counted(changed, 'cell')} lost some."]

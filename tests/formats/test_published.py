@@ -42,7 +42,7 @@ def test_title_unit_labels_and_sheet_are_kept(real):
 
 
 def test_a_workbook_of_several_sams_lists_them(real):
-    with pytest.raises(nv.InputError, match=r"'Micro SAM 2015' \(195 accounts\).*--sheet"):
+    with pytest.raises(nv.InputError, match=r"'Micro SAM 2015' \(195 accounts\).*sheet="):
         nv.read(real("other/south-africa-2015.xlsx"))
 
 

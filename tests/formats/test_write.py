@@ -142,7 +142,7 @@ def test_convert(tmp_path, cli):
 def test_a_code_that_a_heading_would_change_is_written_only_in_long_form(tmp_path):
     codes = ["a\nb", "c"]
     sam = nv.SAM.from_frame(pd.DataFrame([[0, 5], [5, 0]], index=codes, columns=codes))
-    with pytest.raises(InputError, match="line break.*--layout long"):
+    with pytest.raises(InputError, match="line break.*layout=.long"):
         nv.write(sam, tmp_path / "a.csv")
     nv.write(sam, tmp_path / "a.csv", layout="long")
     assert list(nv.read(tmp_path / "a.csv").codes) == codes

@@ -6,20 +6,21 @@ import codecs
 import os
 import re
 from pathlib import Path
-from typing import Literal
 
-from nexus_validate.formats.files.limits import MAX_BYTES, refuse_above
-from nexus_validate.model.errors import InputError, did_you_mean
-from nexus_validate.model.findings import Finding
-
-Format = Literal["workbook", "gdx", "har", "gams", "delimited"]
-
-GAMS_SUFFIXES = (".inc", ".gms")
-_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-_URL = re.compile(r"[a-z][a-z0-9+.-]+://|(https?|ftps?|s3|gs|file):/|\\\\[?.]\\UNC", re.IGNORECASE)
-_GAMS_STATEMENT = re.compile(
-    rb"^[ \t]*(table|parameters?)\s+\w+[ \t]*\([\w*]+([ \t]*,[ \t]*[\w*]+)+\)", re.I | re.M
+from nexus_validate.formats.files.file_formats import (
+    BY_SUFFIX,
+    DELIMITED,
+    FORMATS,
+    WORKBOOK,
+    FileFormat,
 )
+from nexus_validate.formats.files.limits import MAX_BYTES, refuse_above
+from nexus_validate.model.advice import option
+from nexus_validate.model.errors import InputError, did_you_mean, listing
+from nexus_validate.model.findings import Finding
+from nexus_validate.model.rule import Rule
+
+_URL = re.compile(r"[a-z][a-z0-9+.-]+://|(https?|ftps?|s3|gs|file):/|\\\\[?.]\\UNC", re.IGNORECASE)
 _OTHER_FILES = {
     b"%PDF": "a PDF document",
     b"\x1f\x8b": "a gzip archive",
@@ -39,7 +40,15 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_READABLE = "CSV, TSV, xlsx, xlsm, xlsb, xls, ods, GAMS text, GDX and HAR"
+_READABLE = listing((name for each in FORMATS for name in each.called), 30)
+
+FILE_ENCODING = Rule(
+    name="file-encoding",
+    severity="note",
+    meaning="The text is not UTF-8, so its encoding was guessed.",
+    why="Accented letters in codes and labels may be wrong.",
+    mend="Save the file as UTF-8, or give `--encoding`.",
+)
 
 
 def file_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -67,24 +76,31 @@ def file_bytes(path: str | os.PathLike[str]) -> bytes:
     return content
 
 
-def format_of(content: bytes, file: str) -> Format:
-    """Name a file's format. Its bytes count for more than its extension, which is often wrong."""
+def format_of(content: bytes, file: str) -> str:
+    """Name a file's format."""
+    return file_format(content, file).name
+
+
+def file_format(content: bytes, file: str) -> FileFormat:
+    """Return a file's format. Its bytes count for more than its extension, which is often wrong."""
     suffix = Path(file).suffix.lower()
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return "workbook"
-    if b"GAMSGDX" in content[:40] or suffix == ".gdx":
-        return "gdx"
-    if content.startswith(b"\x04\x00\x00\x00") or suffix == ".har":
-        return "har"
+    named = BY_SUFFIX.get(suffix, DELIMITED)
+    for each in FORMATS:
+        if each.binary and each.mark and each.mark.match(content):
+            return each
+    # Many programs export text under the extension of a workbook.
+    if named.binary and named is not WORKBOOK:
+        return named
     start = content[:200].removeprefix(codecs.BOM_UTF8).lstrip().lower()
     for mark, what in _OTHER_FILES.items():
         if start.startswith(mark.lower()):
             raise InputError(f"{file} is {what}. The formats that can be read are {_READABLE}.")
-    if suffix in _WORKBOOK_SUFFIXES and b"\0" in content and not _wide_encoding(content):
+    if named is WORKBOOK and b"\0" in content and not _wide_encoding(content):
         raise InputError(f"{file} is damaged: it does not start as a workbook does.")
-    if suffix in GAMS_SUFFIXES or (suffix != ".csv" and _GAMS_STATEMENT.search(content[:1000000])):
-        return "gams"
-    return "delimited"
+    for each in FORMATS if suffix != ".csv" else ():
+        if not each.binary and each.mark and (each is named or each.mark.search(content[:1000000])):
+            return each
+    return DELIMITED
 
 
 def decode(content: bytes, file: str, encoding: str | None) -> tuple[str, list[Finding]]:
@@ -93,11 +109,9 @@ def decode(content: bytes, file: str, encoding: str | None) -> tuple[str, list[F
     chosen = encoding or _wide_encoding(content)
     if chosen is None and not _is_utf8(content):
         chosen = "cp1252" if not re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "latin-1"
-        message = (
-            "The file is not UTF-8, so it was read as Western European (Windows-1252). "
-            "If its labels look wrong, give --encoding."
-        )
-        findings.append(Finding(rule="file-encoding", severity="note", message=message))
+        message = "The file is not UTF-8, so it was read as Western European (Windows-1252)."
+        advice = f"If its labels look wrong, give {option('--encoding')}."
+        findings.append(FILE_ENCODING.finding(message, advice=advice))
     try:
         text = content.decode(chosen or "utf-8")
     except LookupError as error:
@@ -107,7 +121,8 @@ def decode(content: bytes, file: str, encoding: str | None) -> tuple[str, list[F
     except UnicodeError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
-            f"{file} is not valid {chosen} at line {line}. It is damaged, or needs --encoding."
+            f"{file} is not valid {chosen} at line {line}.",
+            advice=f"It is damaged, or needs {option('--encoding')}.",
         ) from error
     # DOS programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a")

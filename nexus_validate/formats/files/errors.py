@@ -22,21 +22,26 @@ class RepeatedAccountError(DataError):
     """A code heads two rows or two columns. `headers` is the table that `Origin` would hold."""
 
     def __init__(
-        self, message: str, findings: Sequence[Finding], headers: pd.DataFrame, sheet: str | None
+        self,
+        message: str,
+        findings: Sequence[Finding],
+        headers: pd.DataFrame,
+        sheet: str | None,
+        stated: int,
     ) -> None:
-        super().__init__(message, findings)
+        super().__init__(message, findings, stated=stated)
         self.headers = headers
         self.sheet = sheet
 
 
-def at_places(opening: str, findings: Sequence[Finding], count: int | None = None) -> str:
-    """Return a message that gives the first few findings, each after its address."""
+def at_places(
+    opening: str, findings: Sequence[Finding], count: int | None = None, advice: str = ""
+) -> InputError:
+    """Return an error that gives the first few findings, each after its address."""
     count = len(findings) if count is None else count
-    lines = [
-        f"  {f.address}: {f.message}" if f.address else f"  {f.message}" for f in findings[:_SHOWN]
-    ]
-    rest = [f"  and {count - _SHOWN:,} more"] if count > _SHOWN else []
-    return "\n".join([opening, *lines, *rest])
+    lines = [f"{f.address}: {f.message}" if f.address else f.message for f in findings[:_SHOWN]]
+    rest = [f"and {count - _SHOWN:,} more"] if count > _SHOWN else []
+    return InputError(opening, findings, advice=advice, details=[*lines, *rest])
 
 
 def quoted(text: str, most: int = 40) -> str:

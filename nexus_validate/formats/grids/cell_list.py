@@ -10,20 +10,32 @@ import pandas as pd
 
 from nexus_validate.formats.files.errors import MOST_PLACES, NoMatrixError, at_places, quoted
 from nexus_validate.formats.files.limits import MAX_ACCOUNTS, refuse_above
+from nexus_validate.formats.files.reading_rules import CODE_SPELLING
 from nexus_validate.formats.grids.headings import folded
 from nexus_validate.formats.grids.parsed_table import Contents, reads_as_io, with_bounds
 from nexus_validate.formats.grids.titles import names_io
 from nexus_validate.formats.grids.unlabelled_totals import Square, unmasked_total
 from nexus_validate.model.addresses import address
+from nexus_validate.model.advice import option
 from nexus_validate.model.cells import as_codes
-from nexus_validate.model.errors import InputError, listing
+from nexus_validate.model.errors import listing
 from nexus_validate.model.findings import Finding
 from nexus_validate.model.lineage import Origin
 from nexus_validate.model.metadata import Metadata
+from nexus_validate.model.rule import Rule
 from nexus_validate.model.totals import is_total
 from nexus_validate.model.wording import counted
 
 _SIDES = ("row", "column")
+
+REPEATED_CELL = Rule(
+    name="repeated-cell",
+    severity="error",
+    meaning="In a long table, one pair of row and column stands on several lines.",
+    why="They may be duplicates, parts or different years, so they are never added up.",
+    mend="Keep one line for each cell.",
+    waivable=False,
+)
 
 
 def read_records(
@@ -67,8 +79,8 @@ def read_records(
         raise NoMatrixError(
             f"{origin.file} is not a SAM: none of its rows "
             f"({listing(map(quoted, codes[seen['row']]), 3)}) is also a column "
-            f"({listing(map(quoted, codes[seen['column']]), 3)}). "
-            "For an input-output table, give --standard io."
+            f"({listing(map(quoted, codes[seen['column']]), 3)}).",
+            advice=f"For an input-output table, give {option('--standard', 'io')}.",
         )
     if not totals.any():
         rows, columns = (np.asarray(records[side].cat.codes, dtype=np.int64) for side in _SIDES)
@@ -113,7 +125,7 @@ def _on_one_spelling(
     }
     changed = [f"{quoted(old)} as {quoted(new)}" for old, new in chosen.items() if old != new]
     message = f"Codes that are spelt nearly alike were read as one: {listing(changed, 3)}."
-    findings = [Finding(rule="code-spelling", severity="note", message=message)] if changed else []
+    findings = [CODE_SPELLING.finding(message)] if changed else []
     return records.assign(**columns), findings
 
 
@@ -129,10 +141,8 @@ def _refuse_repeats(records: pd.DataFrame, origin: Origin) -> None:
         row, column = lines["row"].iloc[0], lines["column"].iloc[0]
         numbers = lines["line"].tolist()
         findings.append(
-            Finding(
-                rule="repeated-cell",
-                severity="error",
-                message=f"Cell ({row}, {column}) stands on lines {listing(numbers)}.",
+            REPEATED_CELL.finding(
+                f"Cell ({row}, {column}) stands on lines {listing(numbers)}.",
                 row=row,
                 column=column,
                 address=address(numbers[1], lines["place"].iloc[1], origin.sheet),
@@ -143,7 +153,7 @@ def _refuse_repeats(records: pd.DataFrame, origin: Origin) -> None:
         f"{origin.file} repeats {counted(len(repeated), 'cell')}. Repeats are never summed: "
         "keep one line for each cell."
     )
-    raise InputError(at_places(opening, findings, len(repeated)), findings)
+    raise at_places(opening, findings, len(repeated))
 
 
 def _without_totals(

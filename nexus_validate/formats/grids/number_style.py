@@ -7,17 +7,29 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from nexus_validate.formats.files.errors import MOST_PLACES, at_places, quoted
+from nexus_validate.formats.files.reading_rules import UNREADABLE_CELL
 from nexus_validate.formats.grids.grid import Grid, Indices
 from nexus_validate.formats.grids.numbers import NEVER_CALCULATED, Form, values_of
 from nexus_validate.formats.grids.unlabelled_totals import Values
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.findings import Finding, Severity
+from nexus_validate.model.rule import Rule
 from nexus_validate.model.wording import counted
 
 _MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 _NAMES = {".": "point", ",": "comma"}
 _OTHER = {".": ",", ",": "."}
 _SURE = {".": Form.POINT, ",": Form.COMMA}
+
+NUMBER_STYLE = Rule(
+    name="number-style",
+    severity="note",
+    meaning="The reader had to decide whether a comma or a point marks the decimals. It is a "
+    "warning where the evidence is thin.",
+    why="4,886 may be nearly five, or nearly five thousand.",
+    mend="Give `--decimal`.",
+)
 
 
 def decimal_mark(decimal: str | None) -> str | None:
@@ -96,7 +108,8 @@ def _by_convention(grid: Grid, unsure: Indices) -> list[Finding]:
     raise InputError(
         f"{grid.file} is ambiguous: {quoted(grid.texts[cell])} at {grid.address_of(cell)} is "
         f"{_reading(grid, cell, '.')} with a decimal point and {_reading(grid, cell, ',')} with a "
-        "decimal comma, and no other number settles it. Give --decimal point or --decimal comma."
+        "decimal comma, and no other number settles it.",
+        advice=f"Give {option('--decimal', 'point')} or {option('--decimal', 'comma')}.",
     )
 
 
@@ -105,11 +118,11 @@ def _reading(grid: Grid, cell: int, mark: str) -> str:
 
 
 def _guess(grid: Grid, cell: int, mark: str, severity: Severity, why: str) -> Finding:
-    return Finding(
-        rule="number-style",
+    return NUMBER_STYLE.finding(
         severity=severity,
         message=f"{quoted(grid.texts[cell])} was read as {_reading(grid, cell, mark)}, and the "
-        f"rest alike, because {why}. If that is wrong, give --decimal {_NAMES[_OTHER[mark]]}.",
+        f"rest alike, because {why}.",
+        advice=f"If that is wrong, give {option('--decimal', _NAMES[_OTHER[mark]])}.",
         address=grid.address_of(cell),
         line=int(grid.lines[cell]),
     )
@@ -130,8 +143,8 @@ def why_unreadable(grid: Grid, cell: int) -> str:
         if np.isfinite(values_of(grid.texts[[cell]], grid.forms[[cell]], mark)[0]):
             return (
                 f"holds {quoted(text)}, which is not a number with a decimal "
-                f"{_NAMES[_OTHER[mark]]}, as the file is being read. Mend it, or give "
-                f"--decimal {_NAMES[mark]}."
+                f"{_NAMES[_OTHER[mark]]}, as the file is being read. Fix it, or give "
+                f"{option('--decimal', _NAMES[mark])}."
             )
     return f"holds {quoted(text)}, which is {'not a number' if form == Form.TEXT else 'too large'}."
 
@@ -143,10 +156,8 @@ def refuse_unreadable(
     if cells.size == 0:
         return
     findings = [
-        Finding(
-            rule="unreadable-cell",
-            severity="error",
-            message=f"{f'Cell ({rows[k]}, {columns[k]})' if rows else 'The cell'} "
+        UNREADABLE_CELL.finding(
+            f"{f'Cell ({rows[k]}, {columns[k]})' if rows else 'The cell'} "
             + why_unreadable(grid, cell),
             row=rows[k] if rows else None,
             column=columns[k] if rows else None,
@@ -156,4 +167,4 @@ def refuse_unreadable(
         for k, cell in enumerate(cells[:MOST_PLACES].tolist())
     ]
     opening = f"{grid.file} has {counted(len(cells), 'cell')} that cannot be read as a number:"
-    raise InputError(at_places(opening, findings, len(cells)), findings)
+    raise at_places(opening, findings, len(cells))

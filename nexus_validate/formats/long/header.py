@@ -14,6 +14,7 @@ from nexus_validate.formats.grids.headings import loose
 from nexus_validate.formats.grids.numbers import Form
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.findings import Finding
+from nexus_validate.model.rule import Rule
 from nexus_validate.model.wording import ascii_words
 
 _WITHIN = 30
@@ -47,6 +48,15 @@ _QUALIFIER = re.compile(
     r"|unit mult|multiplier|country|pays|pais|scenario|version"
 )
 _DIMENSION = re.compile(r"(?:dim|uni|var|level|index) ?\d")
+
+LONG_FORM_ORDER = Rule(
+    name="long-form-order",
+    severity="warning",
+    meaning="The header of a long table does not say which account pays, so the first was "
+    "taken for the receiver.",
+    why="A SAM that is read the wrong way round still balances.",
+    mend="Head the columns `row`, `column` and `value`.",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,11 +136,10 @@ def _told_by_one(grid: Grid, line: int, first: int, second: int) -> list[int] | 
 
 
 def _by_order(grid: Grid, line: int, place: int) -> Finding:
-    return Finding(
-        rule="long-form-order",
-        severity="warning",
-        message="The header does not say which account pays. The first was read as the row, which "
-        "receives, and the second as the column, which pays. Head them row, column and value.",
+    return LONG_FORM_ORDER.finding(
+        "The header does not say which account pays. The first was read as the row, which "
+        "receives, and the second as the column, which pays.",
+        advice="Head them row, column and value.",
         address=grid.address(line, place),
         line=line,
     )

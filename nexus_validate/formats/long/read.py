@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from nexus_validate.formats.files.errors import MOST_PLACES, NoMatrixError, at_places, quoted
+from nexus_validate.formats.files.reading_rules import IGNORED_CELLS, UNREADABLE_CELL
 from nexus_validate.formats.grids.cell_list import read_records
 from nexus_validate.formats.grids.grid import Grid, Indices
 from nexus_validate.formats.grids.headings import folded
@@ -19,6 +20,7 @@ from nexus_validate.formats.grids.titles import described_by
 from nexus_validate.formats.grids.unlabelled_totals import Values
 from nexus_validate.formats.long.header import LongHeader
 from nexus_validate.formats.text.extra_fields import refuse_long_lines
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.findings import Finding
 from nexus_validate.model.lineage import Origin
@@ -147,10 +149,7 @@ def _cell_lines(table: _Lines, header: LongHeader) -> tuple[_Lines, list[Finding
             break
     _refuse_uncoded(grid, header, lost)
     message = f"Left out, being no cell: line{'s' * (len(left_out) > 1)} {listing(left_out, 5)}."
-    notes = [
-        Finding(rule="ignored-cells", severity="note", message=message, line=line)
-        for line in left_out[:1]
-    ]
+    notes = [IGNORED_CELLS.finding(message, line=line) for line in left_out[:1]]
     return table.where(kept), notes
 
 
@@ -160,17 +159,15 @@ def _refuse_uncoded(grid: Grid, header: LongHeader, lines: list[int]) -> None:
         has_row = header.rows[-1] in grid.places[grid.on_line(line)]
         side, place = ("column", header.columns[-1]) if has_row else ("row", header.rows[-1])
         findings.append(
-            Finding(
-                rule="unreadable-cell",
-                severity="error",
-                message=f"Line {line} has a value but no {side} code.",
+            UNREADABLE_CELL.finding(
+                f"Line {line} has a value but no {side} code.",
                 address=grid.address(line, place),
                 line=line,
             )
         )
     if findings:
         opening = f"{grid.file} has {counted(len(lines), 'value')} with no account:"
-        raise InputError(at_places(opening, findings), findings)
+        raise at_places(opening, findings)
 
 
 def _one_table(table: _Lines, header: LongHeader) -> str | None:
@@ -203,14 +200,16 @@ def _one_year(
     years = {text: int(match[1]) if match else None for text, match in starts.items()}
     chosen = [text for text in found if year is None or years[text] == year]
     if year is not None and not any(years.values()):
-        raise InputError(f"{table.grid.file} has no column of years, so --year cannot choose one.")
+        raise InputError(
+            f"{table.grid.file} has no column of years, so {option('--year')} cannot choose one."
+        )
     if len(chosen) != 1:
         have = listing(sorted(text or "a blank" for text in found), 12)
         raise InputError(
             f"{table.grid.file} has no figures for {year}. It has {have}."
             if not chosen
-            else f"{table.grid.file} holds several years, which are never summed: {have}. "
-            "Choose one with --year."
+            else f"{table.grid.file} holds several years, which are never summed: {have}.",
+            advice=f"Choose one with {option('--year')}." if chosen else "",
         )
     if by_line is not None:
         return table.where(by_line == chosen[0]), place, years[chosen[0]]

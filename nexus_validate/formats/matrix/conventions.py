@@ -10,16 +10,26 @@ import numpy as np
 import pandas as pd
 
 from nexus_validate.formats.files.errors import quoted
+from nexus_validate.formats.files.reading_rules import IGNORED_CELLS
 from nexus_validate.formats.grids.grid import Grid
 from nexus_validate.formats.grids.numbers import Form
 from nexus_validate.formats.grids.parsed_table import Contents
 from nexus_validate.model.findings import Finding
+from nexus_validate.model.rule import Rule
 
 _DOTS = (".", "..", "...", "…", "·")
 _ROWS_PAY = re.compile(
     r"(from|payers?|paid by) *[\\/]+ *(to|receivers?|recipients?|paid to)"
     r"|.*\brows pay\b.*|.*\bcolumns receive\b.*",
     re.IGNORECASE,
+)
+
+MATRIX_DIRECTION = Rule(
+    name="matrix-direction",
+    severity="warning",
+    meaning="A matrix's title or corner, such as `From \\ To`, suggests that its rows pay.",
+    why="A SAM that is read the wrong way round still balances.",
+    mend="Transpose the table so that the columns pay, or correct the heading.",
 )
 
 
@@ -36,11 +46,11 @@ def with_dots_as_blanks(grid: Grid, read: Callable[[Grid], Contents]) -> Content
     size = contents.accounts["in_rows"].sum() * contents.accounts["in_columns"].sum()
     if len(dots) + np.count_nonzero(contents.cells["value"]) < size:
         return read(grid)
-    finding = Finding(
-        rule="ignored-cells",
+    finding = IGNORED_CELLS.finding(
         severity="warning",
         message=f"{len(dots):,} cells that hold {quoted(grid.texts[dots[0]])} were read as empty, "
-        "since the table has no blank or zero. If any stands for a missing figure, enter it.",
+        "since the table has no blank or zero.",
+        advice="If any stands for a missing figure, enter it.",
         address=grid.address_of(dots[0]),
         line=int(grid.lines[dots[0]]),
     )
@@ -52,11 +62,10 @@ def stated_direction(texts: list[str]) -> list[Finding]:
     """Warn if a title or the corner says that the rows pay. Such a table still balances."""
     said = [text for text in texts if len(text) < 300 and _ROWS_PAY.fullmatch(text)]
     return [
-        Finding(
-            rule="matrix-direction",
-            severity="warning",
-            message=f"{quoted(text)} suggests that each row pays, but each cell was read as a "
-            "payment from its column to its row. If the rows pay, transpose the table.",
+        MATRIX_DIRECTION.finding(
+            f"{quoted(text)} suggests that each row pays, but each cell was read as a "
+            "payment from its column to its row.",
+            advice="If the rows pay, transpose the table.",
         )
         for text in said[:1]
     ]

@@ -15,8 +15,8 @@ from nexus_validate.formats.grids.grid import Grid, Indices
 from nexus_validate.formats.grids.headings import is_corner_word, is_running, keys_of, loose
 from nexus_validate.formats.grids.number_style import plain_mark, read_figures
 from nexus_validate.formats.grids.numbers import Form
-from nexus_validate.formats.grids.unlabelled_totals import NEARLY_ALL, agreement
 from nexus_validate.formats.matrix.locate import Anchor
+from nexus_validate.model.sums import NEARLY_ALL, agreement
 
 _LEVELS_ABOVE = 3
 _MOST_LEVELS = 6

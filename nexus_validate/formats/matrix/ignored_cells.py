@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from nexus_validate.formats.files.errors import MOST_PLACES, at_places, quoted
+from nexus_validate.formats.files.reading_rules import (
+    IGNORED_CELLS,
+    UNLABELLED_TOTALS,
+    UNREADABLE_CELL,
+)
 from nexus_validate.formats.grids.grid import Grid, Indices
 from nexus_validate.formats.grids.headings import loose
 from nexus_validate.formats.grids.number_style import why_unreadable
@@ -14,9 +21,26 @@ from nexus_validate.formats.matrix.row_column_pairs import heading_spot
 from nexus_validate.formats.matrix.totals import Axis, Role
 from nexus_validate.formats.text.extra_fields import refuse_long_lines
 from nexus_validate.model.addresses import column_letters
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.findings import Finding, Severity
+from nexus_validate.model.rule import Rule
 from nexus_validate.model.wording import counted
+
+SHORT_LINE = Rule(
+    name="short-line",
+    severity="warning",
+    meaning="A line of a delimited file has fewer fields than the header.",
+    why="The file may have been cut off, and what is missing was read as blank.",
+    mend="Compare the line with the original, and save the file again.",
+)
+UNREADABLE_TOTAL = Rule(
+    name="unreadable-total",
+    severity="warning",
+    meaning="A printed total is not a number, so it was not compared.",
+    why="An error value in a total often comes from a row or column that was deleted.",
+    mend="Recalculate the total.",
+)
 
 
 def refuse_unnamed(grid: Grid, rows: Axis, columns: Axis) -> None:
@@ -27,16 +51,14 @@ def refuse_unnamed(grid: Grid, rows: Axis, columns: Axis) -> None:
         for k in np.flatnonzero(axis.roles == Role.UNNAMED)[: MOST_PLACES if wanted else 0]:
             line, place = heading_spot(axis, k)
             findings.append(
-                Finding(
-                    rule="unreadable-cell",
-                    severity="error",
-                    message=f"There are figures but no account code in {_called(axis, k)}.",
+                UNREADABLE_CELL.finding(
+                    f"There are figures but no account code in {_called(axis, k)}.",
                     address=grid.address(line, place),
                     line=line,
                 )
             )
     if findings:
-        raise InputError(at_places(f"{grid.file} lacks an account code:", findings), findings)
+        raise at_places(f"{grid.file} lacks an account code:", findings)
 
 
 def refuse_slipped(grid: Grid, rows: Axis, columns: Axis) -> list[Finding]:
@@ -61,7 +83,7 @@ def refuse_slipped(grid: Grid, rows: Axis, columns: Axis) -> list[Finding]:
         f"Line {lines[-1]} has {counted(int(widths[-1]), 'field')}, where those above it have "
         f"{width}. The rest were read as blanks: see that the file was not cut short."
     )
-    return [_finding(grid, "short-line", "warning", message, (lines[-1], widths[-1]))]
+    return [_finding(grid, SHORT_LINE, "warning", message, (lines[-1], widths[-1]))]
 
 
 def left_out(grid: Grid, rows: Axis, columns: Axis, unmasked: list[str]) -> list[Finding]:
@@ -79,10 +101,10 @@ def left_out(grid: Grid, rows: Axis, columns: Axis, unmasked: list[str]) -> list
     sums = [(a, k) for a in axes for k in _with_role(a, Role.SUBTOTAL, Role.CHECK)]
     odd = [(a, k) for a in axes for k in _with_role(a, Role.UNNAMED) if k < a.last_paired]
     odd += [(a, k) for a in axes for k in _with_role(a, Role.ASIDE) if _looks_like_account(a, k)]
-    said: list[tuple[list[tuple[Axis, int]], str, Severity, str]] = [
-        (bare, "unlabelled-totals", "note", "Read as totals, since they hold the sums"),
-        (sums, "ignored-cells", "note", "Left out as subtotals or checks"),
-        (odd, "ignored-cells", "warning", "Left out, having figures but no account on both sides"),
+    said: list[tuple[list[tuple[Axis, int]], Rule, Severity, str]] = [
+        (bare, UNLABELLED_TOTALS, "note", "Read as totals, since they hold the sums"),
+        (sums, IGNORED_CELLS, "note", "Left out as subtotals or checks"),
+        (odd, IGNORED_CELLS, "warning", "Left out, having figures but no account on both sides"),
     ]
     for lines, rule, severity, opening in said:
         if lines:
@@ -100,7 +122,7 @@ def unread_totals(grid: Grid, cells: Indices) -> list[Finding]:
         + why_unreadable(grid, cells[0])
     )
     spot = (grid.lines[cells[0]], grid.places[cells[0]])
-    return [_finding(grid, "unreadable-total", "warning", message, spot)]
+    return [_finding(grid, UNREADABLE_TOTAL, "warning", message, spot)]
 
 
 def _with_role(axis: Axis, *roles: Role) -> list[int]:
@@ -141,19 +163,15 @@ def _outside(grid: Grid, rows: Axis, columns: Axis) -> list[Finding]:
     names = {loose(rows.naming.names[k]) for k in rows.accounts}
     again = {loose(text) for text in set(grid.texts[outside & (grid.forms == Form.TEXT)])} & names
     if (len(again) * 2 > len(names) or rows.side.sequel) and stray.size > len(names):
-        message = (
-            f"There is more than one table here, and the one at {table} was read. "
-            "Give --range to read another."
-        )
-        return [_finding(grid, "ignored-cells", "warning", message, spot)]
+        message = f"There is more than one table here, and the one at {table} was read."
+        found = _finding(grid, IGNORED_CELLS, "warning", message, spot)
+        return [replace(found, advice=f"Give {option('--range')} to read another.")]
     message = f"{counted(len(stray), 'number')} outside the table at {table} played no part."
-    return [_finding(grid, "ignored-cells", "note", message, spot)]
+    return [_finding(grid, IGNORED_CELLS, "note", message, spot)]
 
 
 def _finding(
-    grid: Grid, rule: str, severity: Severity, message: str, spot: tuple[int, int]
+    grid: Grid, rule: Rule, severity: Severity, message: str, spot: tuple[int, int]
 ) -> Finding:
     address = grid.address(*spot)
-    return Finding(
-        rule=rule, severity=severity, message=message, address=address, line=int(spot[0])
-    )
+    return rule.finding(message, severity=severity, address=address, line=int(spot[0]))

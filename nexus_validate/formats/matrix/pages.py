@@ -17,11 +17,19 @@ from nexus_validate.formats.grids.numbers import Form
 from nexus_validate.formats.grids.parsed_table import Contents
 from nexus_validate.formats.matrix.locate import Anchor
 from nexus_validate.model.errors import InputError, listing
-from nexus_validate.model.findings import Finding
 from nexus_validate.model.lineage import Origin
+from nexus_validate.model.rule import Rule
 from nexus_validate.model.totals import is_total
 
 _MOST_PAGES = 500
+
+PAGES_JOINED = Rule(
+    name="pages-joined",
+    severity="note",
+    meaning="The matrix is printed in pages, each with some of its columns. They were joined.",
+    why="If they are separate tables, the one that was checked is a mixture.",
+    mend="Give `--range` to read one alone.",
+)
 
 
 def find_pages(grid: Grid, anchor: Anchor) -> list[tuple[Grid, Anchor]]:
@@ -101,9 +109,7 @@ def read_pages(
             f"{first.name} is printed in {where}. Joined, they are not square: "
             f"{listing(sorted(down ^ across), 5)} head a row or a column but not both."
         )
-    note = Finding(
-        rule="pages-joined", severity="note", message=f"The table is joined from {where}."
-    )
+    note = PAGES_JOINED.finding(f"The table is joined from {where}.")
     findings = (note, *(finding for part in parts for finding in part.origin.findings))
     heads = pd.concat(part.origin.headers for part in parts)
     order = [*heads.loc[heads["side"] == "column", "code"], *accounts.index]

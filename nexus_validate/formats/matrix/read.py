@@ -33,6 +33,7 @@ from nexus_validate.formats.matrix.row_column_pairs import (
     respelt,
 )
 from nexus_validate.formats.matrix.totals import Axis, Role, roles_by_name, settle_roles
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import listing
 from nexus_validate.model.lineage import Origin
 from nexus_validate.model.totals import mentions_total
@@ -172,7 +173,8 @@ def _refuse_unless_sam(
         )
         raise NoMatrixError(
             f"{grid.name} is not a SAM: its rows ({down}) and its columns ({across}) are not the "
-            f"same accounts. {_EXPECTED} For an input-output table, give --standard io."
+            f"same accounts. {_EXPECTED}",
+            advice=f"For an input-output table, give {option('--standard', 'io')}.",
         )
 
 

@@ -6,17 +6,36 @@ import numpy as np
 import pandas as pd
 
 from nexus_validate.formats.files.errors import MOST_PLACES, RepeatedAccountError, quoted
+from nexus_validate.formats.files.reading_rules import CODE_SPELLING
 from nexus_validate.formats.grids.grid import Grid
 from nexus_validate.formats.grids.headings import are_words, folded, loose
 from nexus_validate.formats.grids.unlabelled_totals import Values
 from nexus_validate.formats.matrix.totals import Axis, Role
 from nexus_validate.model.errors import listing
-from nexus_validate.model.findings import Finding, Severity
+from nexus_validate.model.findings import Finding
+from nexus_validate.model.rule import Rule
 from nexus_validate.model.totals import mentions_total
 from nexus_validate.model.wording import counted
 
 # Even an unbalanced prior is out by less than this share of its flows.
 _NEARLY_BALANCED = 0.1
+
+REPEATED_ACCOUNT = Rule(
+    name="repeated-account",
+    severity="error",
+    meaning="One code heads two rows or two columns.",
+    why="The two may be different accounts, so they are never added up.",
+    mend="Correct one of the codes, or merge the two lines yourself.",
+    waivable=False,
+)
+PAIRED_BY_POSITION = Rule(
+    name="paired-by-position",
+    severity="warning",
+    meaning="A row and a column bear different names, and were taken for one account because "
+    "they stand in the same position.",
+    why="If they are not the same account, its balance means nothing.",
+    mend="Give both the same code.",
+)
 
 
 def heading_spot(axis: Axis, line: int) -> tuple[int, int]:
@@ -79,7 +98,7 @@ def pair_by_position(grid: Grid, rows: Axis, columns: Axis, values: Values) -> l
         rows.partner[i], columns.partner[j] = j, i
         rows.roles[i] = columns.roles[j] = Role.ACCOUNT
     why = "bear different names, and were paired by their position"
-    return _stated(grid, rows, columns, left, "paired-by-position", "warning", why)
+    return _stated(grid, rows, columns, left, PAIRED_BY_POSITION, why)
 
 
 def respelt(grid: Grid, rows: Axis, columns: Axis) -> list[Finding]:
@@ -90,7 +109,7 @@ def respelt(grid: Grid, rows: Axis, columns: Axis) -> list[Finding]:
         if j >= 0 and rows.naming.names[i] != columns.naming.names[j]
     ]
     why = "are spelt differently, and were taken for one account"
-    return _stated(grid, rows, columns, pairs, "code-spelling", "note", why)
+    return _stated(grid, rows, columns, pairs, CODE_SPELLING, why)
 
 
 def _in_step(rows: Axis, columns: Axis) -> list[tuple[int, int]] | None:
@@ -123,8 +142,7 @@ def _stated(
     rows: Axis,
     columns: Axis,
     pairs: list[tuple[int, int]],
-    rule: str,
-    severity: Severity,
+    rule: Rule,
     why: str,
 ) -> list[Finding]:
     if not pairs:
@@ -137,7 +155,7 @@ def _stated(
     subject = "A row and a column" if len(pairs) == 1 else f"{len(pairs):,} rows and columns"
     message = f"{subject} {why}: {listing(shown, 3)}."
     address = grid.address(line, place)
-    return [Finding(rule=rule, severity=severity, message=message, address=address, line=line)]
+    return [rule.finding(message, address=address, line=line)]
 
 
 def refuse_repeats(grid: Grid, headers: pd.DataFrame) -> None:
@@ -148,11 +166,9 @@ def refuse_repeats(grid: Grid, headers: pd.DataFrame) -> None:
         side, code = heads["side"].iloc[0], heads["code"].iloc[0]
         spots = [grid.address(*spot) for spot in zip(heads["line"], heads["place"], strict=True)]
         findings.append(
-            Finding(
-                rule="repeated-account",
-                severity="error",
-                message=f"The code {quoted(code)} heads {counted(len(spots), side)}, at "
-                f"{listing(spots)}. Give each account a code of its own.",
+            REPEATED_ACCOUNT.finding(
+                f"The code {quoted(code)} heads {counted(len(spots), side)}, at {listing(spots)}.",
+                advice="Give each account a code of its own.",
                 row=code,
                 address=spots[1],
                 line=int(heads["line"].iloc[1]),
@@ -160,8 +176,9 @@ def refuse_repeats(grid: Grid, headers: pd.DataFrame) -> None:
         )
     if findings:
         more = f" {len(findings) - 1:,} more codes are repeated." if len(findings) > 2 else ""
-        message = f"{grid.file}: {' '.join(f.message for f in findings[: 1 if more else 2])}{more}"
-        raise RepeatedAccountError(message, findings, headers, grid.sheet)
+        shown = findings[: 1 if more else 2]
+        message = f"{grid.file}: {' '.join(f.message for f in shown)}{more}"
+        raise RepeatedAccountError(message, findings, headers, grid.sheet, len(shown))
 
 
 def account_codes(rows: Axis, columns: Axis) -> tuple[list[str], list[str]]:

@@ -9,15 +9,10 @@ from enum import IntEnum
 import numpy as np
 
 from nexus_validate.formats.grids.grid import Indices
-from nexus_validate.formats.grids.unlabelled_totals import (
-    MOST_TRIED,
-    NEARLY_ALL,
-    Square,
-    Values,
-    agreement,
-)
+from nexus_validate.formats.grids.unlabelled_totals import MOST_TRIED, Square, Values
 from nexus_validate.formats.matrix.account_codes import Naming
 from nexus_validate.formats.matrix.extent import Side
+from nexus_validate.model.sums import NEARLY_ALL, agreement
 from nexus_validate.model.totals import is_check, is_total, may_be_check, mentions_total
 
 _NOTE = re.compile(

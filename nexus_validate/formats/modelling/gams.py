@@ -13,7 +13,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from nexus_validate.formats.files.errors import MOST_PLACES, at_places, quoted
+from nexus_validate.formats.files.detect import decode
+from nexus_validate.formats.files.errors import MOST_PLACES, NoMatrixError, at_places, quoted
+from nexus_validate.formats.files.file_formats import ReadOptions
+from nexus_validate.formats.files.reading_rules import IGNORED_CELLS, UNREADABLE_CELL
+from nexus_validate.formats.grids.parsed_table import Contents
+from nexus_validate.formats.modelling.read import read_symbols
 from nexus_validate.formats.modelling.symbols import Parameter, Symbols
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.findings import Finding
@@ -57,14 +62,20 @@ class _Source:
 
     def error(self, line: int, cause: str) -> InputError:
         message = f"Line {line} {cause}"
-        finding = Finding(
-            rule="unreadable-cell",
-            severity="error",
-            message=message,
+        finding = UNREADABLE_CELL.finding(
+            message,
             address=f"line {line}",
             line=line,
         )
-        return InputError(f"{self.file}: {message}", [finding])
+        return InputError(f"{self.file}: {message}", [finding], stated=1)
+
+
+def read_gams(content: bytes, file: str, options: ReadOptions) -> Contents:
+    """Read the SAM that GAMS text declares."""
+    text, notes = decode(content, file, options.encoding)
+    symbols = gams_symbols(text, file)
+    symbols.findings += notes
+    return read_symbols(symbols, file, options)
 
 
 def gams_symbols(text: str, file: str) -> Symbols:
@@ -225,7 +236,8 @@ def _frame(
     for line in source.includes:
         if source.line(span[0]) < line < source.line(span[1]):
             cause = "takes the data from another file, which is not opened. Read that one instead."
-            raise source.error(line, cause)
+            error = source.error(line, cause)
+            raise NoMatrixError(str(error), error.findings, stated=1)
     rows = []
     faults: list[Finding] = []
     for labels, text, line in records:
@@ -237,7 +249,7 @@ def _frame(
             cause = f"has {quoted(text)} in cell ({', '.join(labels)}), which is not a number."
             faults += source.error(line, cause).findings
     if faults:
-        raise InputError(at_places(f"{source.file} has cells that cannot be read:", faults), faults)
+        raise at_places(f"{source.file} has cells that cannot be read:", faults)
     return pd.DataFrame(rows, columns=[*range(count), "value", "line"]).astype({"value": float})
 
 
@@ -250,14 +262,14 @@ def _assignments(source: _Source, symbols: Symbols) -> list[Finding]:
             line = source.line(found.start(1))
             message = (
                 f"Line {line} assigns to {found[1]}. Statements are not run, so the figures are "
-                "those that were declared. For the result, have GAMS write a GDX file."
+                "those that were declared."
             )
             place = f"line {line}"
             return [
-                Finding(
-                    rule="ignored-cells",
+                IGNORED_CELLS.finding(
+                    message,
                     severity="warning",
-                    message=message,
+                    advice="For the result, have GAMS write a GDX file.",
                     address=place,
                     line=line,
                 )

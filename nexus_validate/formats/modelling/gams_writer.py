@@ -12,6 +12,7 @@ from nexus_validate.formats.files.errors import quoted
 from nexus_validate.formats.grids.matrix_axes import model_sets
 from nexus_validate.formats.grids.titles import caption
 from nexus_validate.formats.modelling.symbols import UNIT_MARK, USUAL_SYMBOL
+from nexus_validate.model.advice import spelt
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.sam import SAM
 
@@ -19,11 +20,10 @@ _LONGEST_CODE = 63
 _LONGEST_TEXT = 255
 # GAMS replaces %name% and %1 even between quotation marks.
 _SUBSTITUTED = re.compile(r"%(?=[\w%])")
-RENAME = "Rename with `aggregate --to FILE`, where the file maps old codes to new."
 
 
-def gams_text(sam: SAM, file: str) -> str:
-    """Return the text of the include file."""
+def gams_bytes(sam: SAM, _layout: str, file: str) -> bytes:
+    """Return the include file."""
     refuse_gams_codes(sam, file)
     lines = ["* A cell is a payment from its column, the second index, to its row, the first."]
     lines += ["$onEmpty", "$offDigit", ""]
@@ -36,7 +36,7 @@ def gams_text(sam: SAM, file: str) -> str:
     values = np.array(number_texts(sam.values), dtype=object)
     lines.append(f"Parameter {USUAL_SYMBOL}(accounts,accounts) {_text(sam_text(sam))} /")
     lines += ("  " + codes[rows] + "." + codes[columns] + " " + values).tolist()
-    return "\n".join([*lines, "/;", ""])
+    return "\n".join([*lines, "/;", ""]).encode()
 
 
 def sam_text(sam: SAM) -> str:
@@ -65,9 +65,15 @@ def refuse_gams_codes(sam: SAM, file: str) -> None:
     for what, test in faults.items():
         if codes := [quoted(code) for code in filter(test, sam.codes)]:
             raise InputError(
-                f"{file} cannot be written: GAMS takes no codes {what}, as {listing(codes, 3)}. "
-                + RENAME
+                f"{file} cannot be written: GAMS takes no codes {what}, as {listing(codes, 3)}.",
+                advice=how_to_rename(),
             )
+
+
+def how_to_rename() -> str:
+    """Say how to give accounts other codes."""
+    way = spelt(command="`aggregate --to FILE`", python="`aggregate(sam, to=FILE)`")
+    return f"Rename with {way}, where the file maps old codes to new."
 
 
 def _code(code: str) -> str:

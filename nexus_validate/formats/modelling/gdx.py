@@ -10,12 +10,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nexus_validate.formats.files.file_formats import ReadOptions
 from nexus_validate.formats.grids.matrix_axes import model_sets
+from nexus_validate.formats.grids.parsed_table import Contents
 from nexus_validate.formats.modelling.gams_writer import explanatory, refuse_gams_codes, sam_text
+from nexus_validate.formats.modelling.read import read_symbols, symbol_parts
 from nexus_validate.formats.modelling.symbols import USUAL_SYMBOL, Parameter, Symbols
 from nexus_validate.formats.native.run import run_isolated
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.sam import SAM
+
+
+def read_gdx(content: bytes, file: str, options: ReadOptions) -> Contents:
+    """Read the SAM in a GDX file."""
+    wanted = symbol_parts(options.symbol)[0] or USUAL_SYMBOL
+    return read_symbols(gdx_symbols(content, file, wanted), file, options)
 
 
 def gdx_symbols(content: bytes, file: str, wanted: str) -> Symbols:
@@ -37,7 +46,7 @@ def gdx_symbols(content: bytes, file: str, wanted: str) -> Symbols:
     )
 
 
-def gdx_bytes(sam: SAM, file: str) -> bytes:
+def gdx_bytes(sam: SAM, _layout: str, file: str) -> bytes:
     """Return a GDX file with the sets and the parameter `sam`."""
     _require_library(file)
     refuse_gams_codes(sam, file)

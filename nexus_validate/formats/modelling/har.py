@@ -10,14 +10,17 @@ import math
 import struct
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from nexus_validate.formats.files.file_formats import ReadOptions
 from nexus_validate.formats.files.limits import MAX_CELLS, refuse_above
+from nexus_validate.formats.grids.parsed_table import Contents
+from nexus_validate.formats.modelling.read import read_symbols
 from nexus_validate.formats.modelling.symbols import Parameter, Symbols
-from nexus_validate.formats.write_warnings import single
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.precision import rounding_units
 
@@ -25,6 +28,16 @@ ELEMENT_LENGTH = 12
 ACCOUNTS_HEADER, LABELS_HEADER = "ACC", "ACCL"
 
 _DAMAGE = (struct.error, ValueError, IndexError, StopIteration, OverflowError)
+
+
+def read_har(content: bytes, file: str, options: ReadOptions) -> Contents:
+    """Read the SAM in a header array file."""
+    return read_symbols(har_symbols(content, file), file, options)
+
+
+def single(values: NDArray[np.floating[Any]]) -> NDArray[np.float64]:
+    """Return values as they read after being stored in four bytes."""
+    return np.asarray(values, dtype=np.float32).astype(str).astype(np.float64)
 
 
 def har_symbols(content: bytes, file: str) -> Symbols:

@@ -13,10 +13,16 @@ import numpy as np
 from nexus_validate.formats.files.errors import quoted
 from nexus_validate.formats.grids.matrix_axes import model_sets
 from nexus_validate.formats.grids.titles import caption
-from nexus_validate.formats.modelling.gams_writer import RENAME
-from nexus_validate.formats.modelling.har import ACCOUNTS_HEADER, ELEMENT_LENGTH, LABELS_HEADER
+from nexus_validate.formats.modelling.gams_writer import how_to_rename
+from nexus_validate.formats.modelling.har import (
+    ACCOUNTS_HEADER,
+    ELEMENT_LENGTH,
+    LABELS_HEADER,
+    single,
+)
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.sam import SAM
+from nexus_validate.model.wording import counted
 
 _HEADERS = {
     "accounts": ACCOUNTS_HEADER,
@@ -37,7 +43,7 @@ _RECORD_BYTES = 29_996
 _CELLS_IN_RECORD = 3_996
 
 
-def har_bytes(sam: SAM, file: str) -> bytes:
+def har_bytes(sam: SAM, _layout: str, file: str) -> bytes:
     """Return the file. A set with no members is left out."""
     _refuse_unfit(sam, file)
     records: list[bytes] = []
@@ -52,6 +58,19 @@ def har_bytes(sam: SAM, file: str) -> bytes:
     return b"".join(size + record + size for size, record in zip(sizes, records, strict=True))
 
 
+def har_losses(sam: SAM) -> list[str]:
+    """Return what the file loses of the figures, and what GEMPACK will refuse in it."""
+    said = []
+    if changed := int((single(sam.values) != sam.values).sum()):
+        said.append(f"holds about 7 significant digits, so {counted(changed, 'cell')} lost some.")
+    if codes := [code for code in sam.codes if "-" in code]:
+        said.append(
+            f"keeps the hyphen in {listing(codes, 3)}, which GEMPACK does not allow in a set's "
+            f"elements. {how_to_rename()}"
+        )
+    return said
+
+
 def _refuse_unfit(sam: SAM, file: str) -> None:
     cases = Counter(code.casefold() for code in sam.codes)
     pattern = re.compile(rf"[!-~]{{1,{ELEMENT_LENGTH}}}")
@@ -59,8 +78,8 @@ def _refuse_unfit(sam: SAM, file: str) -> None:
     if unfit:
         raise InputError(
             f"{file} cannot be written: a code in a header array file has at most {ELEMENT_LENGTH} "
-            f"plain characters, with no space and no regard to case, unlike {listing(unfit, 3)}. "
-            + RENAME
+            f"plain characters, with no space and no regard to case, unlike {listing(unfit, 3)}.",
+            advice=how_to_rename(),
         )
     if np.abs(sam.values).max() > np.finfo(np.float32).max:
         raise InputError(f"{file} cannot be written: a cell is too large for four bytes.")

@@ -8,37 +8,34 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from nexus_validate.formats.files.detect import Format, decode
 from nexus_validate.formats.files.errors import MOST_PLACES, NoMatrixError, at_places
+from nexus_validate.formats.files.file_formats import ReadOptions
+from nexus_validate.formats.files.reading_rules import SHEET_CHOSEN, UNREADABLE_CELL
 from nexus_validate.formats.grids.cell_list import read_records
 from nexus_validate.formats.grids.parsed_table import Contents
 from nexus_validate.formats.grids.titles import described_by
 from nexus_validate.formats.modelling.symbols import UNIT_MARK, USUAL_SYMBOL, Parameter, Symbols
 from nexus_validate.model.addresses import address
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, did_you_mean, listing
-from nexus_validate.model.findings import Finding
 from nexus_validate.model.lineage import Origin
 from nexus_validate.model.wording import counted
 
 _MOST_SEARCHED = 500
 
 
-def read_symbols(
-    kind: Format,
-    content: bytes,
-    file: str,
-    symbol: str | None,
-    encoding: str | None,
-    year: int | None,
-    *,
-    rectangular: bool,
-) -> Contents:
+def symbol_parts(symbol: str | None) -> tuple[str, str]:
+    """Split `SAM:KEN` into a parameter's name and an element of its further dimension."""
+    name, _, element = (symbol or "").partition(":")
+    return name.strip(), element.strip()
+
+
+def read_symbols(symbols: Symbols, file: str, options: ReadOptions) -> Contents:
     """Read the parameter that was asked for, or else the one named SAM, or else the only SAM.
 
     A further dimension, such as regions or years, is fixed by `year` or by a symbol `SAM:KEN`.
     """
-    name, _, element = (part.strip() for part in (symbol or "").partition(":"))
-    symbols = _symbols(kind, content, file, name or USUAL_SYMBOL, encoding)
+    (name, element), year = symbol_parts(options.symbol), options.year
     parameter = _named(symbols, name, file) if name else _likeliest(symbols, file)
     if sum(p.name.casefold() == parameter.name.casefold() for p in symbols.parameters) > 1:
         raise InputError(f"{file} gives the data of '{parameter.name}' more than once. Keep one.")
@@ -63,25 +60,8 @@ def read_symbols(
     if title.strip() and not metadata.title and "(" not in title:
         metadata = replace(metadata, title=title.strip())
     return read_records(
-        records, origin, metadata, labels=labels, rectangular=rectangular, declared=declared
+        records, origin, metadata, labels=labels, rectangular=options.rectangular, declared=declared
     )
-
-
-def _symbols(kind: Format, content: bytes, file: str, wanted: str, encoding: str | None) -> Symbols:
-    if kind == "gdx":
-        from nexus_validate.formats.modelling.gdx import gdx_symbols
-
-        return gdx_symbols(content, file, wanted)
-    if kind == "har":
-        from nexus_validate.formats.modelling.har import har_symbols
-
-        return har_symbols(content, file)
-    from nexus_validate.formats.modelling.gams import gams_symbols
-
-    text, notes = decode(content, file, encoding)
-    symbols = gams_symbols(text, file)
-    symbols.findings += notes
-    return symbols
 
 
 def _named(symbols: Symbols, name: str, file: str) -> Parameter:
@@ -101,22 +81,26 @@ def _likeliest(symbols: Symbols, file: str) -> Parameter:
         return tables[0]
     usual = [p for p in tables if p.name.casefold() == USUAL_SYMBOL]
     if not usual and len(tables) > _MOST_SEARCHED:
-        raise InputError(f"{file} has {len(tables):,} tables. Name the SAM with --symbol.")
+        raise InputError(
+            f"{file} has {len(tables):,} tables.", advice=f"Name the SAM with {option('--symbol')}."
+        )
     candidates = usual[:1] or [p for p in tables if _could_be_sam(p)]
     if not candidates:
         names = listing((p.name for p in symbols.parameters), 30)
         raise NoMatrixError(
             f"{file} has no table or parameter whose rows and columns are the same accounts. "
-            + (f"It has {names}; --symbol chooses one." if names else "It has none with data.")
+            f"It has {names or 'none with data'}.",
+            advice=f"Choose one with {option('--symbol')}." if names else "",
         )
     if len(candidates) > 1:
         raise InputError(
             f"{file} has {len(candidates)} parameters that could be the SAM: "
-            f"{listing((p.name for p in candidates), 30)}. Choose one with --symbol."
+            f"{listing((p.name for p in candidates), 30)}.",
+            advice=f"Choose one with {option('--symbol')}.",
         )
     why = "for its name" if usual else "as the only one that holds a SAM"
     message = f"Of {len(symbols.parameters)} parameters, '{candidates[0].name}' was read, {why}."
-    symbols.findings.append(Finding(rule="sheet-chosen", severity="note", message=message))
+    symbols.findings.append(SHEET_CHOSEN.finding(message))
     return candidates[0]
 
 
@@ -157,11 +141,12 @@ def _square(
         found = [str(each) for each in records[spare].unique()]
         chosen = [each for each in found if element.casefold() in ("", each.casefold())]
         if len(chosen) != 1 and found:
+            first = f"{parameter.name}:{found[0]}"
             lack = f" It has none for '{element}'." if element else ""
             raise InputError(
                 f"{file}: '{parameter.name}' holds a table for each of {listing(found, 12)}, and "
-                f"they are never summed.{lack} "
-                f"Choose one, as in --symbol {parameter.name}:{found[0]}."
+                f"they are never summed.{lack}",
+                advice=f"Choose one, as in {option('--symbol', first)}.",
             )
         records = records[records[spare].isin(chosen)]
     codes = {
@@ -177,10 +162,8 @@ def _square(
 def _refuse_special_values(records: pd.DataFrame, file: str) -> None:
     bad = records[~np.isfinite(records["value"])]
     findings = [
-        Finding(
-            rule="unreadable-cell",
-            severity="error",
-            message=f"Cell ({row}, {column}) holds {'INF' if np.isinf(value) else 'NA or UNDF'}, "
+        UNREADABLE_CELL.finding(
+            f"Cell ({row}, {column}) holds {'INF' if np.isinf(value) else 'NA or UNDF'}, "
             "not a number.",
             row=row,
             column=column,
@@ -193,4 +176,4 @@ def _refuse_special_values(records: pd.DataFrame, file: str) -> None:
     ]
     if findings:
         opening = f"{file} has {counted(len(bad), 'cell')} that cannot be read as a number:"
-        raise InputError(at_places(opening, findings, len(bad)), findings)
+        raise at_places(opening, findings, len(bad))

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from nexus_validate.formats.excel.open import Sheet, find_sheet, named_sheet, open_sheets
 from nexus_validate.formats.files.errors import NoMatrixError
-from nexus_validate.formats.grids.grid import Grid
+from nexus_validate.formats.files.file_formats import ReadOptions
+from nexus_validate.formats.files.reading_rules import SHEET_CHOSEN
+from nexus_validate.formats.grids.grid import Grid, range_sheet
 from nexus_validate.formats.grids.parsed_table import Contents
+from nexus_validate.formats.layout import read_grid
 from nexus_validate.formats.long.header import find_long_header, guess_long_header
 from nexus_validate.formats.matrix.locate import find_anchor
 from nexus_validate.formats.sam_workbook.companion_sheets import COMPANIONS, with_companions
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, NexusError, listing
-from nexus_validate.model.findings import Finding
 from nexus_validate.model.wording import counted
 
 USUAL_SHEET = "SAM"
@@ -21,8 +25,9 @@ USUAL_SHEET = "SAM"
 Reader = Callable[[Grid], Contents]
 
 
-def read_workbook(content: bytes, file: str, name: str | None, read: Reader) -> Contents:
+def read_workbook(content: bytes, file: str, options: ReadOptions) -> Contents:
     """Read the sheet that was asked for, or else the one named SAM, or else the only SAM."""
+    name, read = options.sheet or range_sheet(options.area), partial(read_grid, options=options)
     sheets = open_sheets(content, file, name or USUAL_SHEET, COMPANIONS)
     if name is not None or len(sheets) == 1:
         sheet = sheets[0] if name is None else named_sheet(sheets, name)
@@ -34,10 +39,8 @@ def read_workbook(content: bytes, file: str, name: str | None, read: Reader) -> 
         contents, sheets = None, open_sheets(content, file, None)
     why = "for its name" if contents else "as the only one that holds a SAM"
     contents = contents or _only_sam(sheets, read)
-    note = Finding(
-        rule="sheet-chosen",
-        severity="note",
-        message=f"Of {len(sheets)} sheets, '{contents.origin.sheet}' was read, {why}.",
+    note = SHEET_CHOSEN.finding(
+        f"Of {len(sheets)} sheets, '{contents.origin.sheet}' was read, {why}.",
     )
     contents.origin = replace(contents.origin, findings=(note, *contents.origin.findings))
     return with_companions(contents, sheets)
@@ -60,7 +63,8 @@ def _only_sam(sheets: list[Sheet], read: Reader) -> Contents:
             raise refusals[0]
         raise NoMatrixError(
             f"{file} has no sheet that holds a SAM. Its sheets are "
-            f"{listing((repr(s.name) for s in sheets), 30)}. Give --sheet to learn why one is not."
+            f"{listing((repr(s.name) for s in sheets), 30)}.",
+            advice=f"Give {option('--sheet')} to learn why one is not.",
         )
     shown = {sheet: found for sheet, found in tried.items() if not sheet.hidden} or tried
     # A model's workbook is full of small tables that have a few names on both sides.
@@ -77,8 +81,8 @@ def _only_sam(sheets: list[Sheet], read: Reader) -> Contents:
             for sheet, found in candidates.items()
         )
         raise InputError(
-            f"{file} has {len(candidates)} sheets that could be the SAM: {listing(names, 30)}. "
-            "Choose one with --sheet."
+            f"{file} has {len(candidates)} sheets that could be the SAM: {listing(names, 30)}.",
+            advice=f"Choose one with {option('--sheet')}.",
         )
     found = next(iter(candidates.values()))
     if isinstance(found, NexusError):

@@ -17,8 +17,8 @@ from nexus_validate.formats.grids.parsed_table import Contents
 from nexus_validate.formats.side_tables import grid_table
 from nexus_validate.model.accounts import KINDS
 from nexus_validate.model.cells import PRECISION_COLUMNS, cell_keys
-from nexus_validate.model.findings import Finding
 from nexus_validate.model.precision import rounding_units
+from nexus_validate.model.rule import Rule
 from nexus_validate.model.wording import counted
 
 PRECISION_SHEET = "Precision"
@@ -40,6 +40,16 @@ NOTE_FIELDS = {
     "License": "licence",
     "Citation": "citation",
 }
+
+RECORDED_PRECISION = Rule(
+    name="recorded-precision",
+    severity="note",
+    meaning="A sheet that nexus-validate wrote says how finely each cell had been rounded, and "
+    "the tolerance follows it.",
+    why="Merged cells carry the rounding of their parts, so more is allowed than the printed "
+    "digits suggest.",
+    mend="Nothing. To judge the values alone, give `--tolerance`.",
+)
 
 
 def with_companions(contents: Contents, sheets: list[Sheet]) -> Contents:
@@ -135,10 +145,8 @@ def _take_precision(contents: Contents, grid: Grid) -> None:
     recorded["bound"] = np.where(same, recorded["bound"], rounding_units(values) / 2)
     contents.cells = cells.assign(**recorded)
     if (recorded["bound"] > rounding_units(values) / 2).any():
-        note = Finding(
-            rule="recorded-precision",
-            severity="note",
-            message=f"The sheet '{PRECISION_SHEET}' says how finely "
+        note = RECORDED_PRECISION.finding(
+            f"The sheet '{PRECISION_SHEET}' says how finely "
             f"{counted(int(same.sum()), 'cell')} had been rounded, and the tolerance follows it.",
         )
         contents.origin = replace(contents.origin, findings=(*contents.origin.findings, note))

@@ -27,6 +27,7 @@ from nexus_validate.formats.sam_workbook.companion_sheets import (
 )
 from nexus_validate.formats.write_warnings import precision_shows, wrong_totals
 from nexus_validate.model.addresses import column_letters
+from nexus_validate.model.advice import option
 from nexus_validate.model.decimals import suited_decimals
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.sam import SAM
@@ -76,7 +77,8 @@ def _matrix(book: Any, sheet: Any, sam: SAM, file: str) -> None:
     if width > MOST_COLUMNS or height * width > MAX_SHEET_AREA:
         raise InputError(
             f"{file} cannot be written: {len(sam.codes):,} accounts are too many for a matrix on "
-            "a worksheet. Give --layout long, or write a package."
+            "a worksheet.",
+            advice=f"Give {option('--layout', 'long')}, or write a package.",
         )
     heading = book.add_format(_HEADING)
     above = book.add_format(_HEADING | {"align": "right"})

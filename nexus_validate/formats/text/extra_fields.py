@@ -5,10 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from nexus_validate.formats.files.errors import MOST_PLACES, at_places
+from nexus_validate.formats.files.reading_rules import UNREADABLE_CELL
 from nexus_validate.formats.grids.grid import Grid, Indices
 from nexus_validate.formats.grids.numbers import Form, forms_of
-from nexus_validate.model.errors import InputError
-from nexus_validate.model.findings import Finding
 from nexus_validate.model.wording import counted
 
 
@@ -31,10 +30,8 @@ def refuse_long_lines(grid: Grid, header: int, lines: Indices, width: int | None
     beyond = np.flatnonzero(suspect)
     long, first = np.unique(grid.lines[beyond], return_index=True)
     findings = [
-        Finding(
-            rule="unreadable-cell",
-            severity="error",
-            message=f"Line {line} has {grid.widths[line]} fields, where the header has {width}.",
+        UNREADABLE_CELL.finding(
+            f"Line {line} has {grid.widths[line]} fields, where the header has {width}.",
             address=grid.address_of(cell),
             line=line,
         )
@@ -45,4 +42,4 @@ def refuse_long_lines(grid: Grid, header: int, lines: Indices, width: int | None
             f"{grid.file} has {counted(len(long), 'line')} with more fields than its header. "
             f"A number or label that holds {grid.delimiter!r} must stand in quotation marks."
         )
-        raise InputError(at_places(opening, findings, len(long)), findings)
+        raise at_places(opening, findings, len(long))

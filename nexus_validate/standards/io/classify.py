@@ -13,8 +13,10 @@ import numpy as np
 import pandas as pd
 
 from nexus_validate.model.accounts import kinds_under
+from nexus_validate.model.advice import spelt
 from nexus_validate.model.errors import InputError, listing
-from nexus_validate.model.findings import Finding, Severity
+from nexus_validate.model.findings import Finding
+from nexus_validate.model.rule import Rule
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import counted
 from nexus_validate.standards.io.pairing import sector_pairs, with_paired_columns
@@ -40,6 +42,16 @@ _NAMES = {
     "subtotal": "subtotals",
     "other": "memorandum lines, left out of every sum",
 }
+
+LINES = Rule(
+    name="io-lines",
+    severity="note",
+    meaning="How the lines of an input-output table were read: as sectors, primary inputs, final "
+    "demand or subtotals. It is a warning where a line among the sectors heads only one side.",
+    why="The kinds are guessed from position, heading and arithmetic, and every multiplier rests "
+    "on them.",
+    mend="If a guess is wrong, give `--kinds` a table of `code` and `kind`.",
+)
 
 
 def looks_like_io(accounts: pd.DataFrame) -> bool:
@@ -79,10 +91,6 @@ def with_io_kinds(sam: SAM) -> SAM:
     return replace(sam, lineage=replace(sam.lineage, origin=origin))
 
 
-def _finding(message: str, severity: Severity = "note") -> Finding:
-    return Finding(rule="io-lines", severity=severity, message=message)
-
-
 def _paired(sam: SAM) -> tuple[SAM, list[Finding]]:
     rows, columns = (sam.codes[printed_order(sam, side)].tolist() for side in _SIDES)
     pairs, basis = sector_pairs(sam.accounts, rows, columns)
@@ -90,7 +98,7 @@ def _paired(sam: SAM) -> tuple[SAM, list[Finding]]:
         return sam, []
     examples = listing((f"{column} with {row}" for column, row in pairs.items()), 3)
     message = f"Columns were paired with rows by {basis}, and take their codes: {examples}."
-    return with_paired_columns(sam, pairs), [_finding(message)]
+    return with_paired_columns(sam, pairs), [LINES.finding(message)]
 
 
 def _sectors(sam: SAM) -> Mask:
@@ -231,10 +239,10 @@ def _reading(sam: SAM) -> Finding:
         if (kinds == kind).any()
     ]
     sectors = counted(int((kinds == "sector").sum()), "sector")
-    return _finding(
-        f"Read as {sam.metadata.form} among {sectors}. "
-        + (f"The other lines were taken for {'; '.join(parts)}. " if parts else "")
-        + "--kinds FILE overrules these guesses."
+    return LINES.finding(
+        f"Read as {sam.metadata.form} among {sectors}."
+        + (f" The other lines were taken for {'; '.join(parts)}." if parts else ""),
+        advice=f"{spelt(command='--kinds FILE', python='kinds=')} overrules these guesses.",
     )
 
 
@@ -250,5 +258,5 @@ def _strays(sam: SAM) -> list[Finding]:
                 f"Among the sectors, no {other} answers to the {side} {listing(strays)}, which is "
                 f"therefore counted under {_NAMES[_PLAIN_KIND[side]]}."
             )
-            found.append(_finding(message, "warning"))
+            found.append(LINES.finding(message, severity="warning"))
     return found

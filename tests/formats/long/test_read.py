@@ -68,7 +68,7 @@ def test_jrc_form(tmp_path):
 
 
 def test_several_years_are_named_and_never_summed(tmp_path):
-    with pytest.raises(InputError, match="2019 and 2020. Choose one with --year"):
+    with pytest.raises(InputError, match="2019 and 2020. Choose one with year="):
         read_lines(tmp_path, jrc(2019, 2020))
     assert_same(read_lines(tmp_path, jrc(2019, 2020), year=2020), FLOWS * 2, CODES)
     with pytest.raises(InputError, match="no figures for 2021"):
@@ -77,7 +77,7 @@ def test_several_years_are_named_and_never_summed(tmp_path):
 
 def test_years_side_by_side(tmp_path):
     lines = [["row", "column", 2019, 2020], *([r, c, v, 2 * v] for r, c, v in CELLS)]
-    with pytest.raises(InputError, match="--year"):
+    with pytest.raises(InputError, match="year="):
         read_lines(tmp_path, lines)
     assert_same(read_lines(tmp_path, lines, year=2020), FLOWS * 2, CODES)
 

@@ -175,7 +175,7 @@ def test_a_second_table_is_announced_and_a_range_chooses_it(tmp_path):
     lines = [*TOTALLED, [], *matrix(flows=FLOWS * 2)]
     first = read_lines(tmp_path, lines)
     assert_same(first)
-    assert "--range" in first.lineage.origin.findings[0].message
+    assert "range=" in first.lineage.origin.findings[0].message
     assert said(first, "warning") == ["ignored-cells"]
     assert_same(read_lines(tmp_path, lines, range="A24:U44"), FLOWS * 2)
 

@@ -88,7 +88,7 @@ def test_many_statements_without_a_semicolon_do_not_hang(tmp_path):
 
 
 def test_thousands_of_tables_are_not_searched(tmp_path):
-    with pytest.raises(InputError, match="10,000 tables.* --symbol"):
+    with pytest.raises(InputError, match="10,000 tables.* symbol="):
         read_text(tmp_path, "Table t(i,j)\n" * 10_000)
 
 
@@ -99,14 +99,14 @@ def test_a_table_given_twice_is_refused(tmp_path):
 
 def test_several_tables_need_a_symbol(tmp_path):
     text = TABLE.replace("sam", "old") + TABLE.replace("sam", "new").replace("12.5", "13.5")
-    with pytest.raises(InputError, match="old and new. Choose one with --symbol"):
+    with pytest.raises(InputError, match="old and new. Choose one with symbol="):
         read_text(tmp_path, text)
     assert read_text(tmp_path, text, symbol="NEW").value("act", "com") == 13.5
 
 
 def test_a_third_dimension_is_chosen_and_never_summed(tmp_path):
     text = "Parameter sam(t,i,j) / 2019.a.b 1, 2019.b.a 1, 2020.a.b 2, 2020.b.a 2 /;"
-    with pytest.raises(InputError, match="2019 and 2020.* --symbol sam:2019"):
+    with pytest.raises(InputError, match="2019 and 2020.* symbol=.sam:2019"):
         read_text(tmp_path, text)
     assert read_text(tmp_path, text, symbol="sam:2020").value("a", "b") == 2
     assert read_text(tmp_path, text, year=2019).value("a", "b") == 1

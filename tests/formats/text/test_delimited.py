@@ -99,7 +99,7 @@ def test_the_balance_settles_a_style_that_the_digits_leave_open(tmp_path, group)
 
 def test_a_style_that_nothing_settles_names_the_flag(tmp_path):
     lines = [["", "a", "b"], ["a", "", "4,886"], ["b", "4,886", ""]]
-    with pytest.raises(InputError, match="'4,886' at C2 is 4886 .* and 4.886 .* --decimal"):
+    with pytest.raises(InputError, match="'4,886' at C2 is 4886 .* and 4.886 .* decimal="):
         read_lines(tmp_path, lines, ";")
     assert read_lines(tmp_path, lines, ";", decimal="point").value("a", "b") == 4886
     assert read_lines(tmp_path, lines, ";", decimal=",").value("a", "b") == 4.886
