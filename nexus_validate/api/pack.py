@@ -14,11 +14,12 @@ from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, 
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
 from nexus_validate.packages.attaching import with_sources
-from nexus_validate.packages.descriptor import open_package, package_folder, plain_name
+from nexus_validate.packages.descriptor import open_package, plain_name
 from nexus_validate.packages.edits import with_edits_recorded
 from nexus_validate.packages.reading import ChangedPackageWarning, is_package
 from nexus_validate.packages.resources import is_record
 from nexus_validate.packages.satellites import Given, with_satellites
+from nexus_validate.packages.vetting import package_folder
 from nexus_validate.packages.writing import write_package
 from nexus_validate.standards.defaults import named_sources
 from nexus_validate.standards.detection import with_standard
@@ -71,6 +72,9 @@ def pack(
     path = None if isinstance(table, SAM) else Path(table)
     attached = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
     packaged = path is not None and is_package(path)
+    earlier = open_package(path) if path is not None and packaged else None
+    if earlier and earlier.is_foreign:
+        earlier = None
     beside = (
         [satellites] if isinstance(satellites, str | os.PathLike | Satellite) else [*satellites]
     )
@@ -87,13 +91,12 @@ def pack(
     sam = _read(table, standard, reading).described(**about)
     if path is not None and not packaged and sam.metadata.name is None:
         sam = sam.described(name=plain_name(path.stem, "table").lower())
-    sam = with_edits_recorded(sam, reason) if packaged else sam
+    sam = with_edits_recorded(sam, reason) if earlier else sam
     sam = with_sources(sam, attached) if attached else sam
     if beside or rates or satellite_sources:
         sam = with_satellites(sam, beside, rates or {}, satellite_sources or {})
     _refuse_unknown_sources(sam)
     sam = _with_waivers(sam, path, settings)
-    earlier = open_package(path) if path is not None and packaged else None
     if earlier and (records := [r["path"] for r in earlier.changed if is_record(r)]):
         warnings.warn(
             f"The package's record of what was done has been changed, in {listing(records)}. It "

@@ -10,10 +10,11 @@ from typing import Any
 import pandas as pd
 
 from nexus_validate.model.errors import InputError
-from nexus_validate.packages.descriptor import DESCRIPTOR, Package, Resource, file_hash, inside
+from nexus_validate.packages.descriptor import Package, Resource, file_hash
 from nexus_validate.packages.heading import NEXUS_KEYS, TOP_KEYS, licence_of
 from nexus_validate.packages.resources import CSV, EDITABLE, is_ours
 from nexus_validate.packages.tables import header_of, read_csv, table_schemas
+from nexus_validate.packages.vetting import inside
 
 _WORDS = ("title", "description")
 # Keys that say how a file is to be read. They are untrue of it once we have written it again.
@@ -24,7 +25,7 @@ def our_files(package: Package) -> set[str]:
     """Return the relative paths of the files that we wrote."""
     resources = package.resources.values()
     paths = (resource["path"] for resource in resources if is_ours(resource) and "path" in resource)
-    return {DESCRIPTOR, *(PurePosixPath(path).as_posix() for path in paths)}
+    return {package.descriptor_name, *(PurePosixPath(path).as_posix() for path in paths)}
 
 
 def with_added_columns(frame: pd.DataFrame, name: str, earlier: Package) -> pd.DataFrame:
@@ -70,12 +71,14 @@ def with_added_keys(descriptor: Mapping[str, Any], earlier: Package) -> dict[str
     merged = {key: value for key, value in descriptor.items() if key != "resources"}
     if before.get("licenses") and licence_of(before) == licence_of(descriptor):
         merged["licenses"] = before["licenses"]
+    if added := [source for source in before.get("sources", []) if "nexusId" not in source]:
+        merged["sources"] = [*descriptor.get("sources", []), *added]
     merged["nexus"] = descriptor["nexus"] | _others(before["nexus"], NEXUS_KEYS)
     resources = [
         _merged(resource, earlier.resources.get(resource["name"], {}))
         for resource in descriptor["resources"]
     ]
-    theirs = [_rehashed(r, earlier) for r in earlier.resources.values() if not is_ours(r)]
+    theirs = [_rehashed(r, earlier) for r in before["resources"] if not is_ours(r)]
     return {**merged, **_others(before, TOP_KEYS), "resources": [*resources, *theirs]}
 
 

@@ -19,7 +19,8 @@ from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import selector_terms, selector_text
 from nexus_validate.model.wording import counted
 from nexus_validate.packages.reading import is_package, read_package, rules_in, sources_in
-from nexus_validate.packages.tables import checked, table_schemas
+from nexus_validate.packages.table_schema import checked
+from nexus_validate.packages.tables import table_schemas
 from nexus_validate.standards.defaults import with_defaults, without_idle_defaults
 from nexus_validate.standards.detection import standard_of
 

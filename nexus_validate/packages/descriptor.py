@@ -1,4 +1,4 @@
-"""Opens a package's descriptor, which is untrusted: nothing that it names may lie outside."""
+"""An open package: its folder, its descriptor, and the hashes of its files."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import json
 import os
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
@@ -18,14 +18,13 @@ import pandas as pd
 from nexus_validate.formats.files.limits import MAX_BYTES, refuse_above
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.shipped import shipped
-
-FORMAT = 1
-DESCRIPTOR = "datapackage.json"
+from nexus_validate.packages.offline_frictionless import loaded_resources, standard_faults
+from nexus_validate.packages.vetting import DESCRIPTOR as DESCRIPTOR
+from nexus_validate.packages.vetting import descriptor_name, inside, read_json
+from nexus_validate.packages.vetting import package_folder as package_folder
+from nexus_validate.packages.vetting import safe_descriptor as safe_descriptor
 
 Resource = dict[str, Any]
-
-_LARGEST_JSON = 200_000_000
-_PROFILES = ("data-package", "tabular-data-package", "data-resource", "tabular-data-resource")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,20 +37,31 @@ class Package:
 
     folder: Path
     descriptor: dict[str, Any]
+    descriptor_name: str = DESCRIPTOR
     lines: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False)
+
+    @property
+    def path(self) -> Path:
+        """The descriptor's file."""
+        return self.folder / self.descriptor_name
+
+    @property
+    def is_foreign(self) -> bool:
+        """Whether another program made the package."""
+        return "nexus" not in self.descriptor
 
     @cached_property
     def resources(self) -> dict[str, Resource]:
-        """The resources, by name."""
-        return {resource["name"]: resource for resource in self.descriptor["resources"]}
+        """The resources by name, as Frictionless loads them: in one form, however written."""
+        return {resource["name"]: resource for resource in loaded_resources(self.descriptor)}
 
     def file(self, resource: Resource) -> Path:
         """Return a resource's file, which must be there."""
         if "path" not in resource:
-            raise InputError(f"{self.folder / DESCRIPTOR}: {resource['name']} has no path.")
+            raise InputError(f"{self.path}: {resource['name']} has no path.")
         path = inside(self.folder, resource["path"])
         if not path.is_file():
-            raise InputError(f"{path} is missing, though {DESCRIPTOR} lists it.")
+            raise InputError(f"{path} is missing, though {self.descriptor_name} lists it.")
         refuse_above(MAX_BYTES, path.stat().st_size, "bytes", str(path))
         return path
 
@@ -68,98 +78,17 @@ class Package:
         ]
 
 
-def package_folder(path: str | Path) -> Path:
-    """Return a package's folder, given that or its descriptor."""
-    return Path(path).parent if Path(path).name == DESCRIPTOR else Path(path)
+def vetted_package(path: str | Path) -> Package:
+    """Return a package whose descriptor is safe, but has not yet been validated."""
+    return Package(package_folder(path), safe_descriptor(path), descriptor_name(path))
 
 
 def open_package(path: str | Path) -> Package:
-    """Return a package whose descriptor is of our format, safe, and true to our profile."""
-    folder = package_folder(path)
-    descriptor = safe_descriptor(folder)
-    if faults := profile_faults(descriptor):
-        raise InputError("\n".join(f"{folder / DESCRIPTOR}: {fault}" for fault in faults[:5]))
-    return Package(folder, descriptor)
-
-
-def safe_descriptor(folder: Path) -> dict[str, Any]:
-    """Return a descriptor, refusing another format and anything that points outside."""
-    path = inside(folder, DESCRIPTOR)
-    descriptor = read_json(path)
-    ours = descriptor.get("nexus") if isinstance(descriptor, dict) else None
-    version = ours.get("format") if isinstance(ours, dict) else None
-    if isinstance(version, int | float) and version > FORMAT:
-        raise InputError(
-            f"{folder} is a package of format {version}, and this nexus-validate reads format "
-            f"{FORMAT}. Upgrade nexus-validate to open it."
-        )
-    if isinstance(descriptor, dict):
-        for target in _targets(descriptor):
-            inside(folder, target)
-    if not isinstance(descriptor, dict) or "nexus" not in descriptor:
-        raise InputError(
-            f"{path} does not describe a nexus-validate package: it has no 'nexus' key. "
-            "Name the file that holds the table instead."
-        )
-    return descriptor
-
-
-def _targets(descriptor: Mapping[str, Any]) -> Iterator[str]:
-    """Yield everything that a Frictionless reader would open or fetch."""
-    resources = descriptor.get("resources")
-    for part in (descriptor, *(resources if isinstance(resources, list) else [resources])):
-        if isinstance(part, str):
-            yield part
-        for key in ("path", "extrapaths", "url", "schema", "dialect", "profile"):
-            value = part.get(key) if isinstance(part, dict) else None
-            if part is not descriptor or key == "profile":
-                named = value if isinstance(value, list) else [value]
-                yield from (v for v in named if isinstance(v, str) and v not in _PROFILES)
-
-
-def inside(folder: Path, target: str) -> Path:
-    """Return the path of a file in a package, refusing a URL and whatever leads out of it."""
-    if re.match(r"\s*[A-Za-z][A-Za-z0-9+.-]+:", target):
-        raise InputError(
-            f"{folder / DESCRIPTOR} names the URL {target}. Nothing is fetched: a package must "
-            "hold its own files."
-        )
-    outside = re.match(r"[/\\~]|[A-Za-z]:", target) or ".." in re.split(r"[/\\]", target)
-    try:
-        path = folder / target
-        if outside or not path.resolve().is_relative_to(folder.resolve()):
-            how = "names" if outside else "has a link at"
-            raise InputError(f"{folder} {how} {target}, which leads outside the package.")
-        path.exists()
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(f"{folder} names {target[:80]!r}, which cannot be a file.") from error
-    return path
-
-
-def read_json(path: Path) -> Any:
-    """Return what a JSON file holds."""
-    if not path.is_file():
-        raise InputError(f"{path} is missing, or is not an ordinary file.")
-    refuse_above(_LARGEST_JSON, path.stat().st_size, "bytes", str(path))
-    try:
-        content = json.loads(file_content(path))
-        # JSON can spell half a character, which no file or console can hold.
-        json.dumps(content, ensure_ascii=False).encode()
-    except json.JSONDecodeError as error:
-        raise InputError(
-            f"{path} is not valid JSON, at line {error.lineno}, column {error.colno}: {error.msg}."
-        ) from error
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} cannot be read as JSON. Save it as UTF-8.") from error
-    return content
-
-
-def file_content(path: Path) -> bytes:
-    """Return a file's bytes."""
-    try:
-        return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
+    """Return a package whose descriptor is safe and valid."""
+    package = vetted_package(path)
+    if faults := profile_faults(package.descriptor):
+        raise InputError("\n".join(f"{package.path}: {fault}" for fault in faults[:5]))
+    return package
 
 
 def file_hash(path: Path) -> str:
@@ -178,7 +107,12 @@ def profile() -> dict[str, Any]:
 
 
 def profile_faults(descriptor: Mapping[str, Any]) -> list[str]:
-    """Say, in a sentence each, how a descriptor departs from our profile."""
+    """Say, in a sentence each, how a descriptor departs from our profile or the standard."""
+    ours = _own_faults(descriptor) if "nexus" in descriptor else []
+    return ours or standard_faults(descriptor)
+
+
+def _own_faults(descriptor: Mapping[str, Any]) -> list[str]:
     from jsonschema import Draft202012Validator
 
     try:
@@ -215,7 +149,6 @@ def _fault(error: Any) -> str:
         "type": f"of the type {asked}",
         "const": str(asked),
         "enum": f"one of {json.dumps(asked)}",
-        "pattern": error.schema.get("description"),
     }.get(error.validator, "filled in")
     return f"{place} must be {wanted}, not {given}."
 
@@ -223,5 +156,7 @@ def _fault(error: Any) -> str:
 def plain_name(text: str, fallback: str) -> str:
     """Return a name that is safe as a file's on any system, and as an identifier."""
     letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    # Version 1 of the Data Package standard allows no two dots together in a path.
+    letters = re.sub(r"\.\.+", ".", letters)
     name = re.sub(r"[^A-Za-z0-9._]+", "-", letters)[-100:].strip("-.") or fallback
     return f"_{name}" if re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)", name) else name

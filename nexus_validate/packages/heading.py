@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
 from nexus_validate.model.findings import Finding
-from nexus_validate.model.lineage import Origin
+from nexus_validate.model.lineage import Lineage, Source
 from nexus_validate.model.metadata import Metadata
-from nexus_validate.packages.descriptor import FORMAT, plain_name
+from nexus_validate.packages.descriptor import plain_name
+from nexus_validate.packages.vetting import FORMAT
 
 # Frictionless has keys of its own for these. The rest of the metadata goes under `nexus`.
 _COMMON = ("name", "title", "description", "licence")
 _UNDER_NEXUS = [field.name for field in fields(Metadata) if field.name not in _COMMON]
 
-TOP_KEYS = ("profile", "name", "title", "description", "licenses", "nexus", "resources")
+TOP_KEYS = ("profile", "name", "title", "description", "licenses", "sources", "nexus", "resources")
 NEXUS_KEYS = ("format", "name", *_UNDER_NEXUS, "origin")
 
 
-def heading(metadata: Metadata, origin: Origin, standard: str | None) -> dict[str, Any]:
+def heading(metadata: Metadata, lineage: Lineage, standard: str | None) -> dict[str, Any]:
     """Return a descriptor without its resources."""
+    origin = lineage.origin
     name = metadata.name and plain_name(metadata.name, "table").lower()
     about = {key: getattr(metadata, key) for key in _UNDER_NEXUS} | {
         "standard": standard,
@@ -42,8 +45,34 @@ def heading(metadata: Metadata, origin: Origin, standard: str | None) -> dict[st
         title=metadata.title,
         description=metadata.description,
         licenses=[_licence_keys(metadata.licence)] if metadata.licence else None,
+        sources=_sources(lineage) or None,
         nexus=given(format=FORMAT, **about, origin=given(**read_from) or None),
     )
+
+
+def _sources(lineage: Lineage) -> list[dict[str, Any]]:
+    """Return the sources as the standard lists them. `nexusId` tells ours from a user's own."""
+    rules, file = lineage.attributions, lineage.origin.file
+    by_default = rules["level"] == "standard"
+    assumed = set(rules.loc[by_default, "source"]) - set(rules.loc[~by_default, "source"])
+    caution = "The standard's default source, not confirmed for this table."
+    return [{"title": file, "nexusId": ""}] * bool(file) + [
+        given(
+            title=source.title,
+            path=_link(source),
+            description=caution if source.id in assumed else source.citation,
+            nexusId=source.id,
+        )
+        for source in lineage.sources
+    ]
+
+
+def _link(source: Source) -> str | None:
+    doi = source.doi and re.sub(
+        r"(?i)^(doi:\s*|https?://(dx\.)?doi\.org/)?", "https://doi.org/", source.doi, count=1
+    )
+    links = (link for link in (source.url, doi) if link and ".." not in link)
+    return next((link for link in links if re.fullmatch(r"(http|ftp)s?://\S+", link)), None)
 
 
 def given(**keys: Any) -> dict[str, Any]:

@@ -27,19 +27,18 @@ from nexus_validate.model.lineage import (
 )
 from nexus_validate.model.metadata import Attachment, Satellite
 from nexus_validate.model.sam import SAM
-from nexus_validate.packages.descriptor import (
-    DESCRIPTOR,
-    Package,
-    Resource,
+from nexus_validate.packages.descriptor import Package, Resource, open_package
+from nexus_validate.packages.heading import finding_of, metadata_of
+from nexus_validate.packages.resources import table_of
+from nexus_validate.packages.table_schema import refuse_line
+from nexus_validate.packages.tables import read_csv, table_schemas
+from nexus_validate.packages.vetting import (
+    descriptor_name,
     file_content,
     inside,
-    open_package,
     package_folder,
     read_json,
 )
-from nexus_validate.packages.heading import finding_of, metadata_of
-from nexus_validate.packages.resources import table_of
-from nexus_validate.packages.tables import read_csv, refuse_line, table_schemas
 from nexus_validate.standards.declarations import FILES
 from nexus_validate.standards.loading import standard_names
 
@@ -50,7 +49,7 @@ class ChangedPackageWarning(NexusWarning):
 
 def is_package(path: str | Path) -> bool:
     """Whether a path is a package's folder or its descriptor."""
-    return os.path.lexists(package_folder(path) / DESCRIPTOR)
+    return os.path.lexists(package_folder(path) / descriptor_name(path))
 
 
 def read_package(path: str | Path) -> SAM:
@@ -70,6 +69,10 @@ def read_package(path: str | Path) -> SAM:
 
 def package_table(package: Package) -> SAM:
     """Return the table that an open package holds, as its files now stand."""
+    if package.is_foreign:
+        from nexus_validate.packages.foreign import foreign_table
+
+        return foreign_table(package)
     accounts = _accounts(package)
     cells = _cells(package, accounts.index)
     lineage = Lineage(
@@ -114,7 +117,7 @@ def _table(package: Package, name: str, *, needed: bool = False) -> pd.DataFrame
     """Return our own columns of one of our tables. It is empty if the package has none."""
     resource = package.resources.get(name)
     if resource is None and needed:
-        raise InputError(f"{package.folder / DESCRIPTOR} lists no resource {name}.")
+        raise InputError(f"{package.path} lists no resource {name}.")
     schema = table_schemas()[table_of(resource or {"name": name}) or name]
     names = [field["name"] for field in schema["fields"]]
     if resource is None:
@@ -238,7 +241,7 @@ def _standard(package: Package) -> str | None:
     present = [name for name in FILES if inside(package.folder, f"{named}/{name}").exists()]
     if "standard.toml" not in present:
         raise InputError(
-            f"{package.folder / DESCRIPTOR} names the standard '{named}', which neither ships with "
+            f"{package.path} names the standard '{named}', which neither ships with "
             f"nexus-validate nor is a folder in the package.{did_you_mean(named, standard_names())}"
         )
     return str(folder.resolve())

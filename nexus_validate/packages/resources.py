@@ -21,7 +21,13 @@ CSV = {
     "format": "csv",
     "mediatype": "text/csv",
     "encoding": "utf-8",
-    "dialect": {"delimiter": ",", "quoteChar": '"', "doubleQuote": True, "skipInitialSpace": False},
+    "dialect": {
+        "delimiter": ",",
+        "lineTerminator": "\n",
+        "quoteChar": '"',
+        "doubleQuote": True,
+        "skipInitialSpace": False,
+    },
 }
 
 _TABLES = {

@@ -7,29 +7,23 @@ import io
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from nexus_validate.formats.files.csv_text import csv_text, revived
 from nexus_validate.formats.files.limits import MAX_CELLS, refuse_above
-from nexus_validate.model.errors import InputError, did_you_mean, listing
+from nexus_validate.model.errors import InputError
 from nexus_validate.model.shipped import shipped
-from nexus_validate.packages.descriptor import file_content, read_json
+from nexus_validate.packages.table_schema import NUMERIC, Schema, checked
+from nexus_validate.packages.vetting import file_content, read_json
 
-Schema = Mapping[str, Any]
-
-_NUMERIC = ("number", "integer")
 _CODES = ("row", "column")
 # Later versions of pandas read every bit without being told, and deprecate the argument.
 _EXACT_FLOATS: dict[str, Any] = (
     {"float_precision": "round_trip"} if pd.__version__.startswith("3.0.") else {}
 )
-_TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
-# What Excel makes of true and false in French, Spanish, Portuguese and German.
-_TRUTH |= dict.fromkeys(("vrai", "verdadero", "verdadeiro", "wahr"), True)
-_TRUTH |= dict.fromkeys(("faux", "falso", "falsch"), False)
 _LINES_AT_ONCE = 100_000
 
 
@@ -86,33 +80,12 @@ def read_csv(path: Path, schema: Schema) -> pd.DataFrame:
     return checked(frame, schema, str(path))
 
 
-def checked(frame: pd.DataFrame, schema: Schema, file: str) -> pd.DataFrame:
-    """Hold a table that is indexed by line to the types, constraints and key of its schema."""
-    frame = frame.copy(deep=False)
-    for field in schema["fields"]:
-        if field["name"] in frame:
-            frame[field["name"]] = _checked(frame[field["name"]], field, file)
-    key = schema.get("primaryKey", [])
-    if key and (again := frame.duplicated(key)).any():
-        repeated = frame.loc[again, list(key)].iloc[0]
-        first = (frame[key] == repeated).all(axis=1).idxmax()
-        named = ", ".join(f"{name} {value}" for name, value in repeated.items())
-        refuse_line(file, again, f"{named} stands on line {first} already.")
-    return frame
-
-
-def refuse_line(file: str | Path, wrong: pd.Series[bool], cause: str) -> NoReturn:
-    """Refuse a table at the first of its wrong lines."""
-    more = f" {wrong.sum():,} lines have this fault." if wrong.sum() > 1 else ""
-    raise InputError(f"{file}, line {wrong.idxmax()}: {cause}{more}")
-
-
 def _required(fields: Mapping[str, Schema]) -> list[str]:
     return [name for name, field in fields.items() if field.get("constraints", {}).get("required")]
 
 
 def _numeric(fields: Mapping[str, Schema]) -> list[str]:
-    return [name for name, field in fields.items() if field.get("type") in _NUMERIC]
+    return [name for name, field in fields.items() if field.get("type") in NUMERIC]
 
 
 def _as_written(path: Path, fields: Mapping[str, Schema]) -> pd.DataFrame | None:
@@ -177,35 +150,3 @@ def _as_saved(path: Path, fields: Mapping[str, Schema]) -> pd.DataFrame:
     frame = frame.set_index("line").rename_axis(None).rename(columns={"line_": "line"})
     absent = [n for n in optional if n in frame and (frame[n].isna() | (frame[n] == "")).all()]
     return frame.drop(columns=absent)
-
-
-def _checked(column: pd.Series[Any], field: Schema, file: str) -> pd.Series[Any]:
-    name, kind, constraints = field["name"], field.get("type"), field.get("constraints", {})
-    blank = column.isna() if kind in _NUMERIC else column == ""
-    if constraints.get("required") and blank.any():
-        refuse_line(file, blank, f"the {name} {'are' if name.endswith('s') else 'is'} missing.")
-    if kind in _NUMERIC:
-        return _numbers(column, field, file)
-    words = list(_TRUTH) if kind == "boolean" else constraints.get("enum")
-    if words:
-        column = column.str.strip().str.casefold()
-        if (wrong := ~column.isin([*words, ""])).any():
-            given, allowed = column[wrong].iloc[0], constraints.get("enum", ["true", "false"])
-            hint = did_you_mean(given, allowed) or f" It can be {listing(allowed)}."
-            refuse_line(file, wrong, f"the {name} cannot be '{given}'.{hint}")
-    if kind == "boolean":
-        return column.map(_TRUTH).astype("boolean" if (column == "").any() else bool)
-    return column
-
-
-def _numbers(column: pd.Series[float], field: Schema, file: str) -> pd.Series[Any]:
-    name, least = field["name"], field.get("constraints", {}).get("minimum")
-    if (wrong := column.abs() == np.inf).any():
-        refuse_line(file, wrong, f"the {name} is not a finite number.")
-    if least is not None and (wrong := column < least).any():
-        refuse_line(file, wrong, f"the {name} cannot be below {least}.")
-    if field["type"] == "number":
-        return column
-    if (wrong := (column % 1 > 0) | (column.abs() > 2**53)).any():
-        refuse_line(file, wrong, f"the {name} must be a whole number.")
-    return column.astype("Int64" if column.isna().any() else "int64")

@@ -22,18 +22,18 @@ from nexus_validate.packages.additions import (
     with_added_keys,
 )
 from nexus_validate.packages.descriptor import (
-    DESCRIPTOR,
     Package,
     Resource,
-    file_content,
     file_hash,
     open_package,
     plain_name,
 )
 from nexus_validate.packages.heading import given, heading
+from nexus_validate.packages.offline_frictionless import built
 from nexus_validate.packages.reading import is_package
 from nexus_validate.packages.resources import CSV, is_ours, table_of
 from nexus_validate.packages.tables import schema_for, table_schemas, write_csv
+from nexus_validate.packages.vetting import DESCRIPTOR, file_content
 from nexus_validate.standards.declarations import FILES
 from nexus_validate.standards.loading import load_standard
 
@@ -69,12 +69,13 @@ def write_package(sam: SAM, folder: str | Path, *, earlier: Package | None = Non
     parts += _companions(sam)
     with atomic_folder(folder, lambda _: our_files(there) if there else None) as scratch:
         resources = [_written(part, scratch, kept) for part in parts]
-        descriptor = heading(sam.metadata, sam.lineage.origin, standard) | {"resources": resources}
+        descriptor = built(heading(sam.metadata, sam.lineage, standard), resources)
         if earlier and elsewhere:
             copy_added_files(earlier, scratch)
         if kept:
             descriptor = with_added_keys(descriptor, kept)
-        (scratch / DESCRIPTOR).write_bytes(_json(descriptor))
+        name = kept.descriptor_name if kept else DESCRIPTOR
+        (scratch / name).write_bytes(_json(descriptor) if name == DESCRIPTOR else _yaml(descriptor))
         if not any((place / ".gitattributes").exists() for place in (scratch, folder)):
             (scratch / ".gitattributes").write_bytes(_GIT_ATTRIBUTES)
 
@@ -87,6 +88,10 @@ def _package_there(folder: Path) -> Package | None:
         package = open_package(folder)
     except InputError as error:
         raise InputError(f"{folder} is left as it is, since it cannot be read: {error}") from error
+    if package.is_foreign:
+        raise InputError(
+            f"{folder} is another program's package, and is left as it is. Choose another output."
+        )
     if edited := [resource["path"] for resource in package.changed if is_ours(resource)]:
         raise InputError(
             f"{folder} is left as it is, since writing over it would lose the edits to "
@@ -102,8 +107,9 @@ def _written(part: _Part, folder: Path, earlier: Package | None) -> Resource:
     resource = {"name": part.name, "path": part.path, **part.keys}
     if isinstance(part.content, bytes):
         path.write_bytes(part.content)
-        # Without this type, Frictionless would hold the original file to the rules of a table.
-        resource["type"] = "file"
+        # Frictionless holds a CSV file or a workbook to the rules of a table, unless it is said
+        # to be of another format. Version 2 of the standard has no type for a plain file.
+        resource["format"] = "json" if part.name.endswith("-details") else "bin"
     else:
         frame = with_added_columns(part.content, part.name, earlier) if earlier else part.content
         write_csv(frame, path)
@@ -208,6 +214,12 @@ def _companions(sam: SAM) -> Iterator[_Part]:
         flat = table.reset_index(drop=numbered).infer_objects().rename(columns=str)
         index = flat.columns[: flat.shape[1] - table.shape[1]].tolist()
         yield part("attachment", attachment, flat, index=index or None)
+
+
+def _yaml(content: Mapping[str, Any]) -> bytes:
+    import yaml
+
+    return yaml.safe_dump(json.loads(_json(content)), sort_keys=False, allow_unicode=True).encode()
 
 
 def _json(content: Mapping[str, Any]) -> bytes:

@@ -88,11 +88,10 @@ def test_a_newer_format_is_refused_before_anything_else_is_judged(cli, package):
     ("text", "words"),
     [
         ('{"name": "x",\n}', "not valid JSON, at line 2"),
-        ("[]", "has no 'nexus' key"),
-        ('{"resources": [{"name": "cells", "path": "cells.csv"}]}', "has no 'nexus' key"),
+        ("[]", "has no 'resources' key"),
         ("[" * 100_000, "cannot be read as JSON"),
     ],
-    ids=["broken", "list", "foreign", "nested"],
+    ids=["broken", "list", "nested"],
 )
 def test_what_is_not_our_descriptor_is_refused(cli, package, text, words):
     (package / "datapackage.json").write_text(text)
