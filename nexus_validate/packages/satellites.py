@@ -14,7 +14,7 @@ from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, 
 from nexus_validate.model.lineage import Source
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
-from nexus_validate.packages.descriptor import plain_name
+from nexus_validate.model.sources import Citations
 from nexus_validate.standards.defaults import named_sources
 
 Given = str | os.PathLike[str] | Satellite
@@ -53,7 +53,8 @@ def with_satellites(
             raise InputError(f"No satellite is called '{name}'.{hint}")
 
     earlier = {old.name: old for old in sam.satellites}
-    found = {name: _source(sam, text) for name, text in cited.items()}
+    citations = Citations(sam.lineage.sources, synthetic=sam.metadata.synthetic)
+    found = {name: _source(citations, text) for name, text in cited.items()}
     satellites = []
     for one in every:
         # New figures for a rate are still a rate, but they need not come from the same source.
@@ -72,18 +73,15 @@ def with_satellites(
     return replace(result, lineage=replace(lineage, sources=kept))
 
 
-def _source(sam: SAM, text: str) -> Source:
+def _source(citations: Citations, text: str) -> Source:
     """One word is the id of a known source. Several are a title, which may be new."""
-    text, known = text.strip(), sam.lineage.sources
-    for source in known:
-        if text in (source.id, source.title):
-            return source
-    if len(text.split()) < 2:
+    text, known = text.strip(), citations.sources
+    if len(text.split()) < 2 and not citations.find(text):
         raise InputError(
             f"No source has the id '{text}'.{did_you_mean(text, (source.id for source in known))} "
             "Attach it with --sources, or give its title in several words."
         )
-    return Source(id=plain_name(text, "source").lower(), title=text)
+    return citations.cite(text)
 
 
 def _warn_of_gaps(new: list[Satellite]) -> None:
