@@ -12,6 +12,7 @@ import pandas as pd
 from nexus_validate.formats.excel.open import open_sheets
 from nexus_validate.formats.files.detect import file_bytes, format_of
 from nexus_validate.formats.side_tables import grid_table, read_table
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
 from nexus_validate.model.lineage import ATTRIBUTION_COLUMNS, Source, attribution_table
 from nexus_validate.model.metadata import Metadata
@@ -81,7 +82,7 @@ def _from_package(sam: SAM, path: Path) -> tuple[list[Source], pd.DataFrame]:
     if len(rules) and not fits.any():
         raise InputError(
             f"No rule in {path} fits this table's accounts. If they have no kinds, choose a "
-            "standard with --standard."
+            f"standard with {option('--standard')}."
         )
     if not fits.all():
         unfit = theirs.lineage.attributions[~fits].drop_duplicates(["rows", "columns"])

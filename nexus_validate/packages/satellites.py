@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from nexus_validate.aggregates.satellites import satellite_faults
 from nexus_validate.formats.satellites import read_satellites
+from nexus_validate.model.advice import option, spelt
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
 from nexus_validate.model.lineage import Source
 from nexus_validate.model.metadata import Satellite
@@ -79,20 +80,26 @@ def _source(citations: Citations, text: str) -> Source:
     if len(text.split()) < 2 and not citations.find(text):
         raise InputError(
             f"No source has the id '{text}'.{did_you_mean(text, (source.id for source in known))} "
-            "Attach it with --sources, or give its title in several words."
+            f"Attach it with {option('--sources')}, or give its title in several words."
         )
     return citations.cite(text)
+
+
+def _rate_option(name: str) -> str:
+    return spelt(command=f"--rate {name}=WEIGHT", python=f'rates={{"{name}": WEIGHT}}')
 
 
 def _warn_of_gaps(new: list[Satellite]) -> None:
     said = [
         f"'{one.name}' looks like a rate, but will be added up when accounts merge. If it is one, "
-        f"state its weight: --rate {one.name}=WEIGHT."
+        f"state its weight: {_rate_option(one.name)}."
         for one in new
         if one.measure == "quantity"
         and _LIKE_A_RATE.search(f"{one.name} {one.unit}".replace("_", " ").casefold())
     ]
     if unsourced := [one.name for one in new if one.source is None]:
-        said.append(f"No source is stated for {listing(unsourced)}. Give --satellite-source.")
+        said.append(
+            f"No source is stated for {listing(unsourced)}. Give {option('--satellite-source')}."
+        )
     for text in said:
         warnings.warn(text, NexusWarning, stacklevel=4)
