@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from nexus_validate.formats.files.reading_rules import UNLABELLED_TOTALS
 from nexus_validate.formats.grids.grid import Indices
 from nexus_validate.model.findings import Finding
 from nexus_validate.model.sums import CLOSE, NEARLY_ALL, agreement
@@ -23,9 +24,7 @@ def unmasked_total(name: str, address: str | None = None, line: int | None = Non
         f"{name} holds the sums of the other accounts, so it was read as their totals and not as "
         "an account. Head it 'total' to say so."
     )
-    return Finding(
-        rule="unlabelled-totals", severity="warning", message=message, address=address, line=line
-    )
+    return UNLABELLED_TOTALS.finding(message, severity="warning", address=address, line=line)
 
 
 @dataclass(frozen=True, eq=False)
