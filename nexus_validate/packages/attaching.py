@@ -106,7 +106,7 @@ def _warn_if_of_another_table(ours: Metadata, theirs: Metadata, path: Path) -> N
             f"{subject}, but this one is of {' '.join(str(own) for own, _ in stated)}. Its cells "
             "are now credited to those sources: correct the ones that differ."
         )
-    elif unstated := [f"--{about}" for about, (own, _) in pairs.items() if not own]:
+    elif unstated := [option(f"--{about}") for about, (own, _) in pairs.items() if not own]:
         _warn(f"{subject}. Make sure that this is that table, and say so with {listing(unstated)}.")
 
 

@@ -113,7 +113,7 @@ def _typed(package: Package, resource: Resource) -> tuple[pd.DataFrame, Schema]:
             continue
         values = [read(cell) for cell in cells[name]]
         if (wrong := pd.Series([bool(notes) for _, notes in values], cells.index)).any():
-            given = cells.loc[wrong.idxmax(), name]
+            given = cells.loc[wrong, name].iloc[0]
             refuse_line(file, wrong, f"the {name} '{given}' is not of the type {field['type']}.")
         frame[name] = pd.Series([value for value, _ in values], cells.index, dtype=object)
         asked = dict(field.get("constraints", {}))

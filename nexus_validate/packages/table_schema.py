@@ -148,7 +148,7 @@ def _pandera_schema(
 
 
 def _filled(column: pd.Series[Any]) -> pd.Series[bool]:
-    return column.notna() if column.dtype.kind == "f" else column.notna() & (column != "")
+    return column.notna() if column.dtype.kind == "f" else column.notna() & column.ne("")
 
 
 def _of_column(name: str, constraint: str, asked: Any) -> _Test:
