@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Literal, Unpack
 
 from nexus_validate.api.files import FileOptions, given_kinds, read
-from nexus_validate.api.gathering import gathered, is_side_table
+from nexus_validate.api.gathering import gathered, why_no_table
 from nexus_validate.checks.engine.tolerance import Tolerance
 from nexus_validate.checks.registry import rule_named
 from nexus_validate.checks.rules.control_totals import read_controls
@@ -182,8 +182,8 @@ class Checker:
         except Exception as error:
             if not isinstance(error, NexusError) and os.environ.get("NEXUS_VALIDATE_TRACEBACK"):
                 raise
-            if not named and isinstance(error, NoMatrixError) and is_side_table(path):
-                self._skipped[str(path)] = "a side table, not a SAM"
+            if not named and isinstance(error, NoMatrixError) and (why := why_no_table(path)):
+                self._skipped[str(path)] = why
                 return False
             found = _refused(path, error)
         self._seen.add(os.path.realpath(path))

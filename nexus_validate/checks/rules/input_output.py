@@ -18,6 +18,7 @@ from nexus_validate.model.findings import Finding
 from nexus_validate.model.rule import Rule
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
+from nexus_validate.standards.io.classify import LINES
 from nexus_validate.standards.io.table import IOTable, io_parts
 
 
@@ -155,15 +156,6 @@ LEAKS = (
     ),
 )
 
-LINES = Rule(
-    name="io-lines",
-    severity="note",
-    meaning="How the lines of an input-output table were read: as sectors, primary inputs, final "
-    "demand or subtotals. It is a warning where a line among the sectors heads only one side.",
-    why="The kinds are guessed from position, heading and arithmetic, and every multiplier rests "
-    "on them.",
-    mend="If a guess is wrong, give `--kinds` a table of `code` and `kind`.",
-)
 RULES = (LINES, *rules_of(*SECTOR_SUMS, *CELL_SUMS, *SIGNS, *LEAKS))
 
 
