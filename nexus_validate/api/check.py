@@ -22,7 +22,7 @@ from nexus_validate.formats.files.errors import NoMatrixError
 from nexus_validate.model.errors import DataError, InputError, NexusError
 from nexus_validate.model.findings import Report, Verdicts, Waiver
 from nexus_validate.model.sam import SAM
-from nexus_validate.packages.descriptor import Package, package_folder, safe_descriptor
+from nexus_validate.packages.descriptor import vetted_package
 from nexus_validate.packages.reading import is_package, package_table
 from nexus_validate.packages.resources import is_ours
 from nexus_validate.standards.detection import needs_stating, with_standard
@@ -206,9 +206,8 @@ class Checker:
         from nexus_validate.checks.engine.package_lines import in_package
         from nexus_validate.checks.rules.package import descriptor_findings, package_findings
 
-        folder = package_folder(path)
-        package = Package(folder, safe_descriptor(folder))
-        if earlier := descriptor_findings(package.descriptor):
+        package = vetted_package(path)
+        if earlier := descriptor_findings(package.descriptor, package.descriptor_name):
             return Examination(Report(path=str(path), findings=tuple(earlier)))
         earlier = package_findings(package)
         try:
@@ -218,7 +217,7 @@ class Checker:
                 raise
             # A table that is not there has been reported already.
             paths = [one.get("path") for one in package.resources.values() if is_ours(one)]
-            repeats = not all(path and (folder / path).is_file() for path in paths)
+            repeats = not all(path and (package.folder / path).is_file() for path in paths)
             findings = (*earlier, *([] if repeats else refusal(error)))
             return Examination(Report(path=str(path), findings=findings))
         own = _for_package(settings, sam)

@@ -11,7 +11,7 @@ from nexus_validate.model.advice import option
 from nexus_validate.model.errors import listing
 from nexus_validate.model.findings import Finding, Report, Verdicts
 from nexus_validate.model.wording import amount, counted, one_line
-from nexus_validate.packages.descriptor import DESCRIPTOR
+from nexus_validate.packages.vetting import descriptor_name, package_folder
 
 _KINDS = {"sources": "sources and block rules, with no matrix", "series": "annual series"}
 
@@ -123,11 +123,11 @@ def full_message(finding: Finding, most: int = 10) -> str:
 def located(report: Report, finding: Finding) -> tuple[Path, int | None]:
     """Return the file to show a finding in, from the working folder if it can be, and its line."""
     path, line = Path(report.path or "table"), finding.line
-    path = path.parent if path.name == DESCRIPTOR else path
+    path, descriptor = package_folder(path), descriptor_name(path)
     if finding.file is not None:
         # Only a package holds other files. Beside a file, it is the settings or the controls.
         inside = path / finding.file
         path = inside if os.path.exists(inside) else Path(finding.file)  # noqa: PTH110
     elif os.path.isdir(path):  # noqa: PTH112
-        path, line = path / DESCRIPTOR, None
+        path, line = path / descriptor, None
     return (path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path), line
