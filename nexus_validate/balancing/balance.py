@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nexus_validate.balancing.methods import method_named
 from nexus_validate.balancing.problem_from_settings import state_problem
 from nexus_validate.balancing.report import report_tables
 from nexus_validate.balancing.rounding import in_units, round_exactly, rounding_notes
 from nexus_validate.balancing.settings import BalanceSettings, GivenSettings, Keep, load_settings
 from nexus_validate.balancing.solver.newton import Progress
 from nexus_validate.balancing.solver.penalties import Floats
-from nexus_validate.balancing.solver.problem import KEPT, Method, Problem, Sums, group_matrix
+from nexus_validate.balancing.solver.problem import KEPT, Problem, Sums, group_matrix
 from nexus_validate.balancing.solver.solve import solve_pliably
 from nexus_validate.balancing.totals import given_totals
 from nexus_validate.balancing.warnings import gap_warnings, move_warnings, refuse_unfit
@@ -37,7 +38,7 @@ class BalanceResult:
     """
 
     sam: SAM
-    method: Method
+    method: str
     objective: float
     iterations: int
     largest_gap: float
@@ -49,7 +50,7 @@ class BalanceResult:
 def balance(
     sam: SAM,
     *,
-    method: Method | None = None,
+    method: str | None = None,
     settings: str | Path | Mapping[str, Any] | None = None,
     keep: Keep | None = None,
     decimals: int | None = None,
@@ -70,7 +71,7 @@ def balance(
     chosen = load_settings(settings, method=method, keep=keep, decimals=decimals)
     sam = _fit(sam)
     # A table that is to have unequal row and column totals has gaps on purpose.
-    on_purpose = given_totals(sam, chosen, chosen.method or "entropy").unequal.any()
+    on_purpose = given_totals(sam, chosen, method_named(chosen.method)).unequal.any()
     early = () if on_purpose else gap_warnings(sam, suspects=True)
     for text in early:
         warnings.warn(text, NexusWarning, stacklevel=2)
@@ -86,7 +87,7 @@ def balance_holding(
     targets: ArrayLike = (),
     *,
     names: Sequence[str] | None = None,
-    method: Method | None = None,
+    method: str | None = None,
     settings: GivenSettings = None,
     decimals: int | None = None,
     progress: Progress | None = None,
@@ -140,7 +141,7 @@ def _balanced(
         sam = sam.adjusted(values, "round", f"Rounded to {_places(decimals)}, keeping the balance")
 
     facts: dict[str, Any] = {
-        "method": problem.method,
+        "method": problem.method.name,
         "objective": solution.objective,
         "iterations": solution.iterations,
         "largest_gap": _largest_gap(problem, values, decimals),
@@ -171,7 +172,7 @@ def _places(decimals: int) -> str:
 def _description(problem: Problem, settings: BalanceSettings) -> str:
     kept = {None: "", "macro": ", keeping the macro entries", "kippra": ", keeping KIPPRA's sums"}
     controls = f", to {counted(len(settings.controls), 'control')}" if settings.controls else ""
-    return f"Balanced by {problem.method}{controls}{kept[settings.keep]}"
+    return f"Balanced by {problem.method.name}{controls}{kept[settings.keep]}"
 
 
 def _largest_gap(problem: Problem, values: Floats, decimals: int | None) -> float:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from nexus_validate.balancing.methods import methods_that
 from nexus_validate.balancing.settings import BalanceSettings, CellSettings
-from nexus_validate.balancing.solver.problem import CellRules, Method
+from nexus_validate.balancing.solver.method import Method
+from nexus_validate.balancing.solver.problem import CellRules
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import selector_text
@@ -44,17 +46,19 @@ def empty_block(rows: str, columns: str) -> str:
 
 def refuse_points(points: int | None, method: Method) -> None:
     """Refuse support points under a method that has none."""
-    if points is not None and method != "supports":
+    if points is not None and not method.has_supports:
         raise InputError(
-            f"the method {method} has no support points. Remove 'points', or use supports."
+            f"the method {method.name} has no support points. Remove 'points', or use "
+            f"{methods_that(lambda other: other.has_supports)}."
         )
 
 
 def _check(rule: CellSettings, method: Method) -> None:
     refuse_points(rule.points, method)
-    if rule.form == "coefficient" and method != "supports":
+    if rule.form == "coefficient" and not method.has_supports:
         raise InputError(
-            f"only the method supports can treat a cell as a coefficient, not {method}."
+            f"only the method {methods_that(lambda other: other.has_supports)} can treat a cell "
+            f"as a coefficient, not {method.name}."
         )
     moving = (rule.error, rule.reliability, rule.points, rule.form)
     if rule.fixed is None and all(given is None for given in moving):

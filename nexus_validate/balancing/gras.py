@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from nexus_validate.balancing.methods import GRAS
 from nexus_validate.balancing.solver.penalties import Floats
 from nexus_validate.balancing.solver.problem import (
     COLUMN_TOTAL,
@@ -52,7 +53,7 @@ def gras(
         Sums.of(group_matrix(columns, len(down)), column_names, COLUMN_TOTAL, down),
     ]
     problem = Problem(
-        method="gras",
+        method=GRAS,
         codes=pd.Index([*row_names, *column_names]),
         rows=rows,
         columns=columns + len(across),

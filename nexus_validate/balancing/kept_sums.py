@@ -9,6 +9,7 @@ import pandas as pd
 
 from nexus_validate.aggregates.macro import MACRO_ACCOUNTS, macro_positions, require_macro
 from nexus_validate.aggregates.named import KIPPRA, aggregate_signs, is_defined
+from nexus_validate.balancing.methods import ENTROPY
 from nexus_validate.balancing.solver.linear import Matrix
 from nexus_validate.balancing.solver.penalties import Floats
 from nexus_validate.balancing.solver.problem import (
@@ -87,7 +88,7 @@ def macro_sums(sam: SAM, printed: SAM, problem: Problem) -> Kept:
     rules.fixed[:] = matrix @ (~problem.rules.fixed).astype(np.float64) == 0
     controls = _on_whole_entries(problem.sums, printed, groups, matrix)
     everyone = np.ones(count, dtype=bool)
-    macro = Problem("entropy", codes, rows, columns, entries, everyone, controls, rules)
+    macro = Problem(ENTROPY, codes, rows, columns, entries, everyone, controls, rules)
     try:
         targets = solve(macro).values
     except InfeasibleError as error:

@@ -10,6 +10,7 @@ from nexus_validate.balancing.cell_rules import cell_rules
 from nexus_validate.balancing.controls import control_sums, with_control_sources
 from nexus_validate.balancing.dead_cells import without_dead_cells
 from nexus_validate.balancing.kept_sums import kippra_sums, macro_sums, rounding_slack
+from nexus_validate.balancing.methods import method_named
 from nexus_validate.balancing.settings import BalanceSettings
 from nexus_validate.balancing.solver.penalties import Floats
 from nexus_validate.balancing.solver.problem import KEPT, Flags, Problem, Sums
@@ -38,13 +39,13 @@ def state_problem(
     printed: SAM, settings: BalanceSettings, held: Sums | None = None
 ) -> StatedProblem:
     """Check the settings against a SAM, and gather every rule and sum. `held` are further sums."""
-    method, count = settings.method or "entropy", len(printed.values)
+    method, count = method_named(settings.method), len(printed.values)
     rules = cell_rules(printed, settings, method)
     given = given_totals(printed, settings, method)
     controls = control_sums(printed, settings, method)
     sam, cautions = with_control_sources(printed, settings, controls), tuple[str, ...]()
     # Totals that are all given say for themselves which cells must go.
-    if not (method == "gras" and (given.given.all() or given.unequal.any())):
+    if not (method.scales_to_totals and (given.given.all() or given.unequal.any())):
         sam, cautions = without_dead_cells(sam, rules.fixed)
         rules.coefficient[sam.values == 0] = False
 

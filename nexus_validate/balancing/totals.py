@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 
 from nexus_validate.balancing.cell_rules import refuse_points
+from nexus_validate.balancing.methods import methods_that
 from nexus_validate.balancing.settings import BalanceSettings, TotalSettings
 from nexus_validate.balancing.solver.linear import Matrix
+from nexus_validate.balancing.solver.method import Method
 from nexus_validate.balancing.solver.newton import ACCEPTED, TARGET
 from nexus_validate.balancing.solver.penalties import Floats
 from nexus_validate.balancing.solver.problem import (
@@ -18,7 +20,6 @@ from nexus_validate.balancing.solver.problem import (
     ROW_TOTAL,
     TOTAL,
     Flags,
-    Method,
     Sums,
     group_matrix,
 )
@@ -26,8 +27,8 @@ from nexus_validate.model.errors import InfeasibleError, InputError, did_you_mea
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
 
-# What `supports` takes for a total that a coefficient needs and the settings leave open.
-DEFAULT_ERROR, DEFAULT_POINTS = 0.05, 7
+# The support points of a total for which the settings give none.
+DEFAULT_POINTS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,18 +64,20 @@ def given_totals(sam: SAM, settings: BalanceSettings, method: Method) -> GivenTo
         return GivenTotals(*np.full((2, len(sam.codes)), np.nan))
     with settings.at("totals"):
         refuse_points(totals.points, method)
-        if method == "gras" and totals.error:
-            raise InputError("gras meets its totals exactly. For an error, use entropy.")
+        if method.scales_to_totals and totals.error:
+            raise InputError(f"{method.name} meets its totals exactly. For an error, use entropy.")
         both, rows, columns = _sides(sam, settings, totals)
         for code in sam.codes[~np.isnan(both) & ~(np.isnan(rows) & np.isnan(columns))]:
             raise InputError(f"{code} has a total in 'values', and another in 'rows' or 'columns'.")
         found = GivenTotals(_first(rows, columns, both), _first(columns, rows, both))
-        if not found.given.any() and totals.error is None and method not in ("gras", "supports"):
+        assumes_totals = method.scales_to_totals or method.has_supports
+        if not found.given.any() and totals.error is None and not assumes_totals:
             raise InputError("give 'values', a 'file' or an 'error'.")
-        if found.unequal.any() and method != "gras":
+        if found.unequal.any() and not method.scales_to_totals:
             raise InputError(
                 f"the row and column totals of {listing(sam.codes[found.unequal])} differ, and "
-                f"{method} makes them equal. Give one total, or use gras."
+                f"{method.name} makes them equal. Give one total, or use "
+                f"{methods_that(lambda other: other.scales_to_totals)}."
             )
     refuse_unequal_sums(found.rows[found.given], found.columns[found.given])
     return found
@@ -96,17 +99,17 @@ def total_sums(
 ) -> TotalSums:
     """Return the sums for the totals that were given, and for those that the method needs."""
     totals, given = settings.totals or TotalSettings(), found.given
-    if method == "supports":
+    if method.has_supports:
         everywhere = coefficients or settings.totals is not None
     else:
-        everywhere = not given.any() and (method == "gras" or totals.error is not None)
+        everywhere = not given.any() and (method.scales_to_totals or totals.error is not None)
     if not (everywhere or given.any()):
         return TotalSums(Sums.joined([], len(sam.values)), ~given)
 
     assumed = ~given & everywhere
     receipts, payments = _means(sam)
     rows, columns = np.where(given, found.rows, receipts), np.where(given, found.columns, payments)
-    usual = DEFAULT_ERROR if method == "supports" else 0.0
+    usual = method.total_error
     errors = np.where(given, totals.error or 0.0, usual if totals.error is None else totals.error)
     soft = (given | assumed) & (errors * rows != 0)
     exact = (given | assumed) & ~soft
@@ -121,7 +124,7 @@ def total_sums(
         # The mean of both sides is independent of their difference, which speeds the solver.
         either = Matrix((across + down) / 2)
         parts.append(Sums.of(either, codes, TOTAL, rows, errors=errors, points=points).only(soft))
-    notes = _notes(sam.codes, assumed, ~(given | assumed) & (method == "gras"), errors)
+    notes = _notes(sam.codes, assumed, ~(given | assumed) & method.scales_to_totals, errors)
     # What an account pays itself can dwarf its other flows, whose gap its totals would then hide.
     own = sam.positions[0] == sam.positions[1]
     inward = np.bincount(sam.positions[0][own], sam.values[own] != 0, len(codes)) > 0

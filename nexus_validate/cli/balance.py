@@ -4,10 +4,11 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from nexus_validate.balancing.methods import method_names
 from nexus_validate.cli.options import (
     Input,
     Layout,
@@ -19,8 +20,13 @@ from nexus_validate.cli.options import (
 from nexus_validate.cli.output import save_table, say, show, tell
 from nexus_validate.formats.files.atomic import refuse_overwrite
 
+if TYPE_CHECKING:
+    MethodName = str
+else:
+    MethodName = Literal[tuple(method_names())]
+
 Method = Annotated[
-    Literal["entropy", "least-squares", "gras", "supports"] | None,
+    MethodName | None,
     typer.Option(help="How to measure the moves. By default entropy, or as the settings say."),
 ]
 Settings = Annotated[
@@ -68,7 +74,7 @@ def balance(
             sam, method=method, settings=settings, keep=keep, decimals=decimals, progress=progress
         )
     except DataError as error:
-        raise type(error)(f"{path}: {error}", error.findings) from None
+        raise error.within(path) from None
     save_table(result.sam, output, layout)
     if format == "json":
         say(json_text(result.report))

@@ -106,7 +106,7 @@ def find_conflict(equations: Equations, limits: Limits, start: Floats) -> Confli
 
 def infeasible(problem: Problem, conflict: Conflict) -> InfeasibleError:
     """Word a conflict: what cannot hold together, by how much, and what to relax."""
-    count, sums = len(problem.codes), problem.sums
+    count, sums, method = len(problem.codes), problem.sums, problem.method
     accounts = problem.codes[conflict.weights[:count] != 0]
     involved = conflict.weights[count:] != 0
     pressed = (np.abs(problem.constraints.transpose @ conflict.weights) > _NOISE) & (
@@ -129,21 +129,22 @@ def infeasible(problem: Problem, conflict: Conflict) -> InfeasibleError:
     if fixed.any():
         lines.append(f"- the fixed value of {problem.cell_names(fixed)}")
     if limited.any():
-        what = "the range of the error on" if problem.method == "supports" else "the sign of"
+        what = "the range of the error on" if method.has_supports else "the sign of"
         lines.append(f"- {what} {problem.cell_names(limited)}")
     empty = not pressed.any() and np.count_nonzero(conflict.weights) == 1
     if empty:
         lines.append("- its cells, which are all zero and so stay zero")
 
     kinds = set(sums.kinds[involved])
+    held_by_sign = method.keeps_signs and not method.has_supports and limited.any()
     cures = [
         (CONTROL in kinds, "correct a control's value"),
         (CONTROL in kinds and not empty, "give a control a wider error"),
         (KEPT in kinds, "keep fewer sums"),
         (bool(kinds & {ROW_TOTAL, COLUMN_TOTAL, TOTAL}), "change a total"),
         (bool(fixed.any()), "free a fixed cell"),
-        (problem.method == "supports" and (limited.any() or TOTAL in kinds), "widen the errors"),
-        (problem.method != "supports" and limited.any(), "let least-squares change signs"),
+        (method.has_supports and (limited.any() or TOTAL in kinds), "widen the errors"),
+        (held_by_sign, "let least-squares change signs"),
         (empty or not kinds & {CONTROL, KEPT}, "add a cell that the prior lacks"),
     ]
     advice = [cure for applies, cure in cures if applies]

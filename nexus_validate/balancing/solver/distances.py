@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -20,33 +21,42 @@ _LINEAR_STEPS = 12
 _DUST = 1e-13
 
 
-def solve_distances(problem: Problem, progress: Progress | None) -> Solution:
-    """Return the cells nearest to the prior that meet the constraints."""
-    variance, notes = _variances(problem)
-    free = (problem.prior != 0) & ~problem.rules.fixed
-    variables, penalty = _stated(problem, free, variance)
-    constrained = len(problem.sums.targets) > 0 or problem.rules.fixed.any()
-    if constrained:
-        conflict = lone_conflict(variables.equations, penalty.limits(), penalty.prior)
-        if conflict:
-            raise infeasible(problem, conflict)
-    if problem.method == "least-squares":
-        return replace(_least_squares(variables, penalty, variance, progress), notes=notes)
+# Makes a penalty from the cells' prior values and their variances.
+Distance = Callable[[Floats, Floats], Penalty]
 
-    # The entropy reaches zero only in the limit, so cells that must be zero are taken out.
+
+def solve_entropy(problem: Problem, progress: Progress | None) -> Solution:
+    """Return the cells with the least cross-entropy from the prior."""
+    return solve_distance(problem, progress, Entropy)
+
+
+def solve_least_squares(problem: Problem, progress: Progress | None) -> Solution:
+    """Return the cells with the least weighted sum of squared moves."""
+    variance, notes = _variances(problem)
+    variables, penalty = _opened(problem, variance, Squares)
+    return replace(_least_squares(variables, penalty, variance, progress), notes=notes)
+
+
+def solve_distance(problem: Problem, progress: Progress | None, distance: Distance) -> Solution:
+    """Return the cells that meet the constraints and are nearest to the prior by any distance."""
+    variance, notes = _variances(problem)
+    variables, penalty = _opened(problem, variance, distance)
+    free, constrained = variables.free, problem.method.keeps_signs and _is_constrained(problem)
+    # A distance that keeps signs reaches zero only in the limit, so cells that must are taken out.
     gone = forced_to_zero(problem, free) if constrained else np.zeros(len(free), dtype=bool)
     if gone.any():
-        variables, penalty = _stated(problem, free & ~gone, variance)
+        variables, penalty = _stated(problem, free & ~gone, variance, distance)
     found = minimise(problem, variables.equations, penalty, progress)
     iterations = found.iterations
     if constrained and (pinned := pinned_near_zero(variables, found.values)).any():
-        without, smaller = _stated(problem, variables.free & ~pinned, variance)
+        without, smaller = _stated(problem, variables.free & ~pinned, variance, distance)
         if not lone_conflict(without.equations, smaller.limits(), smaller.prior):
             again = solve_dual(without.equations, smaller, steps=2 * iterations, progress=progress)
             iterations += again.iterations
             if again.converged:
                 variables, penalty, found, gone = without, smaller, again, gone | pinned
-    lost = float((problem.prior[gone] ** 2 / variance[gone]).sum())
+    emptied = problem.prior[gone]
+    lost = distance(emptied, variance[gone]).cost(-np.copysign(np.inf, emptied))
     objective = penalty.cost(found.prices) + lost
     return Solution(variables.cells(found.values), objective, iterations, notes)
 
@@ -69,7 +79,7 @@ def _least_squares(
             break
     else:
         dust = np.abs(variables.cells(values)) <= _DUST * np.abs(problem.prior)
-        fewer, again = _stated(problem, variables.free & ~dust, variance)
+        fewer, again = _stated(problem, variables.free & ~dust, variance, Squares)
         found = minimise(problem, fewer.equations, again, progress)
         values, iterations = np.zeros(len(values)), iterations + found.iterations
         values[np.append(~dust[variables.free], np.ones(fewer.soft.sum(), bool))] = found.values
@@ -97,10 +107,26 @@ def _variances(problem: Problem) -> tuple[Floats, tuple[str, ...]]:
     return variance / rules.reliability, (note,) if assumed else ()
 
 
-def _stated(problem: Problem, free: Flags, variance: Floats) -> tuple[Variables, Penalty]:
+def _is_constrained(problem: Problem) -> bool:
+    return len(problem.sums.targets) > 0 or bool(problem.rules.fixed.any())
+
+
+def _opened(problem: Problem, variance: Floats, distance: Distance) -> tuple[Variables, Penalty]:
+    """Free every cell that may move, and refuse a constraint that cannot be met by itself."""
+    free = (problem.prior != 0) & ~problem.rules.fixed
+    variables, penalty = _stated(problem, free, variance, distance)
+    if _is_constrained(problem):
+        conflict = lone_conflict(variables.equations, penalty.limits(), penalty.prior)
+        if conflict:
+            raise infeasible(problem, conflict)
+    return variables, penalty
+
+
+def _stated(
+    problem: Problem, free: Flags, variance: Floats, distance: Distance
+) -> tuple[Variables, Penalty]:
     variables = Variables(problem, free, problem.prior * problem.rules.fixed)
-    kind = Squares if problem.method == "least-squares" else Entropy
-    cells: Penalty = kind(problem.prior[free], variance[free])
+    cells = distance(problem.prior[free], variance[free])
     if not variables.soft.any():
         return variables, cells
     sums = problem.sums

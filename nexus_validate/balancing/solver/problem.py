@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -13,11 +12,11 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from nexus_validate.balancing.solver.linear import Matrix
+from nexus_validate.balancing.solver.method import Method
 from nexus_validate.balancing.solver.newton import Equations
 from nexus_validate.balancing.solver.penalties import Floats
 from nexus_validate.model.errors import listing
 
-Method = Literal["entropy", "least-squares", "gras", "supports"]
 Flags = NDArray[np.bool_]
 Positions = NDArray[np.int64]
 

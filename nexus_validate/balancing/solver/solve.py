@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
+from pkgutil import resolve_name
 
 import numpy as np
 
-from nexus_validate.balancing.solver.distances import TYPICAL_ERROR, solve_distances
+from nexus_validate.balancing.solver.distances import TYPICAL_ERROR
 from nexus_validate.balancing.solver.linear import Matrix
 from nexus_validate.balancing.solver.newton import Progress, shares
 from nexus_validate.balancing.solver.penalties import Floats
 from nexus_validate.balancing.solver.problem import KEPT, Problem, Solution
-from nexus_validate.balancing.solver.supports import solve_supports
 from nexus_validate.balancing.solver.variables import stalled
 from nexus_validate.model.errors import InfeasibleError
 from nexus_validate.model.wording import amount
@@ -27,8 +27,7 @@ _STIFFNESS = 1e4
 
 def solve(problem: Problem, progress: Progress | None = None) -> Solution:
     """Solve a problem, and judge the result by its own residuals, not by the solver's word."""
-    method = solve_supports if problem.method == "supports" else solve_distances
-    solution = method(problem, progress)
+    solution: Solution = resolve_name(problem.method.solver)(problem, progress)
     solution = replace(solution, values=_without_dust(problem, solution.values))
     whole = problem.constraints
     errors = shares(whole.residuals(solution.values), whole.gross(solution.values))
@@ -109,7 +108,7 @@ def _nearest_targets(problem: Problem, progress: Progress | None, *, soften: boo
     softer = replace(sums, errors=np.where(sums.pliable & soften, errors, sums.errors))
     softened = replace(
         problem,
-        method="least-squares" if problem.method == "least-squares" else "entropy",
+        method=problem.method.stand_in or problem.method,
         balanced=np.ones(len(problem.codes), dtype=bool),
         sums=softer.only(~sums.pliable | (sums.kinds == KEPT)),
     )

@@ -98,7 +98,7 @@ def stalled(problem: Problem, errors: Floats) -> DataError:
     """Say which constraints the solver left unmet, given each one's share of its flows."""
     worst = [k for k in np.argsort(-errors)[:5] if not errors[k] < errors.max() / 100]
     return DataError(
-        f"The method {problem.method} found no table that meets "
+        f"The method {problem.method.name} found no table that meets "
         f"{listing(problem.called(int(k)) for k in worst)}: a gap of {errors.max():.1e} of the "
         "flows is left. The constraints can be met barely, if at all. Relax one, or widen the "
         "errors."

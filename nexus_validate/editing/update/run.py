@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from nexus_validate.aggregates.macro import require_macro
 from nexus_validate.balancing.balance import balance_holding
 from nexus_validate.balancing.controls import control_sums
+from nexus_validate.balancing.methods import method_named
 from nexus_validate.balancing.settings import BalanceSettings, load_settings
 from nexus_validate.building.formulas import ZERO, Ledger, Term, written
 from nexus_validate.building.macro_accounts import Cell
@@ -91,7 +92,7 @@ def _number(value: float) -> Term:
 
 def _grown(sam: SAM, settings: BalanceSettings) -> SAM:
     """Scale every cell by the growth of the controls. Balancing alone moves only their cells."""
-    sums = control_sums(sam, settings, settings.method or "entropy")
+    sums = control_sums(sam, settings, method_named(settings.method))
     given = np.array([control.value is not None for control in settings.controls], dtype=bool)
     old, new = (np.abs(side[given]).sum() for side in (sums.matrix @ sam.values, sums.targets))
     if not (old and new):
