@@ -11,6 +11,7 @@ import pandas as pd
 
 from nexus_validate.checks.diagnosis.corrections import corrected
 from nexus_validate.checks.engine.tolerance import account_gaps
+from nexus_validate.checks.rules.reading import UNREADABLE
 from nexus_validate.formats.side_tables import read_table
 from nexus_validate.model.accounts import code_text
 from nexus_validate.model.attribution import provenance
@@ -22,7 +23,6 @@ from nexus_validate.model.errors import (
     did_you_mean,
     listing,
 )
-from nexus_validate.model.findings import Finding
 from nexus_validate.model.lineage import Source
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import selector_text
@@ -146,10 +146,7 @@ def _refuse(
 ) -> None:
     if not faults:
         return
-    findings = [
-        Finding(rule="unreadable", severity="error", message=said, line=int(line))
-        for line, said in sorted(faults)
-    ]
+    findings = [UNREADABLE.finding(said, line=int(line)) for line, said in sorted(faults)]
     if len(findings) == 1:
         what = f"{name}, line {findings[0].line}: {findings[0].message}"
     else:
