@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
@@ -23,7 +24,12 @@ LEVEL_MEANINGS = {
 }
 
 ATTRIBUTION_COLUMNS = ("rows", "columns", "source", "level", "role", "place", "note")
-FIGURE_COLUMNS = ("id", "label", "value", "unit", "source", "place", "formula", "address")
+# These tie a figure to a cell of a file. A package has only those that some figure fills.
+CELL_COLUMNS = ("file", "cell", "row_heading", "column_heading", "scale", "note")
+FIGURE_COLUMNS = (
+    *("id", "label", "value", "unit", "source", "place", "formula", "address"),
+    *CELL_COLUMNS,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +45,26 @@ class Source:
     doi: str | None = None
     citation: str | None = None
     note: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SourceFile:
+    """A publisher's file that figures were read from, under its `name` without a folder.
+
+    `content` is None if the file was left out, and then only its `hash` is known. `source` is the
+    id of its source. `decimal` and `encoding` are those that were stated in order to read it.
+    """
+
+    name: str
+    content: bytes | None = field(default=None, repr=False, compare=False)
+    hash: str = ""
+    source: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.content is not None and not self.hash:
+            object.__setattr__(self, "hash", f"sha256:{hashlib.sha256(self.content).hexdigest()}")
 
 
 def attribution_table(rules: pd.DataFrame | Iterable[Mapping[str, str]] = ()) -> pd.DataFrame:
@@ -57,11 +83,18 @@ def figure_table(figures: pd.DataFrame | Iterable[Mapping[str, object]] = ()) ->
 
     A figure has a `source` and a `place` in it, or a `formula` over other figures. `address` is
     the file and line where it was entered.
+
+    One that was read from a kept `file` has its `cell` there: `Sheet!A1` in a workbook, `B7` in a
+    CSV file, `dimension=code, dimension=code` in JSON-stat. That is also its `place`, unless
+    another is given. Its value is `scale` times the cell's number, or that number if `scale` is
+    blank. `row_heading` and `column_heading` are as the file prints them.
     """
     frame = figures if isinstance(figures, pd.DataFrame) else pd.DataFrame(list(figures))
     table = frame.reindex(columns=FIGURE_COLUMNS).reset_index(drop=True)
-    texts = table.drop(columns="value").astype(object).fillna("").astype("str")
-    return texts.assign(value=table["value"].astype(float))[list(FIGURE_COLUMNS)]
+    numbers = {name: table[name].replace("", None).astype(float) for name in ("value", "scale")}
+    texts = table.drop(columns=list(numbers)).astype(object).fillna("").astype("str")
+    place = texts["place"].mask(texts["place"] == "", texts["cell"])
+    return texts.assign(place=place, **numbers)[list(FIGURE_COLUMNS)]
 
 
 def _no_headers() -> pd.DataFrame:
@@ -112,13 +145,34 @@ class Step:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Lineage:
-    """A table's sources, block rules, figures and steps. The first step lays down every cell."""
+    """A table's sources, block rules, figures and steps. The first step lays down every cell.
+
+    A figure's `file` is one of the `files`, or else that of the `origin`.
+    """
 
     sources: tuple[Source, ...] = ()
     attributions: pd.DataFrame = field(default_factory=attribution_table, repr=False)
     figures: pd.DataFrame = field(default_factory=figure_table, repr=False)
     steps: tuple[Step, ...] = ()
     origin: Origin = field(default_factory=Origin)
+    files: tuple[SourceFile, ...] = ()
+
+    def file(self, name: str) -> SourceFile | None:
+        """Return the file that a figure names."""
+        found = next((file for file in self.files if file.name == name), None)
+        if found is None and name == self.origin.file:
+            return SourceFile(name=name, content=self.origin.content)
+        return found
+
+    def with_file(self, file: SourceFile) -> tuple[Lineage, str]:
+        """Keep a file. Also return its name, which is changed if another file has it."""
+        name, count = file.name, 1
+        while (known := self.file(name)) is not None and known.hash != file.hash:
+            stem, dot, suffix = file.name.partition(".")
+            name = f"{stem}-{(count := count + 1)}{dot}{suffix}"
+        if any(kept.name == name for kept in self.files):
+            return self, name
+        return replace(self, files=(*self.files, replace(file, name=name))), name
 
     def with_step(self, step: Step) -> Lineage:
         """Record a step. The printed totals describe the table as it was read, so they go."""

@@ -46,6 +46,12 @@ class Figure:
     address: str | None = None
     inputs: tuple[Figure, ...] = ()
     repeated: bool = False
+    file: str | None = None
+    cell: str | None = None
+    row_heading: str | None = None
+    column_heading: str | None = None
+    scale: float | None = None
+    note: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -175,13 +181,14 @@ class Tracer:
 
     def _figure(self, name: str, seen: set[str]) -> Figure:
         line = self._figures.get(name, {"label": "(not among the figures)"})
-        texts = {key: _text(line.get(key)) for key in FIGURE_COLUMNS[3:]}
+        texts = {key: _text(line.get(key)) for key in FIGURE_COLUMNS[3:] if key != "scale"}
         formula, repeated = texts["formula"], name in seen
         seen.add(name)
         return Figure(
             id=name,
             label=_text(line["label"]),
             value=_number(line.get("value")),
+            scale=_number(line.get("scale")),
             inputs=self.inputs(formula, seen) if formula and not repeated else (),
             repeated=repeated and bool(formula),
             **texts,

@@ -19,10 +19,14 @@ from nexus_validate.formats.files.limits import MAX_BYTES, refuse_above
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.shipped import shipped
 from nexus_validate.packages.offline_frictionless import loaded_resources, standard_faults
-from nexus_validate.packages.vetting import DESCRIPTOR as DESCRIPTOR
-from nexus_validate.packages.vetting import descriptor_name, inside, read_json
-from nexus_validate.packages.vetting import package_folder as package_folder
-from nexus_validate.packages.vetting import safe_descriptor as safe_descriptor
+from nexus_validate.packages.vetting import (
+    DESCRIPTOR,
+    descriptor_name,
+    inside,
+    package_folder,
+    read_json,
+    safe_descriptor,
+)
 
 Resource = dict[str, Any]
 

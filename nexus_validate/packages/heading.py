@@ -19,7 +19,7 @@ _COMMON = ("name", "title", "description", "licence")
 _UNDER_NEXUS = [field.name for field in fields(Metadata) if field.name not in _COMMON]
 
 TOP_KEYS = ("profile", "name", "title", "description", "licenses", "sources", "nexus", "resources")
-NEXUS_KEYS = ("format", "name", *_UNDER_NEXUS, "origin")
+NEXUS_KEYS = ("format", "name", *_UNDER_NEXUS, "origin", "files")
 
 
 def heading(metadata: Metadata, lineage: Lineage, standard: str | None) -> dict[str, Any]:
@@ -39,6 +39,17 @@ def heading(metadata: Metadata, lineage: Lineage, standard: str | None) -> dict[
         "layout": origin.layout if origin.file or origin.layout != "matrix" else None,
         "findings": [_finding_keys(finding) for finding in origin.findings] or None,
     }
+    files = [
+        given(
+            name=file.name,
+            hash=file.hash,
+            resource=None if file.content is None else f"source-file-{number}",
+            source=file.source,
+            decimal=file.decimal,
+            encoding=file.encoding,
+        )
+        for number, file in enumerate(lineage.files, 1)
+    ]
     return given(
         profile="data-package",
         name=name or None,
@@ -46,7 +57,7 @@ def heading(metadata: Metadata, lineage: Lineage, standard: str | None) -> dict[
         description=metadata.description,
         licenses=[_licence_keys(metadata.licence)] if metadata.licence else None,
         sources=_sources(lineage) or None,
-        nexus=given(format=FORMAT, **about, origin=given(**read_from) or None),
+        nexus=given(format=FORMAT, **about, origin=given(**read_from) or None, files=files or None),
     )
 
 

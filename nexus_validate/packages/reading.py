@@ -21,6 +21,7 @@ from nexus_validate.model.lineage import (
     Lineage,
     Origin,
     Source,
+    SourceFile,
     Step,
     attribution_table,
     figure_table,
@@ -81,6 +82,7 @@ def package_table(package: Package) -> SAM:
         figures=figure_table(_table(package, "figures")),
         steps=tuple(_steps(package, cells)),
         origin=_origin(package),
+        files=tuple(_source_files(package)),
     )
     resources = package.resources.values()
     return SAM(
@@ -230,6 +232,14 @@ def _origin(package: Package) -> Origin:
         headers=places("origin-headers", origin.headers),
         totals=places("origin-totals", origin.totals),
     )
+
+
+def _source_files(package: Package) -> Iterator[SourceFile]:
+    """Each keeps the hash that it had when its figures were read, whatever it holds now."""
+    for entry in package.descriptor["nexus"].get("files", []):
+        keys = dict(entry)
+        resource = package.resources.get(keys.pop("resource", ""))
+        yield SourceFile(**keys, content=resource and file_content(package.file(resource)))
 
 
 def _standard(package: Package) -> str | None:

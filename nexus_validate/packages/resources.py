@@ -37,7 +37,7 @@ _TABLES = {
     "origin-headers": "headers",
     "origin-totals": "totals",
 }
-_FILES = re.compile(r"original|step-\d+-details|standard-[a-z]+\.(toml|csv)")
+_FILES = re.compile(r"original|source-file-\d+|step-\d+-details|standard-[a-z]+\.(toml|csv)")
 
 
 def table_of(resource: Resource) -> str | None:
@@ -57,4 +57,4 @@ def is_ours(resource: Resource) -> bool:
 
 def is_record(resource: Resource) -> bool:
     """Whether a resource tells what was read or done, so that nobody has cause to edit it."""
-    return is_ours(resource) and resource["name"].startswith(("step", "origin"))
+    return is_ours(resource) and resource["name"].startswith(("step", "origin", "source-file-"))

@@ -13,7 +13,7 @@ import pandas as pd
 from nexus_validate.formats.files.atomic import atomic_folder
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.json_values import json_value
-from nexus_validate.model.lineage import Lineage, Origin
+from nexus_validate.model.lineage import CELL_COLUMNS, Lineage, Origin
 from nexus_validate.model.sam import SAM
 from nexus_validate.packages.additions import (
     copy_added_files,
@@ -66,7 +66,7 @@ def write_package(sam: SAM, folder: str | Path, *, earlier: Package | None = Non
     kept = earlier or there
     standard, standard_files = _standard(sam)
     parts = [*_tables(sam), *_steps(sam.lineage), *_origin(sam.lineage.origin), *standard_files]
-    parts += _companions(sam)
+    parts += [*_source_files(sam.lineage), *_companions(sam)]
     with atomic_folder(folder, lambda _: our_files(there) if there else None) as scratch:
         resources = [_written(part, scratch, kept) for part in parts]
         descriptor = built(heading(sam.metadata, sam.lineage, standard), resources)
@@ -128,7 +128,9 @@ def _tables(sam: SAM) -> Iterator[_Part]:
     tables["sources"] = _frame(lineage.sources, "sources")
     tables["attributions"] = lineage.attributions
     if len(lineage.figures):
-        tables["figures"] = lineage.figures
+        extra = lineage.figures.filter(CELL_COLUMNS)
+        unused = extra.columns[(extra.isna() | (extra == "")).all()]
+        tables["figures"] = lineage.figures.drop(columns=unused)
     if sam.metadata.kind != "sources" or sam.waivers:
         tables["waivers"] = _frame(sam.waivers, "waivers")
     return (_Part(name, f"{name}.csv", table) for name, table in tables.items())
@@ -177,6 +179,17 @@ def _origin(origin: Origin) -> Iterator[_Part]:
     for name, table in (("headers", origin.headers), ("totals", origin.totals)):
         if len(table):
             yield _Part(f"origin-{name}", f"steps/origin-{name}.csv", table.filter(_columns(name)))
+
+
+def _source_files(lineage: Lineage) -> Iterator[_Part]:
+    taken: set[str] = set()
+    for number, file in enumerate(lineage.files, 1):
+        name = plain_name(file.name, "file")
+        while name.lower() in taken:
+            name = f"{number}-{name}"
+        taken.add(name.lower())
+        if file.content is not None:
+            yield _Part(f"source-file-{number}", f"source-files/{name}", file.content)
 
 
 def _standard(sam: SAM) -> tuple[str | None, list[_Part]]:

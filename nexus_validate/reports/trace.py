@@ -116,6 +116,19 @@ def _move(step: CellStep) -> str:
     return f"{amount(step.before)} to {after}{change}"
 
 
+def _whereabouts(figure: Figure) -> list[str | None]:
+    if not figure.file:
+        return [figure.place, figure.address]
+    cell = figure.cell or figure.place
+    headings = {"row": figure.row_heading, "column": figure.column_heading}
+    return [
+        figure.place if figure.place != cell else None,
+        ", ".join(filter(None, [figure.file, cell])),
+        *(f"{side} '{text}'" for side, text in headings.items() if text),
+        None if figure.scale in (None, 1) else f"times {figure.scale:g}",
+    ]
+
+
 class _Tree:
     """Writes steps, their parts and their formulas as indented lines, noting if it `cut` any."""
 
@@ -148,9 +161,11 @@ class _Tree:
             text = f"{{{figure.id}}} {' '.join(filter(None, [value, figure.unit]))}"
             text += f": {figure.label}" if figure.label else ""
             source = figure.source and self.titles.get(figure.source, figure.source)
-            origin = "; ".join(filter(None, [source, figure.place, figure.address]))
+            origin = "; ".join(filter(None, [source, *_whereabouts(figure)]))
             text += f" [{origin}]" if origin else ""
             yield self._line(text + (" (as above)" if figure.repeated else ""), indent)
+            if figure.note and not figure.repeated:
+                yield self._line(figure.note, indent + 1)
             if not figure.formula or figure.repeated:
                 continue
             if self.full or (depth < _DEPTH and len(figure.inputs) <= _BRANCHES):

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from nexus_validate.checks.rules import source_files
 from nexus_validate.model.cells import cell_names
 from nexus_validate.model.errors import InputError, did_you_mean
 from nexus_validate.model.findings import Finding
@@ -59,7 +60,14 @@ BROKEN_LINEAGE = Rule(
     "before running any other command on a package.",
     waivable=False,
 )
-RULES = (UNKNOWN_SOURCE, UNUSED_SOURCE, UNMATCHED_RULE, UNRECORDED_EDIT, BROKEN_LINEAGE)
+RULES = (
+    UNKNOWN_SOURCE,
+    UNUSED_SOURCE,
+    UNMATCHED_RULE,
+    UNRECORDED_EDIT,
+    BROKEN_LINEAGE,
+    *source_files.RULES,
+)
 
 _GROUP, _MOST_MEMBERS = 3, 200
 
@@ -73,6 +81,7 @@ def lineage_findings(sam: SAM) -> list[Finding]:
             unmatched, len(unmatched), f"{len(unmatched):,} block rules do not fit the table."
         ),
         *_replay_findings(sam),
+        *source_files.source_file_findings(sam),
     ]
 
 
