@@ -23,6 +23,8 @@ MACRO_ACCOUNTS = pd.DataFrame(
         ("tax", "Taxes", "tax", "@tax"),
         ("s-i", "Savings-investment", "savings", "@savings,@stocks"),
         ("row", "Rest of world", "world", "@world"),
+        # Only in a SAM that has an account for each transaction.
+        ("trf", "Transfers", "transfer", "@transfer"),
     ],
     columns=["code", "label", "kind", "members"],
 ).set_index("code")
@@ -89,4 +91,5 @@ def macro_frame(sam: SAM) -> pd.DataFrame:
     rows, columns = sam.positions
     sums = np.bincount(place[rows] * count + place[columns], sam.values, count * count)
     codes = MACRO_ACCOUNTS.index.rename(None)
-    return pd.DataFrame(sums.reshape(count, count), index=codes, columns=codes)
+    frame = pd.DataFrame(sums.reshape(count, count), index=codes, columns=codes)
+    return frame if "trf" in codes[place] else frame.drop(index="trf", columns="trf")

@@ -36,13 +36,15 @@ _STATE = "@tax,@government"
 _VALUE_ADDED = ("@factor", "@activity")
 _ACTIVITY_TAXES, _PRODUCT_TAXES = (_STATE, "@activity"), (_STATE, "@commodity")
 _IMPORTS = ("@world", _GOODS)
+# What activities pay to stocks, as for a gap in their source, is supply that nobody made.
+_FROM_STOCKS = ("@stocks", "@activity")
 
 AGGREGATES = {
     "gdp": Aggregate("GDP at market prices", (_VALUE_ADDED, _ACTIVITY_TAXES, _PRODUCT_TAXES)),
     "gdp-expenditure": Aggregate(
         "GDP from the expenditure side",
         ((_GOODS, "@household,@enterprise,@government,@savings,@stocks,@world"),),
-        (_IMPORTS,),
+        (_IMPORTS, _FROM_STOCKS),
     ),
     "gdp-basic-prices": Aggregate("GDP at basic prices", (_VALUE_ADDED, _ACTIVITY_TAXES)),
     "value-added": Aggregate("Value added at factor cost", (_VALUE_ADDED,)),
@@ -65,9 +67,11 @@ AGGREGATES = {
     "home-consumption": Aggregate("Home consumption", (("@activity", "@household"),)),
     "marketed-consumption": Aggregate("Marketed consumption", (("@commodity", "@household"),)),
     "government-consumption": Aggregate("Government consumption", ((_GOODS, "@government"),)),
-    "investment": Aggregate("Gross capital formation", ((_GOODS, "@savings,@stocks"),)),
+    "investment": Aggregate(
+        "Gross capital formation", ((_GOODS, "@savings,@stocks"),), (_FROM_STOCKS,)
+    ),
     "fixed-investment": Aggregate("Gross fixed capital formation", ((_GOODS, "@savings"),)),
-    "stock-changes": Aggregate("Changes in stocks", ((_GOODS, "@stocks"),)),
+    "stock-changes": Aggregate("Changes in stocks", ((_GOODS, "@stocks"),), (_FROM_STOCKS,)),
     "exports": Aggregate("Exports", ((_GOODS, "@world"),)),
     "imports": Aggregate("Imports", (_IMPORTS,)),
     "government-savings": Aggregate(

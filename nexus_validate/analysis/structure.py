@@ -20,12 +20,14 @@ _INCOME = {
     "factors": "@factor,!@labour,!@land,!@capital",
     "enterprises": "@enterprise",
     "government": "@government",
+    "transfers": "@transfer",
     "abroad": "@world",
 }
 _SPENDING = {
     "home_consumption": "@activity",
     "marketed_consumption": "@commodity,@margin",
     "taxes": _STATE,
+    "transfers": "@transfer",
     "savings": "@savings,@stocks",
     "abroad": "@world",
 }

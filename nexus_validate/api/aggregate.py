@@ -36,6 +36,9 @@ def aggregate(sam: SAM, to: str | Path | Mapping[str, str] | pd.Series[str]) -> 
     if to == "macro":
         accounts = MACRO_ACCOUNTS[["label", "kind"]]
         merged = merge_accounts(sam, macro_mapping(sam), accounts=accounts)
+        if standard_of(sam).name == "sna" or "trf" in merged.codes:
+            # Its transfers have no place among the 36 entries.
+            return with_standard(merged.described(standard="sna"))
     elif to == "national":
         return _under_fitting_standard(merge_accounts(sam, mapping_to(sam, to)))
     else:

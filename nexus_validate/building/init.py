@@ -4,23 +4,33 @@ from __future__ import annotations
 
 import json
 import shutil
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
+from nexus_validate.building.drafting import Drafted, Drafter, Request, toml_value
 from nexus_validate.building.macro_accounts import ITEMS
 from nexus_validate.building.recipe.gfs_bop import CLASSIFICATIONS
 from nexus_validate.building.recipe.settings import RECIPE_FILE
 from nexus_validate.building.recipe.tables import TABLES, WORKBOOK
 from nexus_validate.formats.files.atomic import atomic_folder
 from nexus_validate.formats.side_tables import read_table, write_table
-from nexus_validate.model.errors import InputError
+from nexus_validate.model.advice import option
+from nexus_validate.model.errors import InputError, NexusWarning, listing
 from nexus_validate.standards.concordances import concordance
 from nexus_validate.standards.loading import load_standard
 
 EXAMPLE = Path(__file__).parent / "examples" / "fictivia"
 _TEMPLATE = Path(__file__).parent / "template.toml"
 _DETAIL = ("mapping", "shares", "accounts")
+
+# Each takes the files that it recognises, and leaves the rest to those after it.
+DRAFTERS: tuple[Drafter, ...] = ()
+
+_Paths = str | Path | Iterable[str | Path]
 
 
 def init(
@@ -29,32 +39,109 @@ def init(
     standard: str | None = None,
     workbook: bool = False,
     example: bool = False,
+    from_files: _Paths = (),
+    year: int | None = None,
+    country: str | None = None,
 ) -> list[Path]:
-    """Write a recipe and its input tables into a new or empty folder, and return the files.
+    """Write a recipe and its input tables into a new or empty folder.
 
-    The tables are CSV files, or with `workbook` the sheets of one. `standard` is `nexus-58` by
-    default, and `macro` for a macro SAM alone. With `example`, the recipe is that of the fictitious
-    country Fictivia, filled in.
+    Args:
+        folder: Where the recipe goes.
+        standard: What the SAM is to follow. By default that is `nexus-58`, or `sna` for a recipe
+            drafted from supply and use tables. `macro` is a macro SAM alone.
+        workbook: Write the tables as the sheets of one workbook, and not as CSV files.
+        example: Write the filled recipe of the fictitious country Fictivia.
+        from_files: Publishers' files to draft the recipe from. They are recognised by their
+            content, and stay where they are. What is still open is issued as a `NexusWarning`.
+        year: The year to take from files that hold several.
+        country: The country to take from files that hold several.
+
+    Returns:
+        The files that were written.
     """
+    files, drafts = start_recipe(folder, standard, workbook, example, from_files, year, country)
+    for text in (text for draft in drafts for text in draft.open):
+        warnings.warn(text, NexusWarning, stacklevel=2)
+    return files
+
+
+def start_recipe(
+    folder: str | Path,
+    standard: str | None,
+    workbook: bool,
+    example: bool,
+    from_files: _Paths,
+    year: int | None,
+    country: str | None,
+) -> tuple[list[Path], list[Drafted]]:
+    """Do as `init`, and also return what the drafters found."""
+    paths = [from_files] if isinstance(from_files, str | Path) else list(from_files)
     if example and standard is not None:
         raise InputError("The example follows nexus-58, so no other standard can be chosen for it.")
+    if example and paths:
+        raise InputError("The example has its own tables, so it cannot be drafted from files.")
+    if not paths and (year or country):
+        raise InputError(
+            f"{option('--year')} and {option('--country')} choose from publishers' files, and "
+            "none is given."
+        )
+    if standard is not None and load_standard(standard).kind != "sam":
+        raise InputError(f"A recipe builds a SAM, and {standard} is not a standard for SAMs.")
+    request = Request(
+        paths=list(dict.fromkeys(map(Path, paths))),
+        folder=Path(folder),
+        year=year,
+        country=country,
+        standard=standard and load_standard(standard).reference,
+    )
     # No file here is ever ours to replace: each is the builder's own once it is written.
     with atomic_folder(folder, made=lambda _: None) as draft:
-        tables = _example(draft, workbook) if example else _blank(draft, standard or "nexus-58")
-        if workbook:
+        drafts = _drafts(request)
+        if drafts:
+            tables = _drafted(draft, drafts, request)
+        else:
+            tables = _example(draft, workbook) if example else _blank(draft, standard or "nexus-58")
+        if workbook and tables:
             from nexus_validate.formats.excel.writer import tables_workbook
 
             (draft / WORKBOOK).write_bytes(tables_workbook(tables))
         for name, table in () if workbook else tables.items():
             write_table(table, draft / f"{name}.csv")
         names = sorted(path.name for path in draft.iterdir())
-    return [Path(folder) / name for name in names]
+    return [Path(folder) / name for name in names], drafts
+
+
+def _drafts(request: Request) -> list[Drafted]:
+    for path in request.paths:
+        if not path.is_file():
+            raise InputError(f"There is no file {path}.")
+    drafts: list[Drafted] = []
+    for drafter in DRAFTERS:
+        if request.paths and (found := drafter(request)):
+            drafts.append(found)
+            request = replace(request, paths=[p for p in request.paths if p not in found.used])
+    if request.paths:
+        raise InputError(
+            f"Nothing to build a SAM from was found in {listing(request.paths)}.",
+            advice="A recipe is drafted from supply and use tables, the sector accounts that go "
+            "with them, or statistical downloads.",
+        )
+    return drafts
+
+
+def _drafted(folder: Path, drafts: Sequence[Drafted], request: Request) -> dict[str, pd.DataFrame]:
+    top = {key: value for draft in drafts for key, value in draft.top.items() if value is not None}
+    top |= {"standard": request.standard} if request.standard else {}
+    keys = "\n".join(f"{key} = {toml_value(value)}" for key, value in top.items())
+    opening = "# Drafted from the publishers' files. Check it, and correct what is wrong."
+    parts = [opening, keys, *(draft.text.strip() for draft in drafts)]
+    (folder / RECIPE_FILE).write_bytes(("\n\n".join(filter(None, parts)) + "\n").encode())
+    names = dict.fromkeys(name for draft in drafts for name in draft.tables)
+    return {name: pd.concat(d.tables[name] for d in drafts if name in d.tables) for name in names}
 
 
 def _blank(folder: Path, name: str) -> dict[str, pd.DataFrame]:
     standard = load_standard(name)
-    if standard.kind != "sam":
-        raise InputError(f"A recipe builds a SAM, and {standard.name} is not a standard for SAMs.")
     text = _TEMPLATE.read_text(encoding="utf-8")
     quoted = json.dumps(standard.reference, ensure_ascii=False)
     (folder / RECIPE_FILE).write_bytes(text.replace('"nexus-58"', quoted, 1).encode())

@@ -29,6 +29,8 @@ KINDS: dict[str, tuple[str, ...]] = {
     "factor-tax": ("tax",),
     "import-tax": ("tax",),
     "sales-tax": ("tax",),
+    # A transaction, such as property income, that institutions pay into and receive from.
+    "transfer": (),
     "savings": (),
     "stocks": (),
     "world": ("institution",),

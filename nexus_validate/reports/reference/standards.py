@@ -21,7 +21,7 @@ and this page are derived. Choose one with `--standard`, or
 _DETECTION = """\
 Without `--standard`, the narrowest standard that the codes follow is taken, and the report says
 which. A few unknown or missing codes do not move a table to a wider standard, where the slip
-would pass. `kenya-2003` is never detected.
+would pass. `kenya-2003` and `sna` are never detected.
 
 In `nexus-58`, `nexus-42` and `nexus`, a listed code may carry suffixes for gender or region:
 `flab-rn-f`, `amaiz-r1`, `hhd-u5-NO`. Letter case does not count."""
@@ -117,7 +117,8 @@ def _standard(standard: Standard, nexus: Standard) -> list[str]:
         (_codes(p.codes), p.kind) for p in standard.patterns if p.known and p.kind != "other"
     ]
     # A standard of patterns lists the codes of the narrower ones, which are shown there.
-    parts += [_table(["Codes", "Kind"], patterns)] if patterns else _accounts(standard)
+    parts += [_table(["Codes", "Kind"], patterns)] if patterns else []
+    parts += [] if patterns and standard.detect else _accounts(standard)
     return [*parts, _own_entries(standard, nexus)]
 
 
@@ -157,6 +158,9 @@ def _own_entries(standard: Standard, nexus: Standard) -> str:
         if usual.get(entry.number) != (entry.method, _places(entry))
     ]
     header = ["Entry", "Name", "Blocks (rows / columns)", "Method"]
+    if lines and not any(entry.method for entry in standard.entries):
+        blocks = ((e.number, e.name, *_block(b)[:3]) for e in standard.entries for b in e.blocks)
+        return _table(["Entry", "Name", "Rows", "Columns", "A negative is"], blocks)
     absent = sorted(usual.keys() - {entry.number for entry in standard.entries})
     lacks = f"It has no entry {listing(absent)}. " if absent else ""
     return f"{lacks}These entries differ from Nexus.\n\n{_table(header, lines)}" if lines else ""
