@@ -8,12 +8,13 @@ import numpy as np
 
 from nexus_validate.formats.files.csv_text import csv_field, csv_text, number_texts
 from nexus_validate.formats.files.detect import decode
-from nexus_validate.formats.files.file_formats import ReadOptions
+from nexus_validate.formats.files.read_options import ReadOptions
 from nexus_validate.formats.grids.matrix_axes import sides_of
 from nexus_validate.formats.grids.parsed_table import Contents
 from nexus_validate.formats.grids.titles import caption
 from nexus_validate.formats.layout import read_grid
 from nexus_validate.formats.text.delimited import delimited_grid
+from nexus_validate.formats.text.stray_quotes import stray_quotes
 from nexus_validate.formats.write_warnings import wrong_totals
 from nexus_validate.model.sam import SAM
 
@@ -21,7 +22,9 @@ from nexus_validate.model.sam import SAM
 def read_delimited(content: bytes, file: str, options: ReadOptions) -> Contents:
     """Read the table in a text file, whatever its delimiter."""
     text, notes = decode(content, file, options.encoding)
-    contents = read_grid(delimited_grid(text, file), options)
+    grid = delimited_grid(text, file)
+    notes += stray_quotes(grid)
+    contents = read_grid(grid, options)
     contents.origin = replace(contents.origin, findings=(*notes, *contents.origin.findings))
     return contents
 

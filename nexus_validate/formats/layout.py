@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from nexus_validate.formats.files.file_formats import ReadOptions
+from nexus_validate.formats.files.read_options import ReadOptions
 from nexus_validate.formats.grids.grid import Grid, within
 from nexus_validate.formats.grids.parsed_table import Contents
 from nexus_validate.formats.long.header import find_long_header, guess_long_header

@@ -7,7 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from nexus_validate.formats.files.detect import file_bytes, file_format
-from nexus_validate.formats.files.file_formats import ReadOptions, loaded
+from nexus_validate.formats.files.file_formats import loaded
+from nexus_validate.formats.files.read_options import ReadOptions
 from nexus_validate.formats.grids.number_style import decimal_mark
 from nexus_validate.formats.grids.parsed_table import Contents
 from nexus_validate.model.errors import InputError

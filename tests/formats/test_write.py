@@ -18,7 +18,7 @@ OUTPUTS = [
 ]
 FORMULAS = ["=1+1", "+A1", "-2+3", "@SUM(A1)", "'=1+1", 'a",=1+1', "a;=1+1", "{=1+1}", "<r>x</r>"]
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*keeps the hyphen")
+pytestmark = pytest.mark.filterwarnings("ignore:.*GEMPACK does not allow")
 
 
 def written(sam, folder, suffix, layout=None):

@@ -21,6 +21,7 @@ from nexus_validate.formats.matrix.pages import PAGES_JOINED
 from nexus_validate.formats.matrix.row_column_pairs import PAIRED_BY_POSITION, REPEATED_ACCOUNT
 from nexus_validate.formats.read import TABLE_KIND
 from nexus_validate.formats.sam_workbook.companion_sheets import RECORDED_PRECISION
+from nexus_validate.formats.text.stray_quotes import STRAY_QUOTE
 from nexus_validate.model.errors import DataError, NexusError
 from nexus_validate.model.findings import Finding
 from nexus_validate.model.rule import Rule
@@ -51,6 +52,7 @@ RULES = (
     LONG_FORM_ORDER,
     MATRIX_DIRECTION,
     SHORT_LINE,
+    STRAY_QUOTE,
     UNREADABLE_TOTAL,
     IGNORED_CELLS,
     UNLABELLED_TOTALS,

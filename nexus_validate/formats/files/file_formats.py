@@ -10,19 +10,6 @@ from typing import Any
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReadOptions:
-    """What a user said about how a file is to be read. A reader takes what it has a use for."""
-
-    sheet: str | None = None
-    area: str | None = None
-    symbol: str | None = None
-    decimal: str | None = None
-    year: int | None = None
-    encoding: str | None = None
-    rectangular: bool = False
-
-
-@dataclass(frozen=True, kw_only=True)
 class FileFormat:
     """How a format is recognised, read and written, and what it keeps.
 

@@ -4,31 +4,35 @@ from __future__ import annotations
 
 import csv
 import re
-import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from nexus_validate.formats.files.detect import decode
 from nexus_validate.formats.files.errors import MOST_PLACES, NoMatrixError, at_places, quoted
-from nexus_validate.formats.files.file_formats import ReadOptions
-from nexus_validate.formats.files.reading_rules import IGNORED_CELLS, UNREADABLE_CELL
+from nexus_validate.formats.files.read_options import ReadOptions
 from nexus_validate.formats.grids.parsed_table import Contents
+from nexus_validate.formats.modelling.gams_lists import ITEM, Record, list_records
+from nexus_validate.formats.modelling.gams_source import (
+    KEY,
+    LABEL,
+    QUOTED,
+    Source,
+    bare,
+    labels_in,
+    later_changes,
+    uncommented,
+)
 from nexus_validate.formats.modelling.read import read_symbols
 from nexus_validate.formats.modelling.symbols import Parameter, Symbols
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.findings import Finding
 
-_QUOTED = r"""'[^'\n]*+'|"[^"\n]*+\""""
-_LABEL = rf"(?:{_QUOTED}|[\w][\w+-]*+)"
-_KEY = rf"{_LABEL}(?: *+\. *+{_LABEL})*+"
 _DECLARATION = re.compile(
-    rf"[\s,]*+(?P<name>\w++) *+(?:\((?P<domain>[^()\n]*+)\))? *+(?P<text>{_QUOTED}|[^/\n;,]*+)"
-    rf"(?:\s*+/(?P<data>(?:{_QUOTED}|[^/])*+)(?P<closed>/)?)?"
+    rf"[\s,]*+(?P<name>\w++) *+(?:\((?P<domain>[^()\n]*+)\))? *+(?P<text>{QUOTED}|[^/\n;,]*+)"
+    rf"(?:\s*+/(?P<data>(?:{QUOTED}|[^/])*+)(?P<closed>/)?)?"
 )
 _TABLE = re.compile(r"\s*+(?P<name>\w++) *+(?:\((?P<domain>[^()\n]*+)\))? *+(?P<text>.*+)\n")
 _KEYWORD = re.compile(
@@ -36,38 +40,10 @@ _KEYWORD = re.compile(
     r"|scalars?|alias|variables?|equations?|display|options?|model)\b(?![.-])",
     re.IGNORECASE | re.MULTILINE,
 )
-_UNTIL_END = re.compile(rf"(?:{_QUOTED}|[^;])*+")
-_ITEM = re.compile(rf"(?:{_QUOTED}|[^,\n])++")
-_ENTRY = re.compile(rf" *+({_KEY})(?: *+= *+| ++)(\S++) *+")
-_MEMBER = re.compile(rf" *+({_LABEL})(?: ++(.*+))?")
-_TOKEN = re.compile(rf"(?:{_QUOTED}|\S)++")
+_UNTIL_END = re.compile(rf"(?:{QUOTED}|[^;])*+")
+_MEMBER = re.compile(rf" *+({LABEL})(?: ++(.*+))?")
+_TOKEN = re.compile(rf"(?:{QUOTED}|\S)++")
 _NUMBER = re.compile(r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
-
-# A record's labels, the text of its value, and its line.
-Record = tuple[tuple[str, ...], str, int]
-
-
-@dataclass(frozen=True)
-class _Source:
-    """GAMS text with its comments blanked, so that every line keeps its number."""
-
-    file: str
-    text: str
-    starts: list[int]
-    delimited: set[int]
-    includes: list[int]
-
-    def line(self, offset: int) -> int:
-        return bisect_right(self.starts, offset)
-
-    def error(self, line: int, cause: str) -> InputError:
-        message = f"Line {line} {cause}"
-        finding = UNREADABLE_CELL.finding(
-            message,
-            address=f"line {line}",
-            line=line,
-        )
-        return InputError(f"{self.file}: {message}", [finding], stated=1)
 
 
 def read_gams(content: bytes, file: str, options: ReadOptions) -> Contents:
@@ -80,7 +56,7 @@ def read_gams(content: bytes, file: str, options: ReadOptions) -> Contents:
 
 def gams_symbols(text: str, file: str) -> Symbols:
     """Return the symbols that are declared with data."""
-    source, symbols, at = _uncommented(text, file), Symbols(), 0
+    source, symbols, at = uncommented(text, file), Symbols(), 0
     semicolon = 0
     while keyword := _KEYWORD.search(source.text, at):
         # Many statements may share one semicolon, which is looked for once.
@@ -95,39 +71,19 @@ def gams_symbols(text: str, file: str) -> Symbols:
             at = _declarations(source, keyword, semicolon, symbols)
         else:
             at = keyword.end()
-    symbols.findings += _assignments(source, symbols)
+    symbols.findings += later_changes(
+        source, [p.name for p in symbols.parameters if len(p.domain) > 1]
+    )
     return symbols
 
 
-def _uncommented(text: str, file: str) -> _Source:
-    lines, delimited, includes = [], set(), []
-    in_text = commas = False
-    ending = ""
-    text = unicodedata.normalize("NFC", text).expandtabs(8)
-    for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):
-        option = line.strip().lstrip("$").lower().split() if line.lstrip().startswith("$") else []
-        word = option[0] if option else ""
-        in_text = word == "ontext" or (in_text and word != "offtext")
-        commas = word == "ondelim" or (commas and word != "offdelim")
-        if word in ("eolcom", "oneolcom"):
-            ending = option[1] if len(option) > 1 else "!!"
-        if not in_text and any(part.endswith("include") for part in option[:6]):
-            includes.append(number)
-        if commas:
-            delimited.add(number)
-        comment = in_text or bool(option) or line.startswith("*")
-        lines.append("" if comment else line.partition(ending)[0] if ending else line)
-    starts = np.cumsum([0, *(len(line) + 1 for line in lines)]).tolist()
-    return _Source(file, "\n".join(lines) + "\n", starts, delimited, includes)
-
-
-def _next_declaration(source: _Source, start: int, end: int) -> int:
+def _next_declaration(source: Source, start: int, end: int) -> int:
     pattern = re.compile(r"^ *+(?:table|sets?|parameters?) ++[a-z]\w*+ *+(?:[(/]|\Z)", re.I | re.M)
     found = pattern.search(source.text, start, end)
     return found.start() if found else end
 
 
-def _declarations(source: _Source, keyword: re.Match[str], end: int, symbols: Symbols) -> int:
+def _declarations(source: Source, keyword: re.Match[str], end: int, symbols: Symbols) -> int:
     """Take in the sets or parameters of one statement, and return where it ends."""
     at = keyword.end()
     while found := _DECLARATION.match(source.text, at, end):
@@ -139,26 +95,22 @@ def _declarations(source: _Source, keyword: re.Match[str], end: int, symbols: Sy
         if found["closed"] is None:
             line = source.line(found.start("data"))
             raise source.error(line, "opens a list that no / closes. The file may be cut short.")
-        items = partial(_ITEM.finditer, source.text, *found.span("data"))
+        if source.text.startswith(("/", "*"), at):
+            cause = "seems to hold a comment that no $eolCom or $inlineCom declares."
+            raise source.error(source.line(at), cause)
         if keyword[2].lower().startswith("set"):
-            members = filter(None, (_MEMBER.fullmatch(item[0]) for item in items()))
-            labels = {_bare(member[1]): _bare(member[2] or "") for member in members}
+            items = ITEM.finditer(source.text, *found.span("data"))
+            members = filter(None, (_MEMBER.fullmatch(item[0]) for item in items))
+            labels = {bare(member[1]): bare(member[2] or "") for member in members}
             symbols.sets[found["name"].casefold()] = labels
         else:
-            symbols.parameters += _parameter(source, found, at, _entries(source, items()))
+            count = found["domain"].count(",") + 1 if found["domain"] else None
+            records = list_records(source, *found.span("data"), count)
+            symbols.parameters += _parameter(source, found, at, records)
     return at
 
 
-def _entries(source: _Source, items: Iterator[re.Match[str]]) -> Iterator[Record]:
-    for item in items:
-        if not item[0].isspace():
-            entry, line = _ENTRY.fullmatch(item[0]), source.line(item.start())
-            if entry is None:
-                raise source.error(line, f"has {quoted(item[0].strip())} for `row.column value`.")
-            yield _labels(entry[1]), entry[2], line
-
-
-def _table(source: _Source, start: int, end: int) -> list[Parameter]:
+def _table(source: Source, start: int, end: int) -> list[Parameter]:
     found = _TABLE.match(source.text, start, end)
     if found is None:
         return []
@@ -169,7 +121,7 @@ def _table(source: _Source, start: int, end: int) -> list[Parameter]:
     return _parameter(source, found, end, (_delimited if commas else _aligned)(source, filled))
 
 
-def _aligned(source: _Source, lines: list[tuple[int, str]]) -> Iterator[Record]:
+def _aligned(source: Source, lines: list[tuple[int, str]]) -> Iterator[Record]:
     """Yield a table's cells. A value belongs to the one heading that it stands under."""
     heads: list[re.Match[str]] = []
     ends: list[int] = []
@@ -192,7 +144,7 @@ def _aligned(source: _Source, lines: list[tuple[int, str]]) -> Iterator[Record]:
             yield row + columns[under[0]], token[0], number
 
 
-def _delimited(source: _Source, lines: list[tuple[int, str]]) -> Iterator[Record]:
+def _delimited(source: Source, lines: list[tuple[int, str]]) -> Iterator[Record]:
     """Yield the cells of a table between $onDelim and $offDelim."""
     try:
         header, *rows = csv.reader((line for _, line in lines), skipinitialspace=True)
@@ -203,19 +155,19 @@ def _delimited(source: _Source, lines: list[tuple[int, str]]) -> Iterator[Record
             raise source.error(number, "has more fields than the table's header.")
         for column, field in zip(header[1:], fields, strict=False):
             if field.strip():
-                yield (_bare(code), _bare(column)), field.strip(), number
+                yield (bare(code), bare(column)), field.strip(), number
 
 
-def _heading(source: _Source, line: int, text: str) -> tuple[str, ...]:
-    if not re.fullmatch(_KEY, text):
+def _heading(source: Source, line: int, text: str) -> tuple[str, ...]:
+    if not re.fullmatch(KEY, text):
         raise source.error(line, f"has {quoted(text)} where an account's code should be.")
-    return _labels(text)
+    return labels_in(text)
 
 
 def _parameter(
-    source: _Source, found: re.Match[str], end: int, records: Iterator[Record]
+    source: Source, found: re.Match[str], end: int, records: Iterator[Record]
 ) -> list[Parameter]:
-    name, text = found["name"], _bare(found["text"])
+    name, text = found["name"], bare(found["text"])
     if found["domain"] is not None:
         domain = tuple(part.strip() for part in found["domain"].split(","))
     else:
@@ -231,7 +183,7 @@ def _parameter(
 
 
 def _frame(
-    source: _Source, records: Iterator[Record], count: int, span: tuple[int, int]
+    source: Source, records: Iterator[Record], count: int, span: tuple[int, int]
 ) -> pd.DataFrame:
     for line in source.includes:
         if source.line(span[0]) < line < source.line(span[1]):
@@ -251,36 +203,3 @@ def _frame(
     if faults:
         raise at_places(f"{source.file} has cells that cannot be read:", faults)
     return pd.DataFrame(rows, columns=[*range(count), "value", "line"]).astype({"value": float})
-
-
-def _assignments(source: _Source, symbols: Symbols) -> list[Finding]:
-    """Warn of statements that would change a table's data if GAMS ran them."""
-    names = {p.name.casefold() for p in symbols.parameters if len(p.domain) > 1}
-    pattern = r"(?:^|;) *+(\w++) *+\([^()\n]*+\)(?: *+\$[^=;\n]*+)? *+="
-    for found in re.finditer(pattern, source.text, re.MULTILINE):
-        if found[1].casefold() in names:
-            line = source.line(found.start(1))
-            message = (
-                f"Line {line} assigns to {found[1]}. Statements are not run, so the figures are "
-                "those that were declared."
-            )
-            place = f"line {line}"
-            return [
-                IGNORED_CELLS.finding(
-                    message,
-                    severity="warning",
-                    advice="For the result, have GAMS write a GDX file.",
-                    address=place,
-                    line=line,
-                )
-            ]
-    return []
-
-
-def _labels(key: str) -> tuple[str, ...]:
-    return tuple(map(_bare, re.findall(_LABEL, key)))
-
-
-def _bare(text: str) -> str:
-    text = text.strip()
-    return text[1:-1].strip() if re.fullmatch(_QUOTED, text) else text

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nexus_validate.formats.files.file_formats import ReadOptions
+from nexus_validate.formats.files.read_options import ReadOptions
 from nexus_validate.formats.grids.matrix_axes import model_sets
 from nexus_validate.formats.grids.parsed_table import Contents
 from nexus_validate.formats.modelling.gams_writer import explanatory, refuse_gams_codes, sam_text

@@ -16,8 +16,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from nexus_validate.formats.files.file_formats import ReadOptions
 from nexus_validate.formats.files.limits import MAX_CELLS, refuse_above
+from nexus_validate.formats.files.read_options import ReadOptions
 from nexus_validate.formats.grids.parsed_table import Contents
 from nexus_validate.formats.modelling.read import read_symbols
 from nexus_validate.formats.modelling.symbols import Parameter, Symbols

@@ -36,6 +36,7 @@ _HEADERS = {
     "inputs": "INP",
     "demands": "DEM",
 }
+_ELEMENT = re.compile(r"[A-Za-z][A-Za-z0-9_@]*")
 _TEXT_LENGTH = 70
 _LONGEST_LABEL = 250
 # GEMPACK's own records hold no more than this.
@@ -63,10 +64,10 @@ def har_losses(sam: SAM) -> list[str]:
     said = []
     if changed := int((single(sam.values) != sam.values).sum()):
         said.append(f"holds about 7 significant digits, so {counted(changed, 'cell')} lost some.")
-    if codes := [code for code in sam.codes if "-" in code]:
+    if codes := [code for code in sam.codes if not _ELEMENT.fullmatch(code)]:
         said.append(
-            f"keeps the hyphen in {listing(codes, 3)}, which GEMPACK does not allow in a set's "
-            f"elements. {how_to_rename()}"
+            f"keeps codes that GEMPACK does not allow in a set: {listing(codes, 3)}. An element "
+            f"starts with a letter, and has only letters, digits, _ and @. {how_to_rename()}"
         )
     return said
 

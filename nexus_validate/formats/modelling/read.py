@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from nexus_validate.formats.files.errors import MOST_PLACES, NoMatrixError, at_places
-from nexus_validate.formats.files.file_formats import ReadOptions
+from nexus_validate.formats.files.read_options import ReadOptions
 from nexus_validate.formats.files.reading_rules import SHEET_CHOSEN, UNREADABLE_CELL
 from nexus_validate.formats.grids.cell_list import read_records
 from nexus_validate.formats.grids.parsed_table import Contents

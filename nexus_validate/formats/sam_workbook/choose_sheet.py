@@ -8,7 +8,7 @@ from functools import partial
 
 from nexus_validate.formats.excel.open import Sheet, find_sheet, named_sheet, open_sheets
 from nexus_validate.formats.files.errors import NoMatrixError
-from nexus_validate.formats.files.file_formats import ReadOptions
+from nexus_validate.formats.files.read_options import ReadOptions
 from nexus_validate.formats.files.reading_rules import SHEET_CHOSEN
 from nexus_validate.formats.grids.grid import Grid, range_sheet
 from nexus_validate.formats.grids.parsed_table import Contents

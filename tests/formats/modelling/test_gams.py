@@ -31,6 +31,19 @@ TEXTS = {
     "s-i,8,,-1\n$offDelim\n;",
     "a list": "Parameter sam(*,*) /\n'act'.'com' 12.5, com.act 4.5\ncom . s-i = 8\n"
     "s-i.act 8e0\ns-i.s-i -1, act.act eps /;",
+    "inline comments": "$onInline\n/* old\nTable sam(i,j)\n  a\na 1; */\n"
+    + TABLE.replace("4.5          ", "4.5 /* new */"),
+    "marks of one's own": "$inlineCom { } eolCom #\n$onNestCom\n{ a { b } Table x(i,j) }\n"
+    + TABLE.replace("12.5", "12.5 # 7").replace("made-up", "# {"),
+    "end-of-line comments": "$eolCom //\n" + TABLE.replace("-1", "-1 // 7"),
+    "another comment mark": "$comment #\n" + TABLE.replace("s-i       8", "#a 1\ns-i       8"),
+    "margins": "$maxCol 28\n$onMargin\n"
+    + TABLE.replace("-1", "-1  7").replace("'A made-up SAM'", ""),
+    "text for another file": f"$onEcho > x.inc\n{TABLE}$offEcho\n{TABLE}$exit\n{TABLE}",
+    "a list with commas": "Parameter sam(*,*) /\n$onDelim\nact,com,12.5\n'com','act',4.5\n"
+    "com s-i 8\ns-i,act,8\ns-i,s-i,-1\n$offDelim\n/;",
+    "tuples": "Parameter sam(*,*) / act.(com 12.5), (com.s-i, s-i.act) 8\n"
+    "(com).act = 4.5, s-i.(\ns-i -1\n) /;",
     "among others": f"Scalar n /3/; Parameter e /a 2/;\nTable t(i,k)\n  lo\nact 1\n;\n{TABLE}",
 }
 
@@ -72,10 +85,43 @@ def test_a_list_cut_short_is_refused(tmp_path):
         read_text(tmp_path, TEXTS["a list"][:-3])
 
 
-def test_statements_are_not_run_and_that_is_said(tmp_path):
-    sam = read_text(tmp_path, TABLE + "sam(i,j) = sam(i,j) / 1000;\n")
+@pytest.mark.parametrize(
+    ("statement", "changes"),
+    [
+        ("sam(i,j) = sam(i,j) / 1000;", True),
+        ("loop(i, sam(i,j) = 2);", True),
+        ("loop((i,j)$(sam(i,j) < 0),\n  sam(j,i)$(ord(i) = 1)\n = 2);", True),
+        ("if(n > 1, x = 1; else SAM('act','com') = 2);", True),
+        ("option clear = sam;", True),
+        ("execute_load 'new.gdx', sam;", True),
+        ("t(i) = sum(j, sam(i,j)$(sam(i,j) = 1)); if(sam('act','com') = 0, x = 1);", False),
+        ("e(i,j)..\n sam(i,j) =e= x(i,j);", False),
+    ],
+)
+def test_statements_are_not_run_and_that_is_said(tmp_path, statement, changes):
+    sam = read_text(tmp_path, TABLE + statement)
     assert_same(sam, FLOWS, CODES)
-    assert said(sam, "warning") == ["ignored-cells"]
+    assert said(sam, "warning") == ["ignored-cells"] * changes
+
+
+def test_a_range_of_labels_in_a_list(tmp_path):
+    sam = read_text(tmp_path, "Parameter sam(*,*) / a09*a10.b 2, b.(a09*a10) 3 /;")
+    assert_same(sam, np.array([[0, 0, 2], [0, 0, 2], [3, 3, 0]]), ["a09", "a10", "b"])
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        ("a.b 1\nb.a 1 // revised\nc.d 5", "Line 3 seems to hold a comment"),
+        ("a.b 1\nb.a 1 /* revised\nc.d 5", "Line 3 opens a comment that is never closed"),
+        ("a.(b 1, c)", "Line 2 has"),
+        ("a.(b 1, c 2", "for `row.column value`"),
+        ("$onDelim\na,b\n$offDelim", "Line 3 has 'a,b'"),
+    ],
+)
+def test_a_list_is_never_read_in_part(tmp_path, data, message):
+    with pytest.raises(InputError, match=message):
+        read_text(tmp_path, f"Parameter sam(*,*) /\n{data}\n/;")
 
 
 def test_data_that_an_include_would_bring_is_not_passed_over(tmp_path):

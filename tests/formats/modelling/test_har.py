@@ -1,5 +1,7 @@
 """Header array files, against harpy, an independent reader and writer from GEMPACK's makers."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -32,7 +34,7 @@ def stripped(strings):
 
 def test_harpy_reads_the_sam_and_its_sets(tmp_path):
     sam = small_sam()
-    with pytest.warns(NexusWarning, match="hyphen in flab-n"):
+    with pytest.warns(NexusWarning, match="not allow in a set: flab-n"):
         nv.write(sam.with_accounts(sam.accounts.assign(label=LABELS)), tmp_path / "sam.har")
     found = headers(tmp_path / "sam.har")
     np.testing.assert_array_equal(found["SAM"]["array"], sam.to_frame())
@@ -95,3 +97,10 @@ def test_a_long_code_is_refused_and_never_cut(tmp_path):
     codes = ["households_rural", "b"]
     with pytest.raises(InputError, match="at most 12 .* 'households_rural'"):
         nv.write(nv.SAM.from_frame(pd.DataFrame(1.0, codes, codes)), tmp_path / "sam.har")
+
+
+@pytest.mark.parametrize("code", ["a.b", "a+b", "1st", "a&b", "_a"])
+def test_every_code_that_gempack_forbids_is_warned_of(tmp_path, code):
+    cells = pd.DataFrame({"row": [code, "ok_@1"], "column": ["ok_@1", code], "value": 1.0})
+    with pytest.warns(NexusWarning, match=f"in a set: {re.escape(code)}\\. "):
+        nv.write(nv.SAM.from_cells(cells), tmp_path / "sam.har")

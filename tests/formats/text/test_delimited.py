@@ -127,3 +127,14 @@ def test_an_open_quotation_mark_is_refused(tmp_path):
 
 def test_a_file_cut_short_is_stated(tmp_path):
     assert said(read_lines(tmp_path, [*BARE[:-1], BARE[-1][:6]]), "warning") == ["short-line"]
+
+
+@pytest.mark.parametrize(
+    ("note", "lines"),
+    [('"page 2\nc,d,7.5,census\nd,c,7.5,page 3"', [3]), ('"see the census,\npage 2, 3"', [])],
+)
+def test_quotation_marks_that_swallow_lines_are_warned_of(tmp_path, note, lines):
+    path = tmp_path / "sam.csv"
+    path.write_text(f"row,column,value,source\na,b,5.5,\nb,a,5.5,{note}\na,a,1.5,\n")
+    found = read_file(path).lineage.origin.findings
+    assert [f.line for f in found if f.rule == "stray-quote"] == lines
