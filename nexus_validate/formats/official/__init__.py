@@ -1,0 +1,1 @@
+"""The files of statistics offices, read as they were published."""

@@ -1,0 +1,1 @@
+"""The role of a line of a table: from the arithmetic first, and from its words last."""
