@@ -12,7 +12,9 @@ from nexus_validate.standards.loading import StandardLike, load_standard
 
 CONCORDANCES = {
     "isic": "ISIC Revision 4",
+    "isic3": "ISIC Revision 3",
     "faostat": "FAOSTAT items",
+    "cpc": "FAOSTAT items by the Central Product Classification",
     "gfsm": "Government Finance Statistics Manual 2014",
     "bpm6": "Balance of Payments Manual, sixth edition",
 }
@@ -21,8 +23,8 @@ CONCORDANCES = {
 def concordance(name: str) -> pd.DataFrame:
     """Return one of the Nexus concordances. Each has a `code` and a `label`, as text.
 
-    `isic` and `faostat` give the `sector` among the 58, and `sector_42`. An ISIC code covers every
-    longer code that is not listed itself, and some serve several sectors.
+    `isic`, `isic3`, `faostat` and `cpc` give the `sector` among the 58, and `sector_42`. An ISIC or
+    CPC code covers every longer code that is not listed itself, and some serve several sectors.
 
     `gfsm` and `bpm6` give each line's `parent`, and the `row`, `column` and `entry` that it feeds
     in a macro SAM; a heading has none, and the entry 0. `bpm6` also gives a service's `sector`.

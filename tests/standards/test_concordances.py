@@ -42,7 +42,8 @@ def test_isic_is_table_a1(printed):
     table = table.assign(
         sector=table["sector"].replace("", None).ffill(), code=table["code"].str.rstrip("x")
     )
-    assert pairs(concordance("isic"), "code", "sector") == pairs(table, "code", "sector")
+    isic = concordance("isic")
+    assert pairs(isic[isic["note"] == ""], "code", "sector") == pairs(table, "code", "sector")
 
 
 def test_faostat_is_table_a2(printed):
