@@ -14,6 +14,7 @@ from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.regrouping import regrouped
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import counted
+from nexus_validate.standards.printed_zeros import with_zeros_weighed
 
 
 def merge_accounts(
@@ -44,7 +45,7 @@ def merge_accounts(
         merged = merged.loc[accounts.index[accounts.index.isin(merged.index)]].assign(**accounts)
     description = description or f"Merged {len(sam.codes):,} accounts into {len(merged):,}"
     pairs = pd.DataFrame({"old": sam.codes, "new": target.to_numpy()})
-    cells = merged_cells(sam, merged.index, target)
+    cells = merged_cells(with_zeros_weighed(sam), merged.index, target)
     result = regrouped(sam, merged, pairs, cells, operation, description)
     return replace(result, satellites=merged_satellites(sam, target))
 

@@ -23,7 +23,8 @@ class Closure:
     stocks and the rest of the world. In an input-output table the sectors do. `type_ii` adds
     households, who receive the rows `income` (wages by default), and spend the share `propensity`
     of them (by default as in the table) like the columns `consumption`. The supply of the
-    `constrained` accounts is fixed.
+    `constrained` accounts is fixed. `tolerance` is the gap that a SAM's account may have, as for
+    `check`.
     """
 
     exogenous: Selector | None = None
@@ -32,6 +33,7 @@ class Closure:
     income: Selector | None = None
     consumption: Selector | None = None
     propensity: float | None = None
+    tolerance: float | str | None = None
 
 
 def closed_flows(sam: SAM, closure: Closure) -> Flows:
@@ -53,7 +55,7 @@ def closed_flows(sam: SAM, closure: Closure) -> Flows:
             f"unless {option('--exogenous')} names them."
         )
     else:
-        flows = sam_flows(sam, closure.exogenous)
+        flows = sam_flows(sam, closure.exogenous, closure.tolerance)
     return flows if closure.constrained is None else _with_constraints(flows, closure.constrained)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from nexus_validate.aggregates.macro import refuse_transposed
 from nexus_validate.analysis.system import Floats, Mask, Positions
-from nexus_validate.checks.engine.tolerance import account_gaps
+from nexus_validate.checks.engine.tolerance import balanced_gaps
 from nexus_validate.checks.rules.input_output_gaps import OUTPUT_GAP, ROW_GAP, SHARES_GAP, io_gaps
 from nexus_validate.model.accounts import kinds_under
 from nexus_validate.model.advice import option
@@ -72,22 +72,15 @@ def require_table(sam: SAM) -> None:
         raise InputError(f"{table_name(sam)} holds no SAM or input-output table to analyse.")
 
 
-def require_balance(sam: SAM) -> list[str]:
-    """Refuse a SAM that is transposed, or unbalanced beyond rounding. Remark on any rounding."""
+def require_balance(sam: SAM, tolerance: float | str | None = None) -> list[str]:
+    """Refuse a SAM that is transposed or unbalanced. Remark on any gaps that are let through."""
     refuse_transposed(sam)
-    gaps = account_gaps(sam)
-    sizes, allowed = np.abs(gaps["gap"].to_numpy()), gaps["tolerance"].to_numpy()
-    out = np.flatnonzero(sizes > allowed)
-    if out.size:
-        worst = out[np.argsort(-sizes[out], kind="stable")]
-        named = listing((f"{sam.codes[at]} by {amount(sizes[at])}" for at in worst), 4)
-        raise DataError(
-            f"{table_name(sam)} does not balance, and rounding cannot explain it: {named}. "
-            "Run `check` to find a wrong cell, or `balance` to close the gaps."
-        )
-    if not (sizes > 1e-9 * gaps["gross"].to_numpy()).any():
+    gaps = balanced_gaps(sam, table_name(sam), tolerance)
+    sizes = gaps["gap"].abs()
+    if not (sizes > gaps["floor"]).any():
         return []
-    return [f"Rounding leaves receipts and payments up to {amount(sizes.max(), 2)} apart."]
+    cause = "Rounding leaves" if (sizes <= gaps["rounding"]).all() else "Gaps in the table leave"
+    return [f"{cause} receipts and payments up to {amount(sizes.max(), 2)} apart."]
 
 
 def table_name(sam: SAM) -> str:
@@ -95,9 +88,9 @@ def table_name(sam: SAM) -> str:
     return sam.metadata.name or sam.lineage.origin.file or "The table"
 
 
-def sam_flows(sam: SAM, exogenous: Selector | None) -> Flows:
+def sam_flows(sam: SAM, exogenous: Selector | None, tolerance: float | str | None = None) -> Flows:
     """Split a balanced SAM. By default the state, savings and the world are exogenous."""
-    rounding = require_balance(sam)
+    rounding = require_balance(sam, tolerance)
     (rows, columns), count = sam.positions, len(sam.codes)
     filled = sam.values != 0
     flows = Flows(

@@ -36,16 +36,16 @@ _GAPS = "discrepancy"
 _FACTORS = {"labour": "input-wages", "land": "input-surplus", "capital": "input-surplus"}
 
 
-def derive_io(sam: SAM) -> SAM:
+def derive_io(sam: SAM, *, tolerance: float | str | None = None) -> SAM:
     """Return the input-output table of a SAM's activities, at basic prices.
 
     Purchases of commodities and margins are passed on to whom those accounts pay (the fixed
     product sales structure). Its Leontief inverse is the activities' block of the SAM's
-    multipliers when only production is endogenous.
+    multipliers when only production is endogenous. `tolerance` is as for `check`.
     """
     sam = with_standard(sam)
     require_macro(sam, "An input-output table")
-    require_balance(sam)
+    require_balance(sam, tolerance)
     sectors, markets = sam.select("@activity"), sam.select("@commodity,@margin", required=False)
     flows = sam.matrix()
     buyers = ~markets & (sectors | (abs(flows[sectors | markets]).sum(axis=0) != 0))

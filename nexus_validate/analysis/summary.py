@@ -41,12 +41,15 @@ _SCALES = {
 }
 
 
-def summary(sam: SAM, *, population: Satellite | None = None) -> dict[str, pd.DataFrame]:
+def summary(
+    sam: SAM, *, population: Satellite | None = None, tolerance: float | str | None = None
+) -> dict[str, pd.DataFrame]:
     """Return the tables that describe an economy, by name, each with its `attrs["assumptions"]`.
 
     A SAM gives `gdp`, `macro`, `production`, `trade`, `household_income` and `household_spending`,
     and `per_head` with a `population` or a satellite of that name. An input-output table gives
     `gdp` if it holds flows, `production`, and `growth` if growth rates are attached.
+    `tolerance` is the gap that an account may have, as for `check`.
     """
     sam = with_standard(sam)
     require_table(sam)
@@ -55,7 +58,7 @@ def summary(sam: SAM, *, population: Satellite | None = None) -> dict[str, pd.Da
             raise InputError("An input-output table has no household accounts for a population.")
         return _io_summary(sam)
     require_macro(sam, "The summary")
-    rounding = require_balance(sam)
+    rounding = require_balance(sam, tolerance)
     tables = {
         "gdp": _gdp(sam, rounding),
         "macro": _stated(

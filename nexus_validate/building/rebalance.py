@@ -7,9 +7,8 @@ from dataclasses import replace
 
 from nexus_validate.balancing.balance import BalanceResult, balance_holding
 from nexus_validate.balancing.warnings import gap_warnings
-from nexus_validate.checks.engine.tolerance import account_gaps
-from nexus_validate.model.errors import DataError, NexusWarning, listing
-from nexus_validate.model.precision import FLOOR
+from nexus_validate.checks.engine.tolerance import balanced_gaps
+from nexus_validate.model.errors import NexusWarning
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
 
@@ -17,26 +16,18 @@ from nexus_validate.model.wording import amount
 _EXACT = 1e-13
 
 
-def exactly_balanced(sam: SAM, called: str) -> SAM:
-    """Close the gaps that rounding left in a SAM whose cells are to be held. Refuse any others."""
-    gaps = account_gaps(sam)
+def exactly_balanced(sam: SAM, called: str, tolerance: float | str | None = None) -> SAM:
+    """Close the gaps that `check` allows in a SAM whose cells are to be held. Refuse any others."""
+    gaps = balanced_gaps(sam, called, tolerance)
     size = gaps["gap"].abs()
-    out = size[size > gaps["tolerance"]].sort_values(ascending=False, kind="stable")
-    if len(out):
-        worst = listing((f"{code} by {amount(gap)}" for code, gap in out.items()), 4)
-        raise DataError(
-            f"{called} is out of balance by more than its rounding explains: {worst}. "
-            "Run check to look for a wrong cell, or balance it first."
-        )
     if (size <= _EXACT * gaps["gross"]).all():
         return sam
     balanced = balance_holding(sam)
     told = solver_warnings(sam, balanced)
-    if (size > FLOOR * gaps["gross"]).any():
+    if (size > gaps["floor"]).any():
         largest = amount(size.max(), 2)
-        told.insert(
-            0, f"{called} is rounded, with gaps of up to {largest}, so it was balanced first."
-        )
+        state = "is rounded, with" if (size <= gaps["rounding"]).all() else "has"
+        told.insert(0, f"{called} {state} gaps of up to {largest}, so it was balanced first.")
     for text in told:
         warnings.warn(text, NexusWarning, stacklevel=3)
     return balanced.sam

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from nexus_validate.checks.diagnosis.diagnose import investigate
 from nexus_validate.checks.diagnosis.explained_findings import folded
 from nexus_validate.checks.diagnosis.suspects import SUSPECT_CELL, Diagnosis
@@ -55,8 +53,8 @@ def matrix_findings(
     if subject.lopsided.any():
         skipped[SUSPECT] = "the rows and columns must pair up first"
     elif not any(map(settings.is_off, (SUSPECT, balance.BALANCE[0].rule.name))):
-        noise = np.maximum(gaps["rounding"].to_numpy(), gaps["allowed"].to_numpy())
-        diagnosis = investigate(sam, tolerance=noise, previous=previous)
+        chosen = gaps["allowed"].to_numpy() if settings.tolerance else None
+        diagnosis = investigate(sam, tolerance=chosen, previous=previous)
         if diagnosis.mended is not None:
             lasting = answers(Subject(diagnosis.mended, standard), BEYOND_BALANCE)
             suspects, found = folded(sam, diagnosis.suspects, found, lasting, waiving)

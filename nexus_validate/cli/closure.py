@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from nexus_validate.cli.options import Tolerance
 from nexus_validate.model.errors import InputError, listing
 
 if TYPE_CHECKING:
@@ -63,7 +64,7 @@ def takes_closure(command: Callable[..., None]) -> Callable[..., None]:
     def with_closure(**arguments: Any) -> None:
         from nexus_validate.analysis.closure import Closure
 
-        closure = Closure(**{name: arguments.pop(name) for name in _CLOSURE})
+        closure = Closure(**{name: arguments.pop(name) for name in (*_CLOSURE, "tolerance")})
         command(closure=closure, **arguments)
 
     keyword = inspect.Parameter.KEYWORD_ONLY
@@ -74,6 +75,7 @@ def takes_closure(command: Callable[..., None]) -> Callable[..., None]:
         option = typer.Option(flag, metavar=metavar, help=text, rich_help_panel="What responds")
         default, annotation = False if kind is bool else None, Annotated[kind, option]
         parameters.append(inspect.Parameter(name, keyword, default=default, annotation=annotation))
+    parameters.append(inspect.Parameter("tolerance", keyword, default=None, annotation=Tolerance))
     with_closure.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     return with_closure
 

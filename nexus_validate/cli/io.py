@@ -12,6 +12,7 @@ from nexus_validate.cli.options import (
     ResultFormat,
     ResultOutput,
     TableOutput,
+    Tolerance,
     reads_tables,
 )
 from nexus_validate.cli.output import save_table, show, tell
@@ -24,11 +25,17 @@ io = typer.Typer(
 
 @io.command()
 @reads_tables
-def derive(read: Reader, path: Input, output: TableOutput, layout: Layout = None) -> None:
+def derive(
+    read: Reader,
+    path: Input,
+    output: TableOutput,
+    tolerance: Tolerance = None,
+    layout: Layout = None,
+) -> None:
     """Derive the input-output table of a SAM's activities."""
     from nexus_validate.analysis.io_from_sam import derive_io
 
-    table = derive_io(read(path))
+    table = derive_io(read(path), tolerance=tolerance)
     tell(f"note: {table.metadata.description}")
     save_table(table, output, layout)
 

@@ -31,6 +31,15 @@ Layout = Annotated[
     Literal["matrix", "long"] | None,
     typer.Option(help="The layout of a CSV or workbook. A matrix by default."),
 ]
+Tolerance = Annotated[
+    str | None,
+    typer.Option(
+        "--tolerance",
+        metavar="0.5|0.1%",
+        help="The gap that an account may have: an amount in the table's unit, or a percentage of "
+        "its total. By default, what rounding or a solver explains.",
+    ),
+]
 ResultOutput = Annotated[
     Path | None,
     typer.Option(

@@ -11,6 +11,7 @@ from nexus_validate.cli.options import (
     Reader,
     ReportFormat,
     TableOutput,
+    Tolerance,
     reads_tables,
 )
 from nexus_validate.cli.output import save_table, show
@@ -47,6 +48,7 @@ def prepare(
     cures: Cures = None,
     tiny: Tiny = None,
     settings: Settings = None,
+    tolerance: Tolerance = None,
     layout: Layout = None,
     format: ReportFormat = "text",
 ) -> None:
@@ -58,7 +60,9 @@ def prepare(
 
     own = read_settings(settings or find_settings(path)).of(path)
     try:
-        result = preparing.prepare(read(path), cures or (), tiny=tiny, settings=own)
+        result = preparing.prepare(
+            read(path), cures or (), tiny=tiny, settings=own, tolerance=tolerance
+        )
     except DataError as error:
         raise error.within(path) from None
     save_table(result.sam, output, layout)

@@ -6,7 +6,14 @@ from typing import Annotated
 import typer
 
 from nexus_validate.cli.closure import is_brief
-from nexus_validate.cli.options import Input, Reader, ResultFormat, ResultOutput, reads_tables
+from nexus_validate.cli.options import (
+    Input,
+    Reader,
+    ResultFormat,
+    ResultOutput,
+    Tolerance,
+    reads_tables,
+)
 from nexus_validate.cli.output import show
 
 
@@ -20,6 +27,7 @@ def summary(
             metavar="FILE", help="Each household's population, such as IFPRI's population file."
         ),
     ] = None,
+    tolerance: Tolerance = None,
     format: ResultFormat = "text",
     output: ResultOutput = None,
 ) -> None:
@@ -29,5 +37,6 @@ def summary(
     from nexus_validate.reports.analysis import summary_document
 
     sam = read(path)
-    tables = work_out(sam, population=read_population(population, sam) if population else None)
+    people = read_population(population, sam) if population else None
+    tables = work_out(sam, population=people, tolerance=tolerance)
     show(summary_document(sam, tables, is_brief(format, output)), format, output)

@@ -24,7 +24,6 @@ from nexus_validate.checks.engine.tolerance import account_gaps
 from nexus_validate.model.cells import keyed_cells
 from nexus_validate.model.errors import listing
 from nexus_validate.model.findings import Finding
-from nexus_validate.model.precision import FLOOR
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.detection import with_standard
 
@@ -34,7 +33,7 @@ def investigate(
 ) -> Diagnosis:
     """Look for the slips that explain a SAM's gaps. The SAM itself is never changed.
 
-    `tolerance` is the gap that each account may keep, by default what rounding explains.
+    `tolerance` is the gap that each account may keep, if that is more than rounding explains.
     `previous` is an earlier version of the table, which breaks ties.
     """
     sam = with_standard(sam)
@@ -60,15 +59,21 @@ def investigate(
 
 def _open_gaps(sam: SAM, facts: pd.DataFrame, tolerance: Floats | None) -> tuple[Floats, Floats]:
     """Return the gaps that a cell could explain, and what each account is allowed."""
-    allowed = np.asarray(facts["tolerance"] if tolerance is None else tolerance, dtype=float)
-    gross = facts["gross"].to_numpy()
-    dust = 1e-15 * max(float(gross.sum()), float(np.abs(sam.values).max()))
     # An account with a row and no column is out because of its code, which another rule reports.
     on_both_sides = (sam.accounts["in_rows"] & sam.accounts["in_columns"]).to_numpy()
-    return (
-        facts["gap"].to_numpy() * on_both_sides,
-        np.maximum(allowed, np.maximum(FLOOR * gross, dust)),
-    )
+    gaps = facts["gap"].to_numpy() * on_both_sides
+    rounding, widest = facts["rounding"].to_numpy(), facts["tolerance"].to_numpy()
+    small = (np.abs(gaps) > rounding) & (np.abs(gaps) <= widest)
+    large = np.flatnonzero(np.abs(gaps) > widest)
+    # A gap that is small for a large account may be the other end of a fault in a small one.
+    if small.sum() <= len(large):
+        mirrored = (
+            np.abs(gaps[small, None] + gaps[large]) <= rounding[small, None] + rounding[large]
+        )
+        small[small] = ~mirrored.any(axis=1)
+    # A solver that left some small gaps may have left one in any account.
+    noise = widest if small.any() else rounding
+    return gaps, noise if tolerance is None else np.maximum(noise, tolerance)
 
 
 def _shows_diagonal(sam: SAM) -> bool:
@@ -168,7 +173,7 @@ def _table_suspect(sam: SAM, fault: TableFault) -> Suspect:
     mended = Diagnosis(sam, (suspect,)).mended
     assert mended is not None
     after = account_gaps(mended)
-    out = after.index[after["gap"].abs() > after["tolerance"]]
+    out = after.index[after["out"]]
     if len(out):
         more = "Some accounts would still not balance, so check again once this is mended."
         finding = replace(finding, message=f"{fault.message} {more}")

@@ -9,10 +9,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from nexus_validate.model.errors import InputError
-from nexus_validate.model.precision import allowance
+from nexus_validate.model.advice import option
+from nexus_validate.model.errors import DataError, InputError, listing
+from nexus_validate.model.precision import FLOOR, allowance
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
+from nexus_validate.standards.printed_zeros import with_zeros_weighed
+
+# A gap is small within both of these shares: of its account's flows, and of the grand total.
+SMALL_OF_ACCOUNT, SMALL_OF_TABLE = 1e-5, 1e-7
 
 
 @dataclass(frozen=True)
@@ -23,8 +28,10 @@ class Tolerance:
     percent: bool = False
 
     @classmethod
-    def parse(cls, given: float | str) -> Tolerance:
+    def parse(cls, given: Tolerance | float | str) -> Tolerance:
         """Read `0.5` or `0.1%`."""
+        if isinstance(given, Tolerance):
+            return given
         text = str(given).strip()
         try:
             size = float(text.removesuffix("%"))
@@ -50,14 +57,27 @@ def dust(sam: SAM) -> float:
     return 1e-15 * float(np.abs(sam.values).sum())
 
 
-def account_gaps(sam: SAM) -> pd.DataFrame:
-    """Return each account's `receipts`, `payments`, `gap`, `gross` flows and `tolerance`.
+def is_flow(sam: SAM) -> NDArray[np.bool_]:
+    """Return which cells are more than dust.
 
-    The gap is receipts less payments. What an account pays itself cancels, so it adds nothing to
-    the gap or to the tolerance.
+    A negative cell is dust too if it is a negligible share of the flows of both its accounts.
+    """
+    sizes, count = np.abs(sam.values), len(sam.codes)
+    flows = np.maximum(*(np.bincount(side, sizes, count) for side in sam.positions))
+    least = FLOOR * np.minimum(*(flows[side] for side in sam.positions))
+    return np.asarray((sizes > dust(sam)) & ((sam.values > 0) | (sizes >= least)))
+
+
+def account_gaps(sam: SAM, tolerance: Tolerance | float | str | None = None) -> pd.DataFrame:
+    """Judge each account's balance. This is the one test of it, which every command uses.
+
+    `gap` is `receipts` less `payments`, and `gross` the size of both. What an account pays itself
+    cancels, so it counts in neither. Floating-point arithmetic explains a gap up to `floor`, the
+    printed digits one up to `rounding`, and a solver one up to `small`. `tolerance` is the gap that
+    is allowed: the user's, or else the largest of those. An account is `out` beyond it.
     """
     rows, columns = sam.positions
-    count, table, between = len(sam.codes), sam.table, rows != columns
+    count, table, between = len(sam.codes), with_zeros_weighed(sam).table, rows != columns
 
     def on(side: NDArray[np.int64], weights: NDArray[np.float64]) -> NDArray[np.float64]:
         return np.bincount(side, weights * between, count).astype(np.float64)
@@ -66,12 +86,37 @@ def account_gaps(sam: SAM) -> pd.DataFrame:
         on(rows, weights) + on(columns, weights)
         for weights in (table["bound"].to_numpy(), table["variance"].to_numpy(), np.abs(sam.values))
     )
-    return pd.DataFrame(
+    floor = np.maximum(FLOOR * gross, dust(sam))
+    gaps = pd.DataFrame(
         {
             "receipts": sam.receipts,
             "payments": sam.payments,
             "gap": on(rows, sam.values) - on(columns, sam.values),
             "gross": gross,
-            "tolerance": allowance(bound, variance, gross),
+            "floor": floor,
+            "rounding": np.maximum(allowance(bound, variance, gross), floor),
+            "small": np.minimum(SMALL_OF_ACCOUNT * gross / 2, SMALL_OF_TABLE * gross.sum() / 2),
         }
     )
+    if tolerance is None:
+        allowed = np.maximum(gaps["rounding"], gaps["small"])
+    else:
+        totals = np.maximum(gaps["receipts"].abs(), gaps["payments"].abs())
+        # The floor is added, so that a gap of exactly the tolerance passes whatever its last bit.
+        allowed = Tolerance.parse(tolerance).of(pd.Series(totals)) + floor
+    return gaps.assign(tolerance=allowed, out=gaps["gap"].abs() > allowed)
+
+
+def balanced_gaps(sam: SAM, called: str, tolerance: Tolerance | float | str | None) -> pd.DataFrame:
+    """Return the `account_gaps` of a SAM that must balance, or refuse it."""
+    gaps = account_gaps(sam, tolerance)
+    out = gaps.loc[gaps["out"], "gap"].abs().sort_values(ascending=False, kind="stable")
+    if len(out):
+        named = listing((f"{code} by {amount(gap)}" for code, gap in out.items()), 4)
+        limit = "and rounding cannot explain it" if tolerance is None else "within the tolerance"
+        raise DataError(
+            f"{called} does not balance{',' * (tolerance is None)} {limit}: {named}.",
+            advice="Run `check` to find a wrong cell, or `balance` to close the gaps. To accept "
+            f"them, give {'a larger ' * (tolerance is not None)}{option('--tolerance')}.",
+        )
+    return gaps

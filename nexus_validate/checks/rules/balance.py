@@ -9,36 +9,30 @@ import pandas as pd
 
 from nexus_validate.checks.engine.conditions import Condition, rules_of
 from nexus_validate.checks.engine.tolerance import Tolerance, account_gaps, dust
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import listing
 from nexus_validate.model.findings import Finding
-from nexus_validate.model.precision import FLOOR
 from nexus_validate.model.rule import Rule
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.sums import printed_totals
 from nexus_validate.model.wording import amount, counted
+from nexus_validate.standards.printed_zeros import with_zeros_weighed
 
 
 def gap_facts(sam: SAM, tolerance: Tolerance | None = None) -> pd.DataFrame:
     """Return each account's gap as `value`, what `rounding` explains, and the gap `allowed`."""
-    gaps = account_gaps(sam)
-    floor = (FLOOR * gaps["gross"]).clip(lower=dust(sam))
-    rounding = allowed = gaps["tolerance"].clip(lower=floor)
-    if tolerance is not None:
-        # The floor is added, so that a gap of exactly the tolerance passes whatever its last bit.
-        allowed = tolerance.of(gaps[["receipts", "payments"]].abs().max(axis=1)) + floor
-    return gaps[["receipts", "payments"]].assign(
-        row=sam.codes,
-        value=gaps["gap"],
-        floor=floor,
-        rounding=rounding,
-        allowed=allowed,
-        chosen=tolerance is not None,
-    )
+    gaps = account_gaps(sam, tolerance).rename(columns={"gap": "value", "tolerance": "allowed"})
+    return gaps.assign(row=sam.codes, chosen=tolerance is not None)
+
+
+def is_small(gaps: pd.DataFrame) -> pd.Series[bool]:
+    """Which accounts have a gap that rounding does not explain, and that passes for being small."""
+    return ~gaps["chosen"] & ~gaps["out"] & (gaps["value"].abs() > gaps["rounding"])
 
 
 def total_facts(sam: SAM, tolerance: Tolerance | None = None) -> pd.DataFrame:
     """Return each printed total as `value`, the `summed` cells, and the difference `allowed`."""
-    totals = printed_totals(sam)
+    totals = printed_totals(with_zeros_weighed(sam))
     facts = totals[["side", "line", "place"]].assign(
         row=totals["code"],
         value=totals["value"],
@@ -47,6 +41,9 @@ def total_facts(sam: SAM, tolerance: Tolerance | None = None) -> pd.DataFrame:
     )
     if tolerance is not None:
         facts["allowed"] = facts["allowed"].clip(lower=tolerance.of(facts["value"]))
+    elif len(facts) and is_small(gaps := gap_facts(sam)).any():
+        # A solver that left small gaps also missed the totals by as little.
+        facts["allowed"] += gaps["small"].reindex(facts["row"]).to_numpy()
     return facts
 
 
@@ -88,11 +85,29 @@ BALANCE = (
             mend="Correct the cell if one is suspected. If the gaps are residuals of estimation, "
             "run `nexus-validate balance`.",
         ),
-        fails=lambda facts: facts["value"].abs() > facts["allowed"],
+        fails=lambda facts: facts["out"],
         describe=_gap,
         summarise=lambda cases: (
             f"{len(cases):,} accounts do not balance: {listing(cases['row'])}. The largest gap "
             f"is {amount(abs(cases['value'].iloc[0]))}."
+        ),
+    ),
+    Condition(
+        rule=Rule(
+            name="small-gap",
+            severity="warning",
+            meaning="An account's receipts and payments differ by more than rounding explains, but "
+            "by less than a hundred-thousandth of its flows and a ten-millionth of the grand "
+            "total.",
+            why="A solver leaves such gaps. They change no result, but software that needs exact "
+            "balance may refuse the table.",
+            mend="Run `nexus-validate balance`, or accept them with `--tolerance`.",
+        ),
+        fails=is_small,
+        describe=_gap,
+        summarise=lambda cases: (
+            f"{len(cases):,} accounts have small gaps, as a solver leaves: "
+            f"{listing(cases['row'])}. The largest is {amount(abs(cases['value'].iloc[0]), 3)}."
         ),
     ),
 )
@@ -134,18 +149,40 @@ WITHIN_TOLERANCE = Rule(
     why="The table does not balance, though the check lets it through.",
     mend="Run `nexus-validate balance`.",
 )
-RULES = (*rules_of(*BALANCE, *TOTALS), ROUNDED, WITHIN_TOLERANCE)
+# IFPRI's tables in whole numbers stay under a third of this.
+_COARSE = 0.05
+COARSE = Rule(
+    name="coarse-rounding",
+    severity="warning",
+    meaning="The table balances only to within its rounding, and the gaps that this allows come "
+    f"to more than {_COARSE:.0%} of the accounts' totals.",
+    why="Large errors could pass as rounding, so the check says little.",
+    mend="Save the table with more decimals, or in a smaller unit. If its figures are exact, give "
+    "`--tolerance 0`.",
+)
+RULES = (*rules_of(*BALANCE, *TOTALS), COARSE, ROUNDED, WITHIN_TOLERANCE)
 
 
 def tolerated(gaps: pd.DataFrame) -> list[Finding]:
-    """Return the one note for a table that balances, but not exactly."""
+    """Return the one finding for a table that balances, but not exactly."""
     sizes = gaps["value"].abs()
-    if (sizes > gaps["allowed"]).any() or not (sizes > gaps["floor"]).any():
+    if gaps["out"].any() or is_small(gaps).any() or not (sizes > gaps["floor"]).any():
         return []
     out = (
         f"Receipts and payments differ in {counted(int((sizes > gaps['floor']).sum()), 'account')}"
         f", by up to {amount(sizes.max(), 3)} ({sizes.idxmax()})."
     )
+    share = 2 * gaps["allowed"].sum() / gaps["gross"].sum()
+    if share > _COARSE and not gaps["chosen"].any():
+        return [
+            COARSE.finding(
+                f"{out} Rounding explains that, but it is so coarse that the check says little: "
+                f"errors of about {share:.0%} of an account's total could pass.",
+                advice="Save the table with more decimals. If its figures are exact, give "
+                f"{option('--tolerance', 0)}.",
+                value=float(sizes.max()),
+            )
+        ]
     if (sizes > gaps["rounding"]).any():
         rule, cause = (
             WITHIN_TOLERANCE,

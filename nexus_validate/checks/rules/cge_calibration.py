@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from nexus_validate.checks.engine.flows_by_kind import Partners, Side
-from nexus_validate.checks.engine.tolerance import dust
+from nexus_validate.checks.engine.tolerance import dust, is_flow
 from nexus_validate.model.accounts import kinds_under
 from nexus_validate.model.precision import FLOOR
 from nexus_validate.model.sam import SAM
@@ -77,7 +77,7 @@ def levy_facts(commodities: pd.DataFrame) -> pd.DataFrame:
 def account_facts(sam: SAM) -> pd.DataFrame:
     """Return each agent's receipts as `value`, and whether it `pays` and `receives` at all."""
     rows, columns = sam.positions
-    flowing = (np.abs(sam.values) > dust(sam)) & (rows != columns)
+    flowing = is_flow(sam) & (rows != columns)
     receives, pays = (np.bincount(side, flowing, len(sam.codes)) > 0 for side in (rows, columns))
     facts = pd.DataFrame(
         {"row": sam.codes, "value": sam.receipts, "pays": pays, "receives": receives}
@@ -95,7 +95,8 @@ def tiny_cells(sam: SAM, share: float = TINY) -> NDArray[np.bool_]:
 def cell_facts(sam: SAM) -> pd.DataFrame:
     """Return the cells that the model cannot take as they are, with a flag for each reason."""
     rows, columns = sam.positions
-    real, negative = np.abs(sam.values) > dust(sam), sam.values < -dust(sam)
+    real = is_flow(sam)
+    negative = real & (sam.values < 0)
     flags = {
         "tiny": tiny_cells(sam),
         "diagonal": (rows == columns) & real,

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from nexus_validate.checks.engine.conditions import Condition, rules_of
 from nexus_validate.checks.engine.flows_by_kind import Partners, Side
-from nexus_validate.checks.engine.tolerance import dust
+from nexus_validate.checks.engine.tolerance import dust, is_flow
 from nexus_validate.model.errors import listing
 from nexus_validate.model.rule import Rule
 from nexus_validate.model.sam import SAM
@@ -146,7 +146,7 @@ def sector_facts(sam: SAM, standard: Standard) -> pd.DataFrame:
     )
     rows, columns = sam.positions
     rent, output = land[rows] & activity[columns], activity[rows] & commodity[columns]
-    kept = (rent | output) & (np.abs(sam.values) > dust(sam))
+    kept = (rent | output) & is_flow(sam)
     rows, columns = rows[kept], columns[kept]
     return sam.table.loc[kept, ["row", "column", "value"]].assign(
         rent=rent[kept],
@@ -199,7 +199,7 @@ SECTORS = (
 
 def link_facts(sam: SAM) -> pd.DataFrame:
     """Return whether each account is `empty`, and whether flows have it `linked` to the largest."""
-    flowing = np.abs(sam.values) > dust(sam)
+    flowing = is_flow(sam)
     rows, columns = (side[flowing] for side in sam.positions)
     ends = np.concatenate([rows, columns])
     counts = np.bincount(ends, minlength=len(sam.codes))

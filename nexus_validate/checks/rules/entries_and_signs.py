@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from nexus_validate.checks.engine.conditions import Condition, rules_of
-from nexus_validate.checks.engine.tolerance import dust
+from nexus_validate.checks.engine.tolerance import is_flow
 from nexus_validate.model.errors import listing
 from nexus_validate.model.rule import Rule
 from nexus_validate.model.sam import SAM
@@ -34,7 +33,7 @@ def flow_facts(sam: SAM, standard: Standard) -> pd.DataFrame:
         column_kind=kinds[columns],
         standard=pd.Series(standard.name, index=entries.index, dtype="category"),
     )
-    return facts[np.abs(sam.values) > dust(sam)]
+    return facts[is_flow(sam)]
 
 
 def _no_place(case: Any) -> str:

@@ -53,7 +53,7 @@ RULES = rules_of(*CLAIMS)
 def claim_facts(sam: SAM, gaps: pd.DataFrame) -> pd.DataFrame:
     """Return the `gaps` that rounding excuses, with how much of that allowance can be `shown`."""
     sizes = gaps["value"].abs()
-    excused = gaps[(sizes > gaps["floor"]) & (sizes <= gaps["allowed"]) & ~gaps["chosen"]]
+    excused = gaps[(sizes > gaps["floor"]) & (sizes <= gaps["rounding"]) & ~gaps["chosen"]]
     if excused.empty:
         return excused.assign(shown=0.0)
     table, bound = sam.table, _digit_bounds(sam.values)
@@ -63,7 +63,7 @@ def claim_facts(sam: SAM, gaps: pd.DataFrame) -> pd.DataFrame:
         bound=np.minimum(table["bound"], bound),
         variance=np.minimum(table["variance"], bound**2 / 3),
     )
-    return excused.assign(shown=gap_facts(replace(sam, _table=table))["rounding"])
+    return excused.assign(shown=gap_facts(replace(sam, _table=table))["allowed"])
 
 
 def _digit_bounds(values: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -76,7 +76,7 @@ def test_an_account_whose_payments_were_rounded_away_is_dropped():
 
 
 def test_a_gap_beyond_rounding_is_not_spread():
-    with pytest.raises(nv.DataError, match="does not explain the gap in 2 accounts"):
+    with pytest.raises(nv.DataError, match="cannot explain it: ctrad by 135 and trc"):
         nv.prepare(small_sam(trc={"ctrad": 15}))
 
 
