@@ -12,6 +12,7 @@ from nexus_validate.cli.options import (
     Reader,
     ReportFormat,
     TableOutput,
+    Tolerance,
     reads_tables,
 )
 from nexus_validate.cli.output import save_table, show
@@ -25,6 +26,7 @@ def split(
         Path, typer.Option(metavar="FILE", help="A table with the columns account, into and share.")
     ],
     output: TableOutput,
+    tolerance: Tolerance = None,
     layout: Layout = None,
     format: ReportFormat = "text",
 ) -> None:
@@ -33,6 +35,6 @@ def split(
     from nexus_validate.reports.building import rebalancing_document
 
     old = read(path)
-    sam = splitting.split(old, shares, progress=occasional_progress())
+    sam = splitting.split(old, shares, tolerance=tolerance, progress=occasional_progress())
     save_table(sam, output, layout)
     show(rebalancing_document(sam, old, brief=format == "text"), format)

@@ -12,6 +12,7 @@ from nexus_validate.cli.options import (
     Reader,
     ReportFormat,
     TableOutput,
+    Tolerance,
     reads_tables,
 )
 from nexus_validate.cli.output import save_table, show
@@ -30,6 +31,7 @@ def update(
     to_year: Annotated[
         int | None, typer.Option(metavar="YEAR", help="The new year. By default the macro SAM's.")
     ] = None,
+    tolerance: Tolerance = None,
     layout: Layout = None,
     format: ReportFormat = "text",
 ) -> None:
@@ -43,6 +45,8 @@ def update(
     if macro is not None:
         new = build.build(macro, stage="macro").sam if is_recipe(macro) else Reader({})(macro)
     progress = occasional_progress()
-    sam = updating.update(old, macro=new, settings=settings, year=to_year, progress=progress)
+    sam = updating.update(
+        old, macro=new, settings=settings, year=to_year, tolerance=tolerance, progress=progress
+    )
     save_table(sam, output, layout)
     show(rebalancing_document(sam, old, brief=format == "text"), format)

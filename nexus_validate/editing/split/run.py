@@ -33,21 +33,26 @@ _WHOLE, _UNKNOWN, _NOTHING = range(3)
 
 
 def split(
-    sam: SAM, shares: str | Path | pd.DataFrame, *, progress: Callable[[str], None] | None = None
+    sam: SAM,
+    shares: str | Path | pd.DataFrame,
+    *,
+    tolerance: float | str | None = None,
+    progress: Callable[[str], None] | None = None,
 ) -> SAM:
     """Split accounts by shares, and rebalance so that the result aggregates back exactly.
 
     `shares` is a table, or its file, with the columns `account` (a selector), `into` (a new code,
     in which `*` is the old one) and `share`. A line may be only for one `side` (`receipts` or
     `payments`), or for dealings `with` some accounts; the narrowest lines win. It may also have a
-    `label`, a `measure`, a `source` and a `place`. A rounded SAM is balanced first.
+    `label`, a `measure`, a `source` and a `place`. A rounded SAM is balanced first, and so is one
+    whose gaps are within a `tolerance`, as for `check`.
 
     Satellites follow: a rate is copied, and a quantity is divided by the lines whose `side` is its
     name, or else by the account's general shares.
     """
     if sam.metadata.kind != "sam":
         raise InputError(f"Only a SAM can be split, and this is of the kind '{sam.metadata.kind}'.")
-    parent = exactly_balanced(with_standard(sam), "The SAM")
+    parent = exactly_balanced(with_standard(sam), "The SAM", tolerance)
     given = SplitShares(parent, shares)
     children = _children(parent, given)
     prior = _prior(parent, given, children)

@@ -44,6 +44,7 @@ def update(
     macro: SAM | None = None,
     settings: str | Path | Mapping[str, Any] | None = None,
     year: int | None = None,
+    tolerance: float | str | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> SAM:
     """Carry a SAM to the cells of a new `macro` SAM, to the controls in `settings`, or to both.
@@ -51,7 +52,8 @@ def update(
     Each block is scaled to its new total, or with controls alone the whole SAM is scaled by their
     growth. It is then balanced with those held. This takes the structure of the economy to be
     unchanged, which is the first approach of Kiringai and others (2007). `settings` are those of
-    `balance`. `year` is the new year, by default that of `macro`.
+    `balance`. `year` is the new year, by default that of `macro`. `tolerance` is the gap that an
+    account of `macro` may have, as for `check`.
     """
     if sam.metadata.kind != "sam":
         raise InputError(
@@ -66,7 +68,7 @@ def update(
         macro = with_standard(macro)
         for table in (sam, macro):
             require_macro(table, "Updating to a macro SAM")
-        prior, groups, held = _scaled(sam, exactly_balanced(macro, "The new macro SAM"))
+        prior, groups, held = _scaled(sam, exactly_balanced(macro, "The new macro SAM", tolerance))
     names = [f"the new ({row}, {column})" for row, column in held]
     balanced = balance_holding(
         prior, groups, list(held.values()), names=names, settings=chosen, progress=progress
