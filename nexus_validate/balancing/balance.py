@@ -11,17 +11,35 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nexus_validate.balancing.contradictions import within_tolerances
+from nexus_validate.balancing.control_table import with_control_table
+from nexus_validate.balancing.controls import control_sums
 from nexus_validate.balancing.methods import method_named
-from nexus_validate.balancing.problem_from_settings import state_problem
+from nexus_validate.balancing.problem_from_settings import StatedProblem, state_problem
 from nexus_validate.balancing.report import report_tables
 from nexus_validate.balancing.rounding import in_units, round_exactly, rounding_notes
 from nexus_validate.balancing.settings import BalanceSettings, GivenSettings, Keep, load_settings
 from nexus_validate.balancing.solver.newton import Progress
 from nexus_validate.balancing.solver.penalties import Floats
-from nexus_validate.balancing.solver.problem import KEPT, Problem, Sums, group_matrix
+from nexus_validate.balancing.solver.problem import (
+    CONTROL,
+    KEPT,
+    Flags,
+    Problem,
+    Sums,
+    group_matrix,
+)
 from nexus_validate.balancing.solver.solve import solve_pliably
+from nexus_validate.balancing.sourced_values import SourcedValues
 from nexus_validate.balancing.totals import given_totals
-from nexus_validate.balancing.warnings import gap_warnings, move_warnings, refuse_unfit
+from nexus_validate.balancing.warnings import (
+    gap_warnings,
+    move_warnings,
+    prior_warnings,
+    refuse_unfit,
+    unit_warnings,
+)
+from nexus_validate.checks.rules.control_totals import GivenControls
 from nexus_validate.model.errors import InputError, NexusWarning
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import counted
@@ -55,27 +73,44 @@ def balance(
     keep: Keep | None = None,
     decimals: int | None = None,
     progress: Callable[[str], None] | None = None,
+    controls: GivenControls | None = None,
+    hold_sourced: bool = False,
 ) -> BalanceResult:
     """Move a SAM's cells as little as possible, so that every account pays what it receives.
-
-    `method` is `entropy` (the default), `least-squares`, `gras` or `supports`. `settings` is a TOML
-    file, or a dict of the same shape, with controls, totals and rules for cells. `keep` holds every
-    entry of the `macro` SAM, or the 13 aggregates of `kippra`. With `decimals`, the result balances
-    exactly as printed. These three options override the settings' own. `progress` is called with a
-    line of text at each step.
 
     Zeros stay zero, and every change is recorded in the lineage. Each of the result's warnings is
     also issued as a `NexusWarning`, those about the prior before any solving. An impossible problem
     raises `InfeasibleError`, which names what is in conflict.
+
+    Args:
+        sam: The prior.
+        method: `entropy` (the default), `least-squares`, `gras` or `supports`.
+        settings: A TOML file, or a dict of the same shape, with controls, totals and rules for
+            cells. `method`, `keep` and `decimals` override its own.
+        keep: Hold every entry of the `macro` SAM, or the 13 aggregates of `kippra`.
+        decimals: Round the result, so that it balances exactly as printed.
+        progress: Called with a line of text at each step.
+        controls: Figures to meet, as `check` takes them: a file or a DataFrame with `aggregate`
+            and `value`, or a dict such as `{"gdp": 9740.4}`.
+        hold_sourced: Hold fixed the values that were patched or set with a source.
+
+    Returns:
+        The balanced `sam`, with its `report`, `warnings` and `notes`.
     """
     chosen = load_settings(settings, method=method, keep=keep, decimals=decimals)
-    sam = _fit(sam)
+    chosen, sam = with_control_table(chosen, controls), _fit(sam)
+    how, sourced = method_named(chosen.method), SourcedValues(sam)
     # A table that is to have unequal row and column totals has gaps on purpose.
-    on_purpose = given_totals(sam, chosen, method_named(chosen.method)).unequal.any()
-    early = () if on_purpose else gap_warnings(sam, suspects=True)
+    on_purpose = given_totals(sam, chosen, how).unequal.any()
+    sums = control_sums(sam, chosen, how)
+    early = () if on_purpose else prior_warnings(sam, sourced)
+    early += unit_warnings(sums.names, sums.matrix @ sam.values, sums.targets)
+    if hold_sourced and sourced.cells.empty:
+        early += ("No value of this SAM was patched or set with a source, so none is held.",)
     for text in early:
         warnings.warn(text, NexusWarning, stacklevel=2)
-    result = _balanced(sam, chosen, None, early, progress)
+    stated = state_problem(sam, chosen, fixed=sourced.mask & hold_sourced)
+    result = _balanced(sam, chosen, stated, early, progress, sourced.notes)
     for text in result.warnings[len(early) :]:
         warnings.warn(text, NexusWarning, stacklevel=2)
     return result
@@ -91,12 +126,15 @@ def balance_holding(
     settings: GivenSettings = None,
     decimals: int | None = None,
     progress: Progress | None = None,
+    further: Sums | None = None,
+    fixed: Flags | None = None,
 ) -> BalanceResult:
     """Balance a prior that the product made itself, with groups of its cells at exact sums.
 
     `groups` gives each cell of `sam.table` its group, or -1. Group g must sum to `targets[g]`, and
     messages call it `names[g]`. Sums that follow from others are fine. Gaps are to be expected
     here, so no wrong cell is looked for, and warnings are left in the result for the caller.
+    `further` sums, which come last in the problem, and `fixed` cells are held too.
     """
     chosen = load_settings(settings, method=method, decimals=decimals)
     numbers, sums = np.asarray(groups, dtype=np.int64), np.asarray(targets, dtype=np.float64)
@@ -106,7 +144,10 @@ def balance_holding(
             raise ValueError("Each cell needs a group, and each group a target.")
         called = [f"group {k + 1}" for k in range(len(sums))] if names is None else names
         held = Sums.of(group_matrix(numbers, len(sums)), called, KEPT, sums)
-    return _balanced(fit, chosen, held, gap_warnings(fit, suspects=False), progress)
+    if further is not None:
+        held = Sums.joined([*filter(None, [held]), further], len(sam.values))
+    stated = state_problem(fit, chosen, held, fixed)
+    return _balanced(fit, chosen, stated, gap_warnings(fit, suspects=False), progress)
 
 
 def _fit(sam: SAM) -> SAM:
@@ -120,15 +161,21 @@ def _fit(sam: SAM) -> SAM:
 def _balanced(
     printed: SAM,
     settings: BalanceSettings,
-    held: Sums | None,
+    stated: StatedProblem,
     early: tuple[str, ...],
     progress: Progress | None,
+    remarks: Callable[[Floats], tuple[str, ...]] = lambda values: (),
 ) -> BalanceResult:
-    stated = state_problem(printed, settings, held)
-    problem, solution = solve_pliably(stated.problem, stated.slack, progress)
+    (problem, solution), yielded = within_tolerances(
+        stated.problem, stated.tolerances, lambda one: solve_pliably(one, stated.slack, progress)
+    )
     values, decimals = solution.values, settings.decimals
-    notes = (*stated.notes, *solution.notes)
-    cautions = (*early, *stated.warnings, *solution.warnings, *move_warnings(problem, values))
+    notes = (*stated.notes, *solution.notes, *remarks(values))
+    cautions = (*early, *stated.warnings, *yielded, *solution.warnings)
+    cautions += move_warnings(problem, values)
+    given = np.where(
+        problem.sums.kinds == CONTROL, stated.problem.sums.targets, problem.sums.targets
+    )
 
     sam = stated.sam.adjusted(values, "balance", _description(problem, settings))
     step = len(sam.lineage.steps) - 1
@@ -155,7 +202,7 @@ def _balanced(
         "decimals": decimals,
         "synthetic": sam.metadata.synthetic,
         "settings": settings.as_given(),
-        **report_tables(printed, sam, problem.sums),
+        **report_tables(printed, sam, replace(problem.sums, targets=given)),
         "warnings": list(cautions),
         "notes": list(notes),
     }

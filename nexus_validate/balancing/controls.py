@@ -14,6 +14,7 @@ from nexus_validate.balancing.solver.linear import Matrix
 from nexus_validate.balancing.solver.method import Method
 from nexus_validate.balancing.solver.penalties import Floats
 from nexus_validate.balancing.solver.problem import CONTROL, Sums
+from nexus_validate.checks.engine.tolerance import Tolerance
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.lineage import Source, figure_table
 from nexus_validate.model.sam import SAM
@@ -45,6 +46,17 @@ def control_sums(sam: SAM, settings: BalanceSettings, method: Method) -> Sums:
             )
         )
     return Sums.joined(parts, len(sam.values))
+
+
+def control_tolerances(settings: BalanceSettings, controls: Sums) -> Floats:
+    """Return how far each control may move, should the controls contradict each other."""
+    found = np.zeros(len(settings.controls))
+    for number, control in enumerate(settings.controls):
+        if control.tolerance is not None:
+            with settings.at("controls", number):
+                allowed = Tolerance.parse(control.tolerance)
+            found[number] = allowed.of(pd.Series([controls.targets[number]])).iloc[0]
+    return found
 
 
 def with_control_sources(sam: SAM, settings: BalanceSettings, controls: Sums) -> SAM:

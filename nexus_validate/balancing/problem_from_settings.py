@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nexus_validate.balancing.cell_rules import cell_rules
-from nexus_validate.balancing.controls import control_sums, with_control_sources
+from nexus_validate.balancing.controls import control_sums, control_tolerances, with_control_sources
 from nexus_validate.balancing.dead_cells import without_dead_cells
 from nexus_validate.balancing.kept_sums import kippra_sums, macro_sums, rounding_slack
 from nexus_validate.balancing.methods import method_named
@@ -23,24 +23,31 @@ from nexus_validate.model.sam import SAM
 class StatedProblem:
     """A problem, and the SAM that is its prior: less its dead cells, with its controls' sources.
 
-    `slack` is how far each of the problem's pliable targets may give way. `equal` marks the
-    accounts that must pay what they receive, whether or not their totals already see to that.
+    `slack` is how far each of the problem's pliable targets may give way, and `tolerances` how far
+    each control may. `equal` marks the accounts that must pay what they receive, whether or not
+    their totals already see to that.
     """
 
     sam: SAM
     problem: Problem
     slack: Floats
+    tolerances: Floats
     equal: Flags
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
 
 def state_problem(
-    printed: SAM, settings: BalanceSettings, held: Sums | None = None
+    printed: SAM, settings: BalanceSettings, held: Sums | None = None, fixed: Flags | None = None
 ) -> StatedProblem:
-    """Check the settings against a SAM, and gather every rule and sum. `held` are further sums."""
+    """Check the settings against a SAM, and gather every rule and sum.
+
+    `held` are further sums, which come after those of the settings, and `fixed` further cells.
+    """
     method, count = method_named(settings.method), len(printed.values)
     rules = cell_rules(printed, settings, method)
+    if fixed is not None:
+        rules.fixed[fixed], rules.coefficient[fixed] = True, False
     given = given_totals(printed, settings, method)
     controls = control_sums(printed, settings, method)
     sam, cautions = with_control_sources(printed, settings, controls), tuple[str, ...]()
@@ -67,4 +74,5 @@ def state_problem(
             "The result is not a balanced SAM, since the row and column totals that were given "
             f"differ for {listing(sam.codes[given.unequal])}.",
         )
-    return StatedProblem(sam, problem, slack, ~given.unequal, notes, cautions)
+    tolerances = control_tolerances(settings, controls)
+    return StatedProblem(sam, problem, slack, tolerances, ~given.unequal, notes, cautions)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -12,6 +12,7 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, PrivateAttr
 
 from nexus_validate.balancing.methods import method_named
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.toml_file import TomlFile, read_toml
 from nexus_validate.model.toml_settings import validated
@@ -103,11 +104,21 @@ class ControlSettings(_Table):
     subtract: Blocks = []
     value: Number | None = None
     error: Error = 0.0
+    tolerance: Number | Text | None = Field(
+        default=None, description='an amount, or a percentage in quotes such as "2%"'
+    )
     points: Points | None = None
     source: SourceSettings | Text | None = Field(
         default=None, description="a title in quotes, the id of a source, or a table with a title"
     )
     place: str | None = None
+    _entered_at: str = PrivateAttr(default="")
+
+    def entered_at(self, place: str) -> ControlSettings:
+        """Return the control, knowing where it stands outside the settings."""
+        control = self.model_copy()
+        control._entered_at = place
+        return control
 
 
 class BalanceSettings(_Table):
@@ -130,6 +141,8 @@ class BalanceSettings(_Table):
 
     def at(self, table: str, number: int | None = None) -> AbstractContextManager[None]:
         """Put the file, line and table before any complaint about it. `number` counts from 0."""
+        if table == "controls" and number is not None and self.controls[number]._entered_at:
+            return _within(self.controls[number]._entered_at)
         file = self._file if self._file.values else TomlFile(self.model_dump())
         return file.at(table) if number is None else file.at(table, number)
 
@@ -141,6 +154,14 @@ class BalanceSettings(_Table):
         return given
 
 
+@contextmanager
+def _within(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise error.within(place) from None
+
+
 GivenSettings = BalanceSettings | Mapping[str, Any] | str | Path | None
 
 
@@ -150,6 +171,11 @@ def load_settings(given: GivenSettings = None, **options: Any) -> BalanceSetting
     `options` that are not None take the place of the settings' own.
     """
     if isinstance(given, str | Path):
+        if Path(given).suffix.lower() in (".csv", ".xlsx", ".xls"):
+            raise InputError(
+                f"{given} is a table, and settings are a TOML file.",
+                advice=f"For a table of controls, give {option('--controls')}.",
+            )
         settings = _validated(read_toml(Path(given)))
     elif isinstance(given, Mapping) or given is None:
         settings = _validated(TomlFile(_plain(given or {})))

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
+
 import numpy as np
+import pandas as pd
 
 from nexus_validate.balancing.solver.penalties import Floats
 from nexus_validate.balancing.solver.problem import COLUMN_TOTAL, ROW_TOTAL, Problem
+from nexus_validate.balancing.sourced_values import SourcedValues
 from nexus_validate.checks.engine.tolerance import account_gaps
 from nexus_validate.model.errors import DataError, InputError, listing, near_matches
 from nexus_validate.model.sam import SAM
@@ -15,6 +19,8 @@ from nexus_validate.model.wording import amount, counted
 LARGE_GAP = 0.01
 # A cell that grows or shrinks by this factor has little left of its prior.
 LARGE_FACTOR = 10.0
+# In powers of ten. A thousand times, with room for a few years of growth either way.
+_WRONG_UNIT = 2.5
 _MOST_SUSPECTS = 3
 _WIDESPREAD = 300
 
@@ -49,6 +55,48 @@ def refuse_unfit(sam: SAM) -> None:
         )
 
 
+def unit_warnings(names: Iterable[str], old: Floats, new: Floats) -> tuple[str, ...]:
+    """Warn of `new` figures that are a thousand or a million times the `old`, or that fraction."""
+    known = (old != 0) & (new != 0)
+    digits = np.log10(np.abs(np.where(known, new, 1) / np.where(known, old, 1)))
+    found = [
+        f"{name} is {amount(new[k])}, where the SAM has {amount(old[k])}, so about "
+        f"{1000 ** round(abs(digits[k]) / 3):,} times too {'large' if digits[k] > 0 else 'small'}"
+        for k, name in enumerate(names)
+        if abs(digits[k]) >= _WRONG_UNIT
+    ]
+    if not found:
+        return ()
+    more = f" The same holds for {len(found) - 1:,} more." if len(found) > 1 else ""
+    return (
+        f"A figure seems to be in the wrong unit: {found[0]}.{more} No figure was converted, so "
+        "check that each is in the SAM's unit.",
+    )
+
+
+def prior_warnings(sam: SAM, sourced: SourcedValues) -> tuple[str, ...]:
+    """Warn of a prior's gaps, but not of those that come from values with a source."""
+    found = gap_warnings(sam, suspects=sourced.cells.empty)
+    if sourced.cells.empty:
+        return found
+    earlier = sourced.undone()
+    now, before = (_unbalanced(table) for table in (sam, earlier))
+    if not (now.size and before.size):
+        return ()
+
+    def is_open(row: str | None, column: str | None) -> bool:
+        named = (sourced.cells["row"] == row) & (sourced.cells["column"] == column)
+        return not named.any() and row in now and column in now
+
+    # Among hundreds of unbalanced accounts, no few cells are to blame.
+    return (*(_wrong_cells(earlier, is_open) if len(now) <= _WIDESPREAD else ()), *found)
+
+
+def _unbalanced(sam: SAM) -> pd.Index:
+    gaps = account_gaps(sam)
+    return gaps.index[gaps["gap"].abs() > gaps["tolerance"]]
+
+
 def gap_warnings(sam: SAM, *, suspects: bool) -> tuple[str, ...]:
     """Warn of gaps that look like a wrong cell, and of gaps far larger than a residual."""
     table = account_gaps(sam)
@@ -75,11 +123,14 @@ def gap_warnings(sam: SAM, *, suspects: bool) -> tuple[str, ...]:
     return tuple(found)
 
 
-def _wrong_cells(sam: SAM) -> list[str]:
+def _wrong_cells(
+    sam: SAM, wanted: Callable[[str | None, str | None], bool] = lambda row, column: True
+) -> list[str]:
     from nexus_validate.checks.diagnosis.diagnose import investigate
 
     # A suspect's message names its rivals, so they need no warnings of their own.
     found = [suspect.finding for suspect in investigate(sam).suspects if suspect.rank == 0]
+    found = [finding for finding in found if wanted(finding.row, finding.column)]
     warnings = [
         f"The gaps look like a wrong cell, ({finding.row}, {finding.column})"
         f"{f' at {finding.address}' if finding.address else ''}. {finding.message} Balancing "

@@ -33,6 +33,14 @@ Settings = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="A TOML file of controls, totals and rules for cells."),
 ]
+Controls = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="A table of aggregate and value to meet, as check takes it."),
+]
+HoldSourced = Annotated[
+    bool,
+    typer.Option("--hold-sourced", help="Hold the values that were patched or set with a source."),
+]
 Keep = Annotated[
     Literal["macro", "kippra"] | None,
     typer.Option(help="Hold every entry of the macro SAM, or KIPPRA's 13 aggregates."),
@@ -52,7 +60,9 @@ def balance(
     output: TableOutput,
     method: Method = None,
     settings: Settings = None,
+    controls: Controls = None,
     keep: Keep = None,
+    hold_sourced: HoldSourced = False,
     decimals: Decimals = None,
     layout: Layout = None,
     format: ReportFormat = "text",
@@ -71,7 +81,14 @@ def balance(
     sam = read(path)
     try:
         result = balancing.balance(
-            sam, method=method, settings=settings, keep=keep, decimals=decimals, progress=progress
+            sam,
+            method=method,
+            settings=settings,
+            keep=keep,
+            decimals=decimals,
+            progress=progress,
+            controls=controls,
+            hold_sourced=hold_sourced,
         )
     except DataError as error:
         raise error.within(path) from None

@@ -20,6 +20,7 @@ from nexus_validate.balancing.solver.problem import (
     KEPT,
     ROW_TOTAL,
     TOTAL,
+    Flags,
     Problem,
 )
 from nexus_validate.model.errors import InfeasibleError, listing
@@ -38,6 +39,13 @@ class Conflict:
 
     weights: Floats
     shortfall: float
+
+
+class ConflictError(InfeasibleError):
+    """A conflict in words. `weights` are its constraints', and `pressed` marks its cells."""
+
+    weights: Floats
+    pressed: Flags
 
 
 def lone_conflict(equations: Equations, limits: Limits, start: Floats) -> Conflict | None:
@@ -104,7 +112,7 @@ def find_conflict(equations: Equations, limits: Limits, start: Floats) -> Confli
     return None
 
 
-def infeasible(problem: Problem, conflict: Conflict) -> InfeasibleError:
+def infeasible(problem: Problem, conflict: Conflict) -> ConflictError:
     """Word a conflict: what cannot hold together, by how much, and what to relax."""
     count, sums, method = len(problem.codes), problem.sums, problem.method
     accounts = problem.codes[conflict.weights[:count] != 0]
@@ -139,7 +147,7 @@ def infeasible(problem: Problem, conflict: Conflict) -> InfeasibleError:
     held_by_sign = method.keeps_signs and not method.has_supports and limited.any()
     cures = [
         (CONTROL in kinds, "correct a control's value"),
-        (CONTROL in kinds and not empty, "give a control a wider error"),
+        (CONTROL in kinds and not empty, "give a control a wider error or tolerance"),
         (KEPT in kinds, "keep fewer sums"),
         (bool(kinds & {ROW_TOTAL, COLUMN_TOTAL, TOTAL}), "change a total"),
         (bool(fixed.any()), "free a fixed cell"),
@@ -149,10 +157,17 @@ def infeasible(problem: Problem, conflict: Conflict) -> InfeasibleError:
     ]
     advice = [cure for applies, cure in cures if applies]
     either = " or ".join([", ".join(advice[:-1]), advice[-1]]) if len(advice) > 1 else advice[0]
-    return InfeasibleError(
+    if kinds == {CONTROL} and involved.sum() > 1 and not pressed.any():
+        either += (
+            ".\nFigures like these differ by a statistical discrepancy or a mistake. If you leave "
+            "one out, it takes the difference"
+        )
+    error = ConflictError(
         f"No table meets all of these at once; together they are out by "
         f"{amount(conflict.shortfall)}:\n" + "\n".join(lines) + f"\nTo relax them, {either}."
     )
+    error.weights, error.pressed = conflict.weights, pressed
+    return error
 
 
 def _target(problem: Problem, line: int) -> str:

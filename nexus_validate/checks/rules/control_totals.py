@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,10 @@ from nexus_validate.model.rule import Rule
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount, counted
 
+GivenControls = str | Path | pd.DataFrame | pd.Series | Mapping[str, float]
+
 _USUAL = "5%"
+_OPTIONAL = ("tolerance", "source", "place")
 
 # What national accounts call the aggregates, beside our own names and labels.
 _ALIASES = {
@@ -59,7 +63,7 @@ DIFFERS = Rule(
     why="A Nexus SAM is built to match the national accounts. Results scaled to GDP or to trade "
     "will be off by as much.",
     mend="Check that both are of the same year, vintage and unit. To impose the figures, give "
-    "them as controls to `nexus-validate balance`.",
+    "the same file to `nexus-validate balance --controls`.",
 )
 AGREES = Rule(
     name="control-agrees",
@@ -71,11 +75,15 @@ AGREES = Rule(
 RULES = (DIFFERS, AGREES)
 
 
-def read_controls(path: Path) -> pd.DataFrame:
-    """Read `aggregate`, `value` and an optional `tolerance`, and add each aggregate's `name`."""
-    table = read_table(
-        path, required=["aggregate|name", "value"], optional=["tolerance"], numbers=["value"]
-    )
+def read_controls(given: GivenControls) -> pd.DataFrame:
+    """Read `aggregate`, `value` and the optional columns, and add each aggregate's `name`."""
+    if isinstance(given, str | Path):
+        path = str(given)
+        table = read_table(
+            given, required=["aggregate|name", "value"], optional=_OPTIONAL, numbers=["value"]
+        )
+    else:
+        path, table = "The table", _as_table(given)
     names = {
         _plain(text): name
         for name, aggregate in AGGREGATES.items()
@@ -93,7 +101,22 @@ def read_controls(path: Path) -> pd.DataFrame:
         raise InputError(
             "\n".join([f"{path} cannot be used as controls:", *(problems or ["It has no figure."])])
         )
-    return table.assign(file=str(path))
+    return table.assign(file=path)
+
+
+def _as_table(given: object) -> pd.DataFrame:
+    if isinstance(given, Mapping | pd.Series):
+        given = pd.DataFrame(list(given.items()), columns=["aggregate", "value"])
+    if not isinstance(given, pd.DataFrame):
+        raise InputError("The controls must be the path of a table, a DataFrame or a dict.")
+    frame = given.reset_index(drop=given.index.name is None)
+    frame = frame.rename(columns=lambda name: str(name).strip().casefold())
+    frame = frame if "aggregate" in frame else frame.rename(columns={"name": "aggregate"})
+    if lacking := [name for name in ("aggregate", "value") if name not in frame]:
+        raise InputError(f"The controls lack the column {listing(lacking)}.")
+    texts = frame.reindex(columns=["aggregate", *_OPTIONAL]).astype(object).fillna("").map(str)
+    values = pd.to_numeric(frame["value"], errors="coerce").astype(float)
+    return texts.assign(value=values.where(values.abs() < math.inf), line=frame.index + 1)
 
 
 def _plain(text: str) -> str:
