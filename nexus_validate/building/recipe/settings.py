@@ -4,11 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel
 
 from nexus_validate.building.problems import Problems, Spot
+from nexus_validate.building.recipe.download_settings import (
+    Assumption,
+    DownloadSettings,
+    Pair,
+    Unit,
+)
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.toml_file import TomlFile, read_toml
 from nexus_validate.model.toml_settings import STRICT_TABLE, SettingsError, Texts, validated
@@ -16,7 +22,6 @@ from nexus_validate.model.toml_settings import STRICT_TABLE, SettingsError, Text
 RECIPE_FILE = "recipe.toml"
 UNITS = {"units": 1, "thousands": 1e3, "millions": 1e6, "billions": 1e9, "trillions": 1e12}
 
-Unit = Literal["units", "thousands", "millions", "billions", "trillions"]
 Measure = Literal["share", "percent", "amount", "rate"]
 Absorber = Literal[
     "imports",
@@ -26,10 +31,6 @@ Absorber = Literal[
     "private-consumption",
     "government-consumption",
     "value-added",
-]
-Pair = Annotated[
-    list[str],
-    Field(min_length=2, max_length=2, description='a row and a column, as in ["s-i", "ent"]'),
 ]
 
 
@@ -107,6 +108,7 @@ class Choices(_Section):
     standard: str = "nexus-58"
     discrepancy: Absorber | None = None
     balancing: str | None = None
+    isic_revision: Literal[3, 4] = 4
     sources: Location = Location()
     accounts: Location = Location()
     mapping: Location = Location()
@@ -121,6 +123,8 @@ class Choices(_Section):
     share_matrix: list[ShareMatrix] = []
     spread: list[Spread] = []
     satellite: list[SideTable] = []
+    download: list[DownloadSettings] = []
+    assume: dict[str, Assumption] = {}
 
 
 @dataclass(frozen=True)
