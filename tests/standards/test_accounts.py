@@ -16,7 +16,7 @@ def codes(standard, kind):
 
 def test_the_shipped_standards():
     assert standard_names() == [
-        "generic", "io", "kenya-2003", "macro", "nexus", "nexus-42", "nexus-58",
+        "generic", "io", "kenya-2003", "macro", "nexus", "nexus-42", "nexus-58", "sna",
     ]  # fmt: skip
 
 
