@@ -15,7 +15,7 @@ from nexus_validate.aggregates.macro import has_macro, refuse_transposed, requir
 from nexus_validate.aggregates.named import HEADLINE, macro_aggregates
 from nexus_validate.balancing.balance import balance_holding
 from nexus_validate.balancing.warnings import refuse_unfit
-from nexus_validate.checks.engine.tolerance import account_gaps
+from nexus_validate.checks.engine.tolerance import Tolerance, account_gaps, balanced_gaps
 from nexus_validate.checks.rules import cge
 from nexus_validate.checks.rules.cge_calibration import TINY
 from nexus_validate.checks.run import check_sam
@@ -78,11 +78,13 @@ def prepare(
     *,
     tiny: float | None = None,
     settings: str | Path | CheckSettings | None = None,
+    tolerance: float | str | None = None,
 ) -> PrepareResult:
     """Make a SAM fit to calibrate IFPRI's standard CGE model, recording each cure in its lineage.
 
-    Gaps that rounding explains are closed first; any other gap is refused. With no `cures`, those
-    that the rules of `check(sam, purpose="cge")` call for are applied, and a SAM that still fails
+    Gaps that `check` allows, under any `tolerance`, are closed first; others are refused. With no
+    `cures`, those that the rules of `check(sam, purpose="cge")` call for are applied,
+    and a SAM that still fails
     is refused with a `DataError`. Otherwise just the named cures are applied, always in one order,
     and the result's `report` says what is left. The name `needed` stands for the default ones.
 
@@ -95,7 +97,11 @@ def prepare(
     named |= set() if tiny is None else {"tiny-cells"}
     applied = dict(CURES)
     applied["tiny-cells"] = partial(account_cures.tiny_cells, share=tiny or TINY)
-    judging, given = _judging(settings), _fit(sam, named)
+    if not isinstance(settings, CheckSettings):
+        settings = read_settings(None if settings is None else Path(settings)).of(None)
+    # A warning that no cure mends is no refusal, so `strict` does not apply.
+    judging = CheckSettings(purpose="cge", waivers=settings.waivers, severities=settings.severities)
+    given = _fit(sam, named, settings.tolerance if tolerance is None else tolerance)
 
     history = [("", given)]
     _balance(history)
@@ -133,14 +139,7 @@ def _named(cures: str | Iterable[str]) -> set[str]:
     return names or {NEEDED}
 
 
-def _judging(settings: str | Path | CheckSettings | None) -> CheckSettings:
-    """Only the waivers and the severities apply. A warning that no cure mends is no refusal."""
-    if not isinstance(settings, CheckSettings):
-        settings = read_settings(None if settings is None else Path(settings)).of(None)
-    return CheckSettings(purpose="cge", waivers=settings.waivers, severities=settings.severities)
-
-
-def _fit(sam: SAM, named: set[str]) -> SAM:
+def _fit(sam: SAM, named: set[str], tolerance: Tolerance | float | str | None) -> SAM:
     sam = with_standard(sam)
     if sam.metadata.kind != "sam":
         require_macro(sam, "A CGE model")
@@ -148,14 +147,7 @@ def _fit(sam: SAM, named: set[str]) -> SAM:
         require_macro(sam, f"The cure {name}")
     refuse_unfit(sam)
     refuse_transposed(sam)
-    gaps = account_gaps(sam)
-    out = gaps[gaps["gap"].abs() > gaps["tolerance"]].sort_values("gap", key=abs, ascending=False)
-    if len(out):
-        raise DataError(
-            f"Rounding does not explain the gap in {counted(len(out), 'account')}: "
-            f"{listing(out.index)}.\nNo cure mends that. Run `check` to find a wrong cell, or "
-            "`balance` to spread the gaps, and prepare the result."
-        )
+    balanced_gaps(sam, "The SAM", tolerance)
     return sam
 
 
