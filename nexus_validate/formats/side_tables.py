@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import codecs
 import os
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -18,13 +22,22 @@ from nexus_validate.formats.files.csv_text import csv_text
 from nexus_validate.formats.files.detect import decode, file_bytes, format_of
 from nexus_validate.formats.files.errors import quoted
 from nexus_validate.formats.grids.grid import Grid, Indices
-from nexus_validate.formats.grids.number_style import decimal_mark, read_figures, refuse_unreadable
-from nexus_validate.formats.grids.numbers import Form
+from nexus_validate.formats.grids.number_style import (
+    decimal_mark,
+    plain_mark,
+    read_figures,
+    refuse_unreadable,
+)
+from nexus_validate.formats.grids.numbers import Form, forms_of
+from nexus_validate.formats.native.run import run_isolated
 from nexus_validate.formats.text.delimited import delimited_grid
 from nexus_validate.formats.text.extra_fields import refuse_long_lines
+from nexus_validate.formats.text.stray_quotes import stray_quotes
+from nexus_validate.formats.unknown_columns import name_unknown_columns
 from nexus_validate.model.errors import InputError, NexusWarning, listing
 
 _HEADER_WITHIN = 50
+_OPTIONS = ContextVar[tuple[str | None, str | None]]("side_table_options", default=(None, None))
 _NOTE = re.compile(r"#|(source|sources|note|notes)\s*:", re.IGNORECASE)
 
 
@@ -45,15 +58,59 @@ def read_table(
     column comes back under its own header. Columns are text, with "" for a blank, except for
     `numbers`, with NaN; `"rest"` makes numbers of every other column that mostly holds them.
     """
-    file, content = Path(path).name, file_bytes(path)
-    kind = format_of(content, file)
-    if kind == "workbook":
-        grid = _table_sheet(content, file, sheet, required)
-    elif kind == "delimited":
-        grid = delimited_grid(decode(content, file, encoding)[0], file)
-    else:
-        raise InputError(f"{file} must be a CSV file or a workbook.")
+    grid = _table_grid(file_bytes(path), Path(path).name, sheet, required, encoding)
     return grid_table(grid, required, optional, numbers, decimal_mark(decimal))
+
+
+@contextmanager
+def side_table_options(
+    *, decimal: str | None = None, encoding: str | None = None
+) -> Iterator[None]:
+    """Say how the side tables that are read in a `with` block are written, where they do not show.
+
+    Side tables are patches, controls, shares, mappings, kinds, sources and satellites.
+
+    Args:
+        decimal: The decimal mark, `point` or `comma`, for numbers such as 4,886.
+        encoding: The encoding of a text file that is not Unicode, such as `cp1251`.
+    """
+    outer = _OPTIONS.get()
+    token = _OPTIONS.set((decimal_mark(decimal) or outer[0], encoding or outer[1]))
+    try:
+        yield
+    finally:
+        _OPTIONS.reset(token)
+
+
+def read_side_table(
+    path: str | os.PathLike[str],
+    *,
+    required: Sequence[str] = (),
+    optional: Sequence[str] = (),
+    numbers: Sequence[str] | Literal["rest"] = (),
+    amounts: Sequence[str] = (),
+    sheet: str | None = None,
+    name_unknown: bool = True,
+) -> pd.DataFrame:
+    """Read a table that a user wrote, as `read_table` does, under the `side_table_options`.
+
+    Columns that are not asked for are named, and refused if they may change the meaning. `amounts`
+    are optional or required columns of amounts or percentages, which come back as `0.5` or `5%`.
+    """
+    file, content = Path(path).name, file_bytes(path)
+    decimal, encoding = _OPTIONS.get()
+    grid = _table_grid(content, file, sheet, required, None if _is_unicode(content) else encoding)
+    for stray in stray_quotes(grid):
+        warnings.warn(f"{file}: {stray.message}", NexusWarning, stacklevel=2)
+    figures = numbers if numbers == "rest" else [*numbers, *amounts]
+    table = grid_table(grid, required, optional, figures, usual=decimal)
+    places = _columns(grid, _header_line(grid, required, optional), [*required, *optional])
+    for name in amounts:
+        table[name] = _amounts(table[name], table["line"], grid, places.get(name, 0), content)
+    if name_unknown:
+        read = list(table.select_dtypes("float").columns) if numbers == "rest" else []
+        name_unknown_columns(table, grid.name, [*required, *optional, *read])
+    return table
 
 
 def write_table(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
@@ -77,8 +134,13 @@ def grid_table(
     optional: Sequence[str] = (),
     numbers: Sequence[str] | Literal["rest"] = (),
     decimal: str | None = None,
+    *,
+    usual: str | None = None,
 ) -> pd.DataFrame:
-    """Return the table in a grid, as `read_table` describes it."""
+    """Return the table in a grid, as `read_table` describes it.
+
+    `usual` is the decimal mark to take unless the table's own numbers show the other.
+    """
     header = _header_line(grid, required, optional)
     places = _columns(grid, header, [*required, *optional])
     lines = _data_lines(grid, header, places)
@@ -86,12 +148,17 @@ def grid_table(
     in_table = np.isin(grid.lines, lines)
     cells = {name: np.flatnonzero(in_table & (grid.places == at)) for name, at in places.items()}
     named = [_first(name) for name in (*required, *optional)]
+    bare, percent = _without_percent_signs(grid)
     if numbers == "rest":
         others = (name for name in cells if name not in named and cells[name].size)
-        numbers = [n for n in others if np.mean(grid.forms[cells[n]] != Form.TEXT) >= 0.5]
+        numbers = [n for n in others if np.mean(bare.forms[cells[n]] != Form.TEXT) >= 0.5]
     numeric = {_key(_first(name)) for name in numbers}
     none = np.zeros(0, dtype=np.int64)
-    values = _values(grid, [none, *(cells[n] for n in cells if _key(n) in numeric)], decimal)
+    figures = np.sort(np.concatenate([none, *(cells[n] for n in cells if _key(n) in numeric)]))
+    if usual and plain_mark(bare.subset(figures)) in (None, usual):
+        decimal = usual
+    values = _values(bare, figures, decimal)
+    values[percent] = [float(f"{value / 100:.15g}") for value in values[percent]]
     table: dict[str, object] = {}
     for name in dict.fromkeys([*named, *cells]):
         at = cells.get(name, none)
@@ -102,6 +169,57 @@ def grid_table(
             words = pd.Series(grid.words(at), rows, dtype="str")
             table[name] = words.reindex(range(len(lines)), fill_value="")
     return pd.DataFrame(table | {"line": lines})
+
+
+def _table_grid(
+    content: bytes, file: str, sheet: str | None, required: Sequence[str], encoding: str | None
+) -> Grid:
+    kind = format_of(content, file)
+    if kind == "workbook":
+        return _table_sheet(content, file, sheet, required)
+    if kind == "delimited":
+        return delimited_grid(decode(content, file, encoding)[0], file)
+    raise InputError(f"{file} must be a CSV file or a workbook.")
+
+
+def _is_unicode(content: bytes) -> bool:
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return True
+    return b"\0" not in content and content.decode(errors="ignore").encode() == content
+
+
+def _without_percent_signs(grid: Grid) -> tuple[Grid, Indices]:
+    """Return the grid with `5` for each `5%`, and those cells."""
+    words = np.flatnonzero(grid.forms == Form.TEXT)
+    cells = words[np.array([text.endswith("%") for text in grid.texts[words]], dtype=bool)]
+    bare = np.array([text[:-1].rstrip() for text in grid.texts[cells]], dtype=object)
+    shapes = forms_of(bare)
+    found = shapes >= Form.PLAIN
+    texts, forms = grid.texts.copy(), grid.forms.copy()
+    texts[cells[found]], forms[cells[found]] = bare[found], shapes[found]
+    return replace(grid, texts=texts, forms=forms), cells[found]
+
+
+def _amounts(
+    values: pd.Series[float], lines: pd.Series[int], grid: Grid, place: int, content: bytes
+) -> pd.Series[str]:
+    """Print a column's numbers, with the sign of each that was typed or formatted as a percentage."""
+    column = grid.subset((grid.places == place) & np.isin(grid.lines, lines))
+    percent = {n for n, text in zip(column.lines, column.texts, strict=True) if text.endswith("%")}
+    if np.isfinite(column.stored).any():
+        formatted = run_isolated("percentages", grid.file, content, sheet=grid.sheet)
+        if formatted is None:
+            raise InputError(
+                f"{grid.file} does not show whether its numbers are amounts or percentages.",
+                advice="Save it as xlsx or CSV.",
+            )
+        typed = set(column.lines[np.isnan(column.stored)])
+        percent |= {line for line, at in formatted if at == place} - typed
+    texts = [
+        "" if np.isnan(value) else f"{100 * value:.13g}%" if line in percent else f"{value:.15g}"
+        for value, line in zip(values, lines, strict=True)
+    ]
+    return pd.Series(texts, index=values.index, dtype="str")
 
 
 def _key(header: str) -> str:
@@ -203,11 +321,8 @@ def _data_lines(grid: Grid, header: int, places: dict[str, int]) -> Indices:
     return np.asarray(lines[np.array(kept, dtype=bool)], dtype=np.int64)
 
 
-def _values(
-    grid: Grid, columns: list[Indices], decimal: str | None
-) -> np.typing.NDArray[np.float64]:
-    """Return a value for every cell of the grid, which is NaN outside the columns."""
-    cells = np.sort(np.concatenate(columns))
+def _values(grid: Grid, cells: Indices, decimal: str | None) -> np.typing.NDArray[np.float64]:
+    """Return a value for every cell of the grid, which is NaN but in these `cells`."""
     values = np.full(len(grid.lines), np.nan)
     values[cells], guesses = read_figures(grid, cells, decimal)
     refuse_unreadable(grid, cells[np.isnan(values[cells])])
