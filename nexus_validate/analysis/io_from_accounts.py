@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from nexus_validate.formats.side_tables import read_table
+from nexus_validate.formats.side_tables import read_side_table
 from nexus_validate.model.accounts import account_table
 from nexus_validate.model.cells import keyed_cells
 from nexus_validate.model.errors import DataError, InputError, listing
@@ -68,7 +68,7 @@ def estimate_io(accounts: pd.DataFrame, *, metadata: Metadata | None = None) -> 
 
 def read_accounts(path: Path, sheet: str | None = None) -> pd.DataFrame:
     """Read production accounts for `estimate_io`, without any line of totals."""
-    table = read_table(
+    table = read_side_table(
         path,
         required=["code|sector|industry|activity", "output|gross output|total output"],
         optional=[

@@ -13,6 +13,7 @@ from nexus_validate.cli.options import (
     ResultOutput,
     TableOutput,
     Tolerance,
+    reads_side_tables,
     reads_tables,
 )
 from nexus_validate.cli.output import save_table, show, tell
@@ -41,6 +42,7 @@ def derive(
 
 
 @io.command()
+@reads_side_tables
 def estimate(
     path: Annotated[
         Path,

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -63,6 +64,7 @@ _READING: dict[str, tuple[Any, str, str]] = {
     "year": (int, "YEAR", "The year to take from a long file that holds several."),
     "encoding": (str, "NAME", "The encoding of a text file. Detected by default."),
 }
+_OF_SIDE_TABLES = ("decimal", "encoding")
 
 
 @dataclass(frozen=True)
@@ -74,9 +76,10 @@ class Reader:
     def __call__(self, path: Path) -> SAM:
         """Read a table, and state what had to be guessed."""
         from nexus_validate.api.files import read
+        from nexus_validate.packages.reading import is_package
 
         sam = read(path, **self.options)
-        for finding in sam.lineage.origin.findings if path.is_file() else ():
+        for finding in sam.lineage.origin.findings if not is_package(path) else ():
             tell(f"{finding.severity}: {path.name}: {finding.message}")
         return sam
 
@@ -96,14 +99,41 @@ def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
             others = [value for name, value in (arguments | options).items() if name != "output"]
             flat = [v for value in others for v in (value if isinstance(value, list) else [value])]
             refuse_overwrite(arguments["output"], *(v for v in flat if isinstance(v, Path)))
-        command(read=Reader(options), **arguments)
+        with _side_tables_as(options):
+            command(read=Reader(options), **arguments)
 
+    return _with_options(with_reader, own, added)
+
+
+def reads_side_tables(command: Callable[..., None]) -> Callable[..., None]:
+    """Give `--decimal` and `--encoding` to a command that reads only side tables."""
+    added = {name: _READING[name] for name in _OF_SIDE_TABLES}
+
+    @functools.wraps(command)
+    def with_style(**arguments: Any) -> None:
+        with _side_tables_as({name: arguments.pop(name) for name in added}):
+            command(**arguments)
+
+    return _with_options(with_style, inspect.signature(command, eval_str=True).parameters, added)
+
+
+def _side_tables_as(options: dict[str, Any]) -> AbstractContextManager[None]:
+    from nexus_validate.formats.side_tables import side_table_options
+
+    return side_table_options(**{name: options.get(name) for name in _OF_SIDE_TABLES})
+
+
+def _with_options(
+    command: Callable[..., None],
+    own: Mapping[str, inspect.Parameter],
+    added: dict[str, tuple[Any, str, str]],
+) -> Callable[..., None]:
     keyword = inspect.Parameter.KEYWORD_ONLY
     parameters = [p.replace(kind=keyword) for p in own.values() if p.name != "read"]
     for name, (kind, metavar, text) in added.items():
         option = typer.Option(f"--{name}", metavar=metavar, help=text, rich_help_panel="Reading")
         annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
         parameters.append(inspect.Parameter(name, keyword, default=None, annotation=annotation))
-    with_reader.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_reader.__annotations__ = {p.name: p.annotation for p in parameters}
-    return with_reader
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {p.name: p.annotation for p in parameters}
+    return command

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from nexus_validate.formats.side_tables import read_table
+from nexus_validate.formats.side_tables import read_side_table
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
@@ -30,7 +30,7 @@ def read_satellites(path: str | os.PathLike[str], sam: SAM) -> tuple[Satellite, 
     `NexusWarning`, and a line that matches nothing is an error.
     """
     file = Path(path).name
-    table = read_table(path, required=[_CODE], numbers="rest")
+    table = read_side_table(path, required=[_CODE], numbers="rest")
     figures = table.drop(columns="line").select_dtypes("number")
     if figures.empty:
         raise InputError(f"{file} needs a column of numbers beside its codes, such as employment.")

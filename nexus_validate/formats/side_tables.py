@@ -33,7 +33,7 @@ from nexus_validate.formats.native.run import run_isolated
 from nexus_validate.formats.text.delimited import delimited_grid
 from nexus_validate.formats.text.extra_fields import refuse_long_lines
 from nexus_validate.formats.text.stray_quotes import stray_quotes
-from nexus_validate.formats.unknown_columns import name_unknown_columns
+from nexus_validate.formats.unknown_columns import unknown_columns
 from nexus_validate.model.errors import InputError, NexusWarning, listing
 
 _HEADER_WITHIN = 50
@@ -108,9 +108,20 @@ def read_side_table(
     for name in amounts:
         table[name] = _amounts(table[name], table["line"], grid, places.get(name, 0), content)
     if name_unknown:
-        read = list(table.select_dtypes("float").columns) if numbers == "rest" else []
-        name_unknown_columns(table, grid.name, [*required, *optional, *read])
+        known = [*required, *optional, *(_figures_and_labels(table) if numbers == "rest" else ())]
+        for text in unknown_columns(table, grid.name, known):
+            warnings.warn(text, NexusWarning, stacklevel=2)
     return table
+
+
+def _figures_and_labels(table: pd.DataFrame) -> list[str]:
+    """Return the columns of numbers, and those of words that differ from line to line."""
+    return [
+        str(name)
+        for name, column in table.items()
+        if pd.api.types.is_numeric_dtype(column)
+        or (column.nunique() > 0.75 * len(column) and not column.str.match(r"-?[\d.,]+$").any())
+    ]
 
 
 def write_table(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
@@ -203,7 +214,7 @@ def _without_percent_signs(grid: Grid) -> tuple[Grid, Indices]:
 def _amounts(
     values: pd.Series[float], lines: pd.Series[int], grid: Grid, place: int, content: bytes
 ) -> pd.Series[str]:
-    """Print a column's numbers, with the sign of each that was typed or formatted as a percentage."""
+    """Print a column's numbers, with `%` after each that was typed or formatted so."""
     column = grid.subset((grid.places == place) & np.isin(grid.lines, lines))
     percent = {n for n, text in zip(column.lines, column.texts, strict=True) if text.endswith("%")}
     if np.isfinite(column.stored).any():

@@ -5,24 +5,24 @@ from __future__ import annotations
 import difflib
 import re
 import tomllib
-import warnings
 from collections.abc import Sequence
 from functools import cache
 
 import pandas as pd
 
 from nexus_validate.formats.files.errors import quoted
-from nexus_validate.model.errors import InputError, NexusWarning, listing
+from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.shipped import shipped
 
 
-def name_unknown_columns(table: pd.DataFrame, file: str, known: Sequence[str]) -> None:
-    """Warn of each column that is not `known`, or refuse one that may change the table's meaning.
+def unknown_columns(table: pd.DataFrame, file: str, known: Sequence[str]) -> list[str]:
+    """Return a warning for each column that is not `known`. Refuse one that may change the meaning.
 
     A known column is given with its other names, as in `old_value|old`.
     """
     names = {alias: name.split("|")[0] for name in known for alias in name.split("|")}
     readable = f"The columns that are read are {listing(dict.fromkeys(names.values()), 20)}."
+    warnings = []
     for header in map(str, table.columns.drop([*names.values(), "line"], errors="ignore")):
         near = _nearest(header, names)
         said = f"{file} has " + (
@@ -32,7 +32,8 @@ def name_unknown_columns(table: pd.DataFrame, file: str, known: Sequence[str]) -
         if why := _bearing(header, _filled(table[header]), near, table):
             advice = f"{hint} Rename the column, or delete it."
             raise InputError(f"{said}, which {why}.", advice=advice)
-        warnings.warn(f"{said}, which is not read. {hint}", NexusWarning, stacklevel=4)
+        warnings.append(f"{said}, which is not read. {hint}")
+    return warnings
 
 
 def _nearest(header: str, names: dict[str, str]) -> str | None:
@@ -51,7 +52,7 @@ def _bearing(header: str, values: set[str], near: str | None, table: pd.DataFram
     words, lists = set(re.findall(r"[^\W\d_]+", header.casefold())), _words()
     if not values:
         return None
-    if near and not _filled(table[near]):
+    if near and not (near in table and _filled(table[near])):
         return "may be meant for one that is missing"
     if values <= lists["answers"] or (words and words <= lists["choosing"]):
         return "may say which lines are to count"

@@ -30,7 +30,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Before balancing")
         ({"items": {"gdp-basic-prices": 1100}}, "is 1,100 in the national accounts, but comes to"),
         ({"gfs": {"242": 9, "25": -4}}, "line 8: 25 is negative"),
         ({"shares": "row,column,value,measure\nhhd,flab,1,share\n"}, "no cell rests on the shares"),
-        ({"sources": "id,title,page\nna,A,3\ngfs,B,\nbop,C,\n"}, "from the column 'page'"),
+        ({"sources": "id,title,page\nna,A,3\ngfs,B,\nbop,C,\n"}, "unknown column 'page'"),
     ],
 )
 def test_input_that_is_unused_or_disagrees_gets_a_warning(tmp_path, changes, message):
@@ -103,11 +103,11 @@ def test_budget_shares_are_told_how_to_be_used(tmp_path):
     assert sam.value("cmaiz", "hhd-r1") == pytest.approx(800 * 0.45 * 0.3)
 
 
-def test_a_column_of_shares_that_split_does_not_know_gets_a_warning():
+def test_a_column_of_shares_that_split_does_not_know_is_refused():
     shares = pd.DataFrame(
         {"account": "@household", "into": ["*-m", "*-f"], "share": 0.5, "sides": "receipts"}
     )
-    with pytest.warns(nv.NexusWarning, match="nothing is read from the column 'sides'"):
+    with pytest.raises(nv.InputError, match=r"unknown column 'sides'.*Did you mean side\?"):
         nv.split(small_sam(), shares)
 
 
