@@ -112,7 +112,8 @@ class Origin:
     `file` is its name without a folder, and `content` its bytes. `headers` says where each code
     stands (`side`, which is `row` or `column`; `code`; 1-based `line` and `place`). `totals` holds
     the printed totals (`side`, `code`, `value`, its rounding `bound`, `line`, `place`), until a
-    step outdates them. `findings` is what the reader noticed or had to guess.
+    step outdates them. `findings` is what the reader noticed or had to guess. `sets` gives the
+    codes in each of the file's own sets, or under each of its headings.
     """
 
     file: str | None = None
@@ -122,6 +123,7 @@ class Origin:
     headers: pd.DataFrame = field(default_factory=_no_headers, repr=False)
     totals: pd.DataFrame = field(default_factory=_no_totals, repr=False)
     findings: tuple[Finding, ...] = ()
+    sets: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
