@@ -1,0 +1,1 @@
+"""Inferring the kinds of a SAM's accounts from their names and from who pays whom."""
