@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 from nexus_validate.standards.lines.words import plain
 
@@ -58,7 +59,7 @@ def pair_lines(first: Sequence[Name], second: Sequence[Name]) -> dict[int, int]:
         ours, theirs = _single(first, key, set(pairs.values())), _single(second, key, set(pairs))
         pairs |= {k: ours[word] for word, k in theirs.items() if word in ours}
     anchors, taken = sorted(pairs.items()), set(pairs.values())
-    for (a, i), (b, j) in zip(anchors, anchors[1:], strict=False):
+    for (a, i), (b, j) in pairwise(anchors):
         if b - a == j - i and taken.isdisjoint(range(i + 1, j)):
             pairs |= {a + step: i + step for step in range(1, b - a)}
     for (k, i), step in zip(anchors[:1] + anchors[-1:], (-1, 1), strict=False):
