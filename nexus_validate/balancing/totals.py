@@ -168,11 +168,11 @@ def _sides(sam: SAM, settings: BalanceSettings, totals: TotalSettings) -> list[F
 
 
 def _read(sam: SAM, settings: BalanceSettings) -> list[Floats]:
-    from nexus_validate.formats.side_tables import read_table
+    from nexus_validate.formats.side_tables import read_side_table
 
     path, sides = settings.totals_file, ("total", "row", "column")
     assert path is not None
-    table = read_table(path, required=("code",), optional=sides, numbers=sides)
+    table = read_side_table(path, required=("code",), optional=sides, numbers=sides)
     numbers = table.reindex(columns=list(sides)).astype(float).set_axis(table["code"])
     if numbers.isna().all(axis=None):
         raise InputError(f"{path} needs a column of numbers headed total, or row and column.")

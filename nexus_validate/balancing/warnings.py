@@ -94,7 +94,7 @@ def prior_warnings(sam: SAM, sourced: SourcedValues) -> tuple[str, ...]:
 
 def _unbalanced(sam: SAM) -> pd.Index:
     gaps = account_gaps(sam)
-    return gaps.index[gaps["gap"].abs() > gaps["tolerance"]]
+    return gaps.index[gaps["out"]]
 
 
 def gap_warnings(sam: SAM, *, suspects: bool) -> tuple[str, ...]:

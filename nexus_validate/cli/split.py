@@ -32,7 +32,7 @@ def split(
 ) -> None:
     """Split accounts by shares, so that the result aggregates back to the SAM exactly."""
     from nexus_validate.editing.split import run as splitting
-    from nexus_validate.reports.building import rebalancing_document
+    from nexus_validate.reports.rebalancing import rebalancing_document
 
     old = read(path)
     sam = splitting.split(old, shares, tolerance=tolerance, progress=occasional_progress())

@@ -39,7 +39,7 @@ def update(
     from nexus_validate.building import build
     from nexus_validate.building.recipe.settings import is_recipe
     from nexus_validate.editing.update import run as updating
-    from nexus_validate.reports.building import rebalancing_document
+    from nexus_validate.reports.rebalancing import rebalancing_document
 
     old, new = read(path), None
     if macro is not None:

@@ -20,8 +20,8 @@ GENDERED = """\
 "flnd,fcap-c,fcap-l",*-f,1,payments,hhd-*-f
 """
 REGIONAL = """\
-"@activity,@labour,flnd,fcap-c,fcap-l,@household",*-r1,0.6,,
-"@activity,@labour,flnd,fcap-c,fcap-l,@household",*-r2,0.4,,
+@activity,*-r1,0.6,,
+@activity,*-r2,0.4,,
 amaiz,*-r1,0.2,,
 amaiz,*-r2,0.8,,
 "@labour,flnd,fcap-c,fcap-l",*-r1,1,receipts,a*-r1
@@ -66,11 +66,11 @@ def test_even_shares_need_no_balancing():
 
 
 def test_a_modellers_own_sector_sells_only_its_own_product():
-    lines = "afood,amill,0.3,,\nafood,abake,0.7,,\ncfood,cmill,0.3,,\ncfood,cbake,0.7,,\n"
+    lines = "afood,amill,0.5,,\nafood,abake,0.5,,\ncfood,cmill,0.5,,\ncfood,cbake,0.5,,\n"
     lines += "afood,amill,0.9,payments,cmaiz\nafood,abake,0.1,payments,cmaiz\n"
     sam = nv.split(small_sam(), shares(lines))
     assert sam.value("amill", "cbake") == sam.value("abake", "cmill") == 0
-    assert sam.value("cmaiz", "amill") > 0.8 * 310
+    assert sam.value("cmaiz", "amill") == pytest.approx(0.9 * 310)
     assert_balances(sam)
     back = {"amill,abake": "afood", "cmill,cbake": "cfood", "!?mill,!?bake": "*"}
     assert_same_cells(nv.aggregate(sam, back), small_sam(), 1e-11)
@@ -87,7 +87,7 @@ def test_a_rounded_parent_is_balanced_first(real):
 def test_a_parent_is_balanced_only_where_rounding_explains_its_gaps():
     with pytest.warns(nv.NexusWarning, match="balanced first"):
         assert_balances(nv.split(small_sam(gov={"ctrad": 171}), shares(HALVES)))
-    with pytest.raises(nv.DataError, match="more than its rounding explains: ctrad by 30 and gov"):
+    with pytest.raises(nv.DataError, match="cannot explain it: ctrad by 30 and gov"):
         nv.split(small_sam(gov={"ctrad": 200}), shares(HALVES))
 
 
@@ -119,10 +119,11 @@ def test_faults_are_told_at_once_with_their_lines(tmp_path):
     assert "split.csv:6: The side is 'row'" in found
 
 
-def test_a_side_that_no_line_covers_is_refused():
-    lines = "flab-n,*-m,0.6,receipts,\nflab-n,*-f,0.4,receipts,\n"
-    (fault,) = faults(nv.split, small_sam(), shares(lines))
-    assert "No line splits the payments of flab-n" in fault
+def test_an_account_with_no_cell_that_a_line_covers_is_refused():
+    lines = "flab-n,*-m,0.6,receipts,gov\nflab-n,*-f,0.4,receipts,gov\n"
+    assert (
+        "No line splits the payments of flab-n" in faults(nv.split, small_sam(), shares(lines))[1]
+    )
 
 
 def test_shares_that_no_balanced_sam_can_meet_are_infeasible():

@@ -13,7 +13,7 @@ import pandas as pd
 
 from nexus_validate.aggregates.named import AGGREGATES, macro_aggregates
 from nexus_validate.checks.engine.tolerance import Tolerance
-from nexus_validate.formats.side_tables import read_table
+from nexus_validate.formats.side_tables import read_side_table
 from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.findings import Finding
 from nexus_validate.model.rule import Rule
@@ -79,8 +79,12 @@ def read_controls(given: GivenControls) -> pd.DataFrame:
     """Read `aggregate`, `value` and the optional columns, and add each aggregate's `name`."""
     if isinstance(given, str | Path):
         path = str(given)
-        table = read_table(
-            given, required=["aggregate|name", "value"], optional=_OPTIONAL, numbers=["value"]
+        table = read_side_table(
+            given,
+            required=["aggregate|name", "value"],
+            optional=_OPTIONAL,
+            numbers=["value"],
+            amounts=["tolerance"],
         )
     else:
         path, table = "The table", _as_table(given)

@@ -32,6 +32,7 @@ def with_split_satellites(sam: SAM, satellites: Iterable[Satellite], given: Spli
         carried.append(replace(satellite, values=values))
     steps = list(sam.lineage.steps)
     at = max(n for n, step in enumerate(steps) if step.operation == "split")
+    notes = [*steps[at].details.get("notes", ()), *notes]
     steps[at] = replace(steps[at], details={"notes": notes} if notes else {})
     return replace(sam, satellites=tuple(carried), lineage=replace(sam.lineage, steps=tuple(steps)))
 

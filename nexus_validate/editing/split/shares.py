@@ -14,7 +14,7 @@ from nexus_validate.building.formulas import ZERO, Ledger, Term, total
 from nexus_validate.building.problems import Problems, Spot
 from nexus_validate.building.recipe.shares import WHOLES, adds_up
 from nexus_validate.building.recipe.tables import Line, table_lines, unread_columns
-from nexus_validate.formats.side_tables import read_table
+from nexus_validate.formats.side_tables import read_side_table
 from nexus_validate.model.accounts import code_text
 from nexus_validate.model.errors import InputError, NexusWarning, listing
 from nexus_validate.model.lineage import Source
@@ -56,6 +56,7 @@ class SplitShares:
     def __init__(self, sam: SAM, shares: str | Path | pd.DataFrame) -> None:
         self._sam, self.problems, self.ledger = sam, Problems(), Ledger()
         self.file = "the shares" if isinstance(shares, pd.DataFrame) else Path(shares).name
+        self.prefix = f"split{len(sam.lineage.steps)}"
         self.sources: dict[str, Source] = {}
         self._citations = Citations(sam.lineage.sources, synthetic=sam.metadata.synthetic)
         frame = _frame(shares)
@@ -66,7 +67,7 @@ class SplitShares:
         self.accounts = self._accounts()
         for number, one in enumerate(self.sets, 1):
             self._find_counterparts(one)
-            self._weigh(one, f"split{len(sam.lineage.steps)}:{number}")
+            self._weigh(one, f"{self.prefix}:{number}")
         self.raise_any()
 
     def raise_any(self) -> None:
@@ -191,7 +192,9 @@ class SplitShares:
 
 def _frame(shares: str | Path | pd.DataFrame) -> pd.DataFrame:
     if not isinstance(shares, pd.DataFrame):
-        return read_table(shares, required=_REQUIRED, optional=_OPTIONAL, numbers=["share"])
+        return read_side_table(
+            shares, required=_REQUIRED, optional=_OPTIONAL, numbers=["share"], name_unknown=False
+        )
     if lacking := [name for name in _REQUIRED if name not in shares]:
         raise InputError(f"The shares lack the column {listing(lacking)}.")
     texts = shares.reindex(columns=[*_REQUIRED[:2], *_OPTIONAL]).astype(object).map(code_text)
