@@ -31,6 +31,7 @@ from .editing.patch import patch
 from .editing.split.run import split
 from .editing.update.run import update
 from .formats.satellites import read_satellites
+from .formats.side_tables import side_table_options
 from .model.errors import DataError, InfeasibleError, InputError, NexusError, NexusWarning
 from .model.findings import Finding, Report
 from .model.metadata import Metadata, Satellite
@@ -79,6 +80,7 @@ __all__ = [
     "read_satellites",
     "read_series",
     "shock",
+    "side_table_options",
     "simulate_model",
     "split",
     "summary",

@@ -66,14 +66,19 @@ def _targets(archive: zipfile.ZipFile, book: str) -> dict[str, str]:
     return {key: parts.get(path.lstrip("/").casefold(), "") for key, path in paths.items()}
 
 
-def _xlsx(archive: zipfile.ZipFile, limit: int) -> Callable[[str], Faults]:
+def sheet_parts(archive: zipfile.ZipFile) -> dict[str | None, str]:
+    """Return the part of an xlsx file that holds each sheet."""
     book, targets = archive.read("xl/workbook.xml"), _targets(archive, "workbook.xml")
-    parts = {
+    return {
         sheet.get("name"): targets[link]
         for sheet in ElementTree.fromstring(book).iterfind(".//{*}sheet")
         for key, link in sheet.items()
         if key.endswith("}id") and link in targets
     }
+
+
+def _xlsx(archive: zipfile.ZipFile, limit: int) -> Callable[[str], Faults]:
+    book, parts = archive.read("xl/workbook.xml"), sheet_parts(archive)
     # Libraries that cannot calculate store 0 for every formula, and ask for it to be done later.
     deferred = re.search(rb"""fullCalcOnLoad=["'](1|true)""", book) is not None
 
@@ -81,7 +86,7 @@ def _xlsx(archive: zipfile.ZipFile, limit: int) -> Callable[[str], Faults]:
         faults: Faults = {}
         zeros: Faults = {}
         calculated, height, width = False, 0, 0
-        for line, place, attributes, body in _xml_cells(archive.read(parts[sheet])):
+        for line, place, attributes, body in xml_cells(archive.read(parts[sheet])):
             height, width = max(height, line), max(width, place)
             if height * width > limit:
                 raise TooLargeError(sheet, height, width, limit)
@@ -103,7 +108,7 @@ def _xlsx(archive: zipfile.ZipFile, limit: int) -> Callable[[str], Faults]:
     return faults_in
 
 
-def _xml_cells(xml: bytes) -> Iterator[tuple[int, int, bytes, bytes]]:
+def xml_cells(xml: bytes) -> Iterator[tuple[int, int, bytes, bytes]]:
     """Yield the line, place, attributes and body of each cell with a body."""
     if not _XML_UNADDRESSED.search(xml):
         # Formatted blanks are most of a published sheet, and no address depends on them here.
