@@ -24,12 +24,14 @@ from nexus_validate.checks.rules import (
     traced_share,
     unused_waivers,
 )
+from nexus_validate.formats.formulas import rules as formulas
 from nexus_validate.model.errors import InputError, did_you_mean
 from nexus_validate.model.rule import Rule
 
 # The sections of the reference page.
 _SECTIONS: Mapping[str, tuple[Rule, ...]] = {
     "Reading the file": reading.RULES,
+    "A workbook's formulas": formulas.RULES,
     "Accounts": accounts.RULES,
     "Entries and signs": entries_and_signs.RULES,
     "Balance": (*balance.RULES, *stated_precision.RULES, *suspects.RULES),

@@ -1,7 +1,10 @@
 """Formulas over named figures, such as `{gfs:1111} * {share:dtax:hhd-r1}`.
 
-A formula holds numbers, figure ids in braces, `+ - * /`, `sqrt` and brackets. It is parsed, never
-run. In a step, `{before}` is the cell's value before it, or that of the cell it was split from.
+A formula holds numbers, figure ids in braces, `+ - * / **`, `sqrt` and brackets. It is parsed,
+never run. `saved(12.5, {a}, {b})` is a value that a workbook saved, with the figures that it came
+from, where its own formula is not replayed.
+
+In a step, `{before}` is the cell's value before it, or that of the cell it was split from.
 """
 
 from __future__ import annotations
@@ -15,6 +18,7 @@ from collections.abc import Callable, Mapping
 from nexus_validate.model.errors import InputError
 
 BEFORE = "before"
+SAVED = "saved"
 
 _REFERENCE = re.compile(r"\{([^{}]+)\}")
 _OPERATORS: dict[type, Callable[[float, float], float]] = {
@@ -22,6 +26,7 @@ _OPERATORS: dict[type, Callable[[float, float], float]] = {
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
     ast.Div: operator.truediv,
+    ast.Pow: math.pow,
 }
 
 
@@ -45,7 +50,7 @@ def evaluate(formula: str, figures: Mapping[str, float]) -> float:
     except (SyntaxError, ValueError, OverflowError, RecursionError, MemoryError):
         raise InputError(
             f"The formula '{formula[:80]}' cannot be read. It may hold numbers, figures in "
-            "braces, + - * /, sqrt and brackets."
+            "braces, + - * / **, sqrt and brackets."
         ) from None
 
 
@@ -62,6 +67,8 @@ def _value(node: ast.expr) -> float:
     elif isinstance(node, ast.Call) and ast.unparse(node.func) == "sqrt" and not node.keywords:
         (argument,) = node.args
         value = math.sqrt(_value(argument))
+    elif isinstance(node, ast.Call) and ast.unparse(node.func) == SAVED and node.args:
+        value = _value(node.args[0])
     else:
         raise ValueError("not arithmetic")
     for operation in reversed(pending):

@@ -132,7 +132,7 @@ def _mapping_breaks(
     )
 
 
-def _mismatch(formula: str, value: float, figures: Mapping[str, float]) -> tuple[float, str] | None:
+def mismatch(formula: str, value: float, figures: Mapping[str, float]) -> tuple[float, str] | None:
     """Return what a formula gives and why that is wrong, or None if it gives the value."""
     try:
         result = evaluate(formula, figures)
@@ -167,7 +167,7 @@ def _formula_breaks(
         [
             (key, value, *wrong)
             for key, formula, before, value in lines
-            if formula and (wrong := _mismatch(formula, value, ChainMap({BEFORE: before}, figures)))
+            if formula and (wrong := mismatch(formula, value, ChainMap({BEFORE: before}, figures)))
         ],
         columns=["key", "recorded", "replayed", "cause"],
     )
@@ -178,7 +178,7 @@ def _figure_breaks(lineage: Lineage, figures: dict[str, float]) -> pd.DataFrame:
         [
             (0, name, None, figures[name], *wrong)
             for name, formula in zip(lineage.figures["id"], lineage.figures["formula"], strict=True)
-            if formula and (wrong := _mismatch(formula, figures[name], figures))
+            if formula and (wrong := mismatch(formula, figures[name], figures))
         ],
         columns=list(BREAK_COLUMNS),
     ).astype({"step": int, "recorded": float, "replayed": float})

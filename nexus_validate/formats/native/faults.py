@@ -55,7 +55,7 @@ def fault_finder(
     return _OdsScan(archive, limit).faults.__getitem__
 
 
-def _targets(archive: zipfile.ZipFile, book: str) -> dict[str, str]:
+def part_targets(archive: zipfile.ZipFile, book: str) -> dict[str, str]:
     """Return the part of the archive that each of the workbook's relationships names."""
     parts = {name.casefold(): name for name in archive.namelist()}
     links = ElementTree.fromstring(archive.read(f"xl/_rels/{book}.rels"))
@@ -68,7 +68,7 @@ def _targets(archive: zipfile.ZipFile, book: str) -> dict[str, str]:
 
 def sheet_parts(archive: zipfile.ZipFile) -> dict[str | None, str]:
     """Return the part of an xlsx file that holds each sheet."""
-    book, targets = archive.read("xl/workbook.xml"), _targets(archive, "workbook.xml")
+    book, targets = archive.read("xl/workbook.xml"), part_targets(archive, "workbook.xml")
     return {
         sheet.get("name"): targets[link]
         for sheet in ElementTree.fromstring(book).iterfind(".//{*}sheet")
@@ -156,7 +156,7 @@ def _xls(content: bytes) -> Callable[[str], Faults]:
 
 def _xlsb(archive: zipfile.ZipFile) -> Callable[[str], Faults]:
     row_record, error_records, sheet_record = 0, (3, 11), 156
-    targets, parts = _targets(archive, "workbook.bin"), {}
+    targets, parts = part_targets(archive, "workbook.bin"), {}
     for kind, body in _records(archive.read("xl/workbook.bin")):
         if kind == sheet_record:
             end = 12 + 2 * struct.unpack_from("<I", body, 8)[0]

@@ -1,0 +1,57 @@
+"""Taking a package's lineage from its workbook's formulas, for `pack`."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from nexus_validate.formats.formulas.lineage import followed
+from nexus_validate.formats.formulas.source_ranges import ties_ranges
+from nexus_validate.formats.side_tables import write_table
+from nexus_validate.model.advice import option
+from nexus_validate.model.errors import InputError, NexusWarning
+from nexus_validate.model.sam import SAM
+from nexus_validate.model.wording import counted
+from nexus_validate.packages.attaching import with_sources
+from nexus_validate.standards.defaults import without_idle_defaults
+from nexus_validate.standards.detection import standard_of
+
+
+def with_provenance(
+    sam: SAM, sources: Sequence[str | Path], *, formulas: bool
+) -> tuple[SAM, pd.DataFrame | None]:
+    """Attach sources, and follow the `formulas`. Also return the draft of the ranges' sources."""
+    ranges = [Path(path) for path in sources if ties_ranges(Path(path))]
+    others = [path for path in sources if Path(path) not in ranges]
+    if ranges and not formulas:
+        raise InputError(
+            f"{ranges[0]} gives the sources of a workbook's ranges.",
+            advice=f"Add {option('--formulas', True)}.",
+        )
+    sam = with_sources(sam, others) if others else sam
+    if not formulas:
+        return sam, None
+    found = followed(sam, ranges)
+    return without_idle_defaults(found.sam, standard_of(sam)), None if ranges else found.draft
+
+
+def offer_draft(draft: pd.DataFrame | None, package: Path) -> None:
+    """Write the draft beside the package, unless a file is there, and say what to do with it."""
+    if draft is None or draft.empty:
+        return
+    target = package.resolve()
+    path = target.with_name(f"{target.name.removesuffix('.zip')}-sources.csv")
+    shown = path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+    said = "is there already, and was left as it is"
+    if not path.exists():
+        write_table(draft, path)
+        said = f"drafts the sources of {counted(len(draft), 'range')}"
+    warnings.warn(
+        f"The typed numbers have no source yet. {shown} {said}. Check each line, and pack again "
+        f"with {option('--sources', str(shown))}.",
+        NexusWarning,
+        stacklevel=3,
+    )
