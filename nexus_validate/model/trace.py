@@ -17,6 +17,8 @@ from nexus_validate.model.lineage import FIGURE_COLUMNS, Source, Step
 from nexus_validate.model.sam import SAM
 
 HISTORY_COLUMNS = ("cell", "step", "before", "after", "address", "formula", "note", "source")
+# A chain of formulas is unfolded this far. The figures table holds the rest.
+_DEEPEST = 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -165,10 +167,13 @@ class Tracer:
         found: pd.DataFrame = pd.concat(parts)[list(HISTORY_COLUMNS)]
         return found.sort_values(["cell", "step"], ignore_index=True)
 
-    def inputs(self, formula: str, seen: set[str] | None = None) -> tuple[Figure, ...]:
+    def inputs(
+        self, formula: str, seen: set[str] | None = None, depth: int = 0
+    ) -> tuple[Figure, ...]:
         """Unfold a formula's figures, down to those that come from a source."""
         seen = set() if seen is None else seen
-        return tuple(self._figure(name, seen) for name in references(formula) if name != BEFORE)
+        names = [name for name in references(formula) if name != BEFORE]
+        return tuple(self._figure(name, seen, depth) for name in names if depth < _DEEPEST)
 
     @cached_property
     def _sources(self) -> dict[str, Source]:
@@ -179,7 +184,7 @@ class Tracer:
         lines = self.sam.lineage.figures.to_dict("records")
         return {line["id"]: {str(k): v for k, v in line.items()} for line in lines}
 
-    def _figure(self, name: str, seen: set[str]) -> Figure:
+    def _figure(self, name: str, seen: set[str], depth: int) -> Figure:
         line = self._figures.get(name, {"label": "(not among the figures)"})
         texts = {key: _text(line.get(key)) for key in FIGURE_COLUMNS[3:] if key != "scale"}
         formula, repeated = texts["formula"], name in seen
@@ -189,7 +194,7 @@ class Tracer:
             label=_text(line["label"]),
             value=_number(line.get("value")),
             scale=_number(line.get("scale")),
-            inputs=self.inputs(formula, seen) if formula and not repeated else (),
+            inputs=self.inputs(formula, seen, depth + 1) if formula and not repeated else (),
             repeated=repeated and bool(formula),
             **texts,
         )
