@@ -38,6 +38,7 @@ nav:
       - how-to/gate-a-repository.md
       - how-to/pack-an-ifpri-sam.md
       - how-to/document-sources.md
+      - how-to/trace-a-workbook.md
       - how-to/balance-to-controls.md
       - how-to/build-from-sources.md
       - how-to/change-detail-or-year.md
