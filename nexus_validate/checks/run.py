@@ -16,6 +16,7 @@ from nexus_validate.checks.engine.waivers import Waiving
 from nexus_validate.checks.registry import all_rules, rule_named
 from nexus_validate.checks.rules import traced_share
 from nexus_validate.checks.rules.control_totals import DIFFERS, control_findings, read_controls
+from nexus_validate.checks.rules.formulas import formula_findings
 from nexus_validate.checks.rules.satellites import satellite_findings
 from nexus_validate.checks.rules.unused_waivers import unused_waiver
 from nexus_validate.checks.run_sam import SUSPECT, MatrixFindings, matrix_findings
@@ -64,6 +65,9 @@ def examine(
     findings = [*earlier, *own.findings, *sam.lineage.origin.findings]
     findings += _against_controls(sam, settings, skipped)
     findings += satellite_findings(sam)
+    if not packaged:
+        audited, not_run = formula_findings(sam)
+        findings, skipped = findings + audited, skipped | not_run
     if settings.purpose:
         from nexus_validate.checks.rules.cge import cge_findings
 
