@@ -9,6 +9,7 @@ from nexus_validate.model.accounts import give_kinds, kinds_under
 from nexus_validate.model.errors import DataError, InputError, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
+from nexus_validate.standards.inference.needs import doubtful_accounts
 
 # Each macro account's label, its kind, and the accounts that it takes in. Margins pass through
 # their own account, so (com, com) holds them twice: once paid to it, and once spent by it.
@@ -57,9 +58,10 @@ def require_macro(sam: SAM, purpose: str) -> None:
             f"{purpose} needs a SAM, and this table is of the kind '{sam.metadata.kind}'."
         )
     if not has_macro(sam):
+        unknown = doubtful_accounts(sam) or sam.codes[macro_positions(sam) < 0]
         raise InputError(
             f"{purpose} needs each account's kind, which is not known for "
-            f"{listing(sam.codes[macro_positions(sam) < 0])}. {give_kinds()}"
+            f"{listing(unknown, 6)}. {give_kinds()}"
         )
 
 

@@ -19,6 +19,8 @@ from numpy.typing import NDArray
 from nexus_validate.aggregates.macro import has_macro, require_macro
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.detection import with_standard
+from nexus_validate.standards.inference.needs import with_inferred_kinds
+from nexus_validate.standards.inference.record import kinds_notes
 
 Floats = NDArray[np.float64]
 
@@ -90,11 +92,12 @@ def rates(sam: SAM) -> pd.DataFrame:
     where the base may have been next to nothing. It is `trusted` if that range reaches no further
     from its middle than half a percentage point, or a tenth of the rate.
     """
-    sam = with_standard(sam)
+    sam = with_inferred_kinds(sam, "every")
     require_macro(sam, "A table of rates")
     found = pd.concat([_ranges(sam, name) for name in RATES], ignore_index=True)
     least = np.minimum(found["low"].abs(), found["high"].abs())
     reach = (found["high"] - found["low"]) / 2
+    found.attrs["assumptions"] = kinds_notes(sam)
     return found.assign(
         trusted=np.isfinite(reach) & (reach <= np.maximum(POINTS, SHARE * (least + reach)))
     )

@@ -17,7 +17,8 @@ from nexus_validate.model.advice import option
 from nexus_validate.model.errors import DataError, InputError, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import Selector
-from nexus_validate.standards.detection import with_standard
+from nexus_validate.standards.inference.needs import doubtful_accounts, with_inferred_kinds
+from nexus_validate.standards.inference.record import kinds_notes, kinds_warnings
 
 # A multiplier is undefined if more than this share of the injection ends in an account that
 # never pays.
@@ -119,7 +120,10 @@ class Economy:
 
 def economy_of(sam: SAM, closure: Closure | None) -> Economy:
     """Split a table as a closure says, and factorise it."""
-    flows = closed_flows(with_standard(sam), closure or Closure())
+    sam = with_inferred_kinds(sam, "closure")
+    flows = closed_flows(sam, closure or Closure())
+    flows.assumptions.extend(kinds_notes(sam))
+    flows.warnings.extend(kinds_warnings(sam))
     positions = np.flatnonzero(flows.endogenous)
     gross = np.bincount(flows.columns, np.abs(flows.values), len(flows.totals))
     paying = flows.endogenous & (np.abs(flows.totals) > 1e-9 * gross)
@@ -152,9 +156,11 @@ def economy_of(sam: SAM, closure: Closure | None) -> Economy:
 
 def _advice(flows: Flows) -> str:
     if flows.sam.metadata.kind == "sam" and flows.endogenous.all():
+        doubtful = doubtful_accounts(flows.sam)
+        doubt = f": the kind of {listing(doubtful)} is in doubt" * bool(doubtful)
         return (
-            "No account is known to be government, a tax, savings or the rest of the world. "
-            f"{give_kinds()} Or name the accounts into which spending leaks with "
+            f"No account is known to be government, a tax, savings or the rest of the world"
+            f"{doubt}. {give_kinds()} Or name the accounts into which spending leaks with "
             f"{option('--exogenous')}."
         )
     if flows.sam.metadata.kind == "sam":

@@ -17,7 +17,7 @@ from nexus_validate.model.errors import InputError
 from nexus_validate.model.lineage import LEVELS, Source
 from nexus_validate.model.precision import FLOOR
 from nexus_validate.model.sam import SAM
-from nexus_validate.standards.detection import with_standard
+from nexus_validate.standards.inference.needs import with_inferred_kinds
 
 _ASSUMPTION = Source(
     id="fixed-sales-structure",
@@ -43,7 +43,7 @@ def derive_io(sam: SAM, *, tolerance: float | str | None = None) -> SAM:
     product sales structure). Its Leontief inverse is the activities' block of the SAM's
     multipliers when only production is endogenous. `tolerance` is as for `check`.
     """
-    sam = with_standard(sam)
+    sam = with_inferred_kinds(sam, "every")
     require_macro(sam, "An input-output table")
     require_balance(sam, tolerance)
     sectors, markets = sam.select("@activity"), sam.select("@commodity,@margin", required=False)

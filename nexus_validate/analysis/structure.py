@@ -10,7 +10,8 @@ from nexus_validate.aggregates.named import macro_aggregates
 from nexus_validate.analysis.system import Floats
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import Selector
-from nexus_validate.standards.detection import standard_of, with_standard
+from nexus_validate.standards.detection import standard_of
+from nexus_validate.standards.inference.needs import with_inferred_kinds
 
 _GOODS, _STATE = "@activity,@commodity", "@tax,@government"
 _INCOME = {
@@ -125,9 +126,11 @@ def economic_structure(sam: SAM) -> pd.DataFrame:
     The topics are `value added` and `exports` by group of sectors, `factors`, and `demand` as a
     share of GDP.
     """
-    sam = with_standard(sam)
+    sam = with_inferred_kinds(sam, "macro")
     require_macro(sam, "The economic structure")
     group = standard_of(sam).classify(sam.accounts)["group"].replace("", "unclassified")
+    # A group that a user made has its code for a label, and may hold any sectors.
+    group = group.mask(sam.accounts["label"] == sam.codes, "unclassified")
     factors = sam.accounts["kind"].where(sam.select("@factor", required=False))
     demand = macro_aggregates(sam)
     amounts = {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,8 @@ from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
-from nexus_validate.standards.detection import with_standard
+from nexus_validate.standards.inference.needs import with_inferred_kinds
+from nexus_validate.standards.inference.record import kinds_notes, kinds_warnings
 from nexus_validate.standards.io.table import IOTable, io_parts
 
 _SIDES = {
@@ -51,7 +53,7 @@ def summary(
     `gdp` if it holds flows, `production`, and `growth` if growth rates are attached.
     `tolerance` is the gap that an account may have, as for `check`.
     """
-    sam = with_standard(sam)
+    sam = with_inferred_kinds(sam, "gdp")
     require_table(sam)
     if sam.metadata.kind == "io":
         if population is not None:
@@ -60,7 +62,7 @@ def summary(
     require_macro(sam, "The summary")
     rounding = require_balance(sam, tolerance)
     tables = {
-        "gdp": _gdp(sam, rounding),
+        "gdp": _gdp(sam, [*kinds_notes(sam), *rounding]),
         "macro": _stated(
             macro_frame(sam).rename_axis(index="code"),
             "In the macro SAM, commodities include margins, and savings include stocks.",
@@ -98,6 +100,7 @@ def _gdp(sam: SAM, rounding: list[str]) -> pd.DataFrame:
         extra = pd.DataFrame(line, index=pd.Index(["enterprise-purchases"], name="aggregate"))
         table = pd.concat([table.iloc[:-3], extra, table.iloc[-3:]])
     table = _stated(table.assign(share=share(table["value"].to_numpy(), value["gdp"])), *rounding)
+    table.attrs["warnings"] += [*kinds_warnings(sam), *_left_out(sam)]
     producers = sam.select("@activity,@commodity,@margin", required=False)
     gap, dust = value["gdp-expenditure"] - value["gdp"], 1e-6 * abs(value["gdp"])
     unexplained = gap - (sam.receipts - sam.payments)[producers].sum()
@@ -109,6 +112,16 @@ def _gdp(sam: SAM, rounding: list[str]) -> pd.DataFrame:
     elif abs(gap) > dust:
         table.attrs["assumptions"].append(f"It leaves GDP's two sides {amount(abs(gap))} apart.")
     return table
+
+
+def _left_out(sam: SAM) -> Iterator[str]:
+    """Say where final buyers pay what only producers usually do. Both sides of GDP miss it."""
+    buyers = "@household,@enterprise,@government,@savings,@stocks"
+    for name, rows in (("factors", "@factor"), ("taxes on products", "@sales-tax,@import-tax")):
+        cells = sam.block(rows, buyers, required=False)
+        if abs(total := sam.values[cells].sum()) > 1e-6 * np.abs(sam.values).sum():
+            payers = sam.codes[np.unique(sam.positions[1][cells & (sam.values != 0)])]
+            yield f"GDP leaves out {amount(total)} paid straight to {name} by {listing(payers)}."
 
 
 def _per_head(sam: SAM, population: Satellite, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Mapping
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from nexus_validate.aggregates.macro import MACRO_ACCOUNTS, macro_mapping
@@ -16,6 +17,7 @@ from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.concordances import mapping_to
 from nexus_validate.standards.detection import detect, standard_of, with_standard
+from nexus_validate.standards.inference.needs import with_inferred_kinds
 from nexus_validate.standards.loading import load_standard
 
 _TARGETS = ("macro", "nexus-42", "national")
@@ -34,6 +36,7 @@ def aggregate(sam: SAM, to: str | Path | Mapping[str, str] | pd.Series[str]) -> 
     if not isinstance(to, str) or to not in _TARGETS:
         return _by_own_mapping(sam, to)
     if to == "macro":
+        sam = with_inferred_kinds(sam, "macro")
         accounts = MACRO_ACCOUNTS[["label", "kind"]]
         merged = merge_accounts(sam, macro_mapping(sam), accounts=accounts)
         if standard_of(sam).name == "sna" or "trf" in merged.codes:
@@ -54,10 +57,19 @@ def _by_own_mapping(sam: SAM, to: str | Path | Mapping[str, str] | pd.Series[str
     else:
         pairs = pd.DataFrame(list(to.items()), columns=["account", "group"], dtype="str")
         name, lines = "The mapping", pairs.fillna("").assign(label="", line=pairs.index + 1)
-    merged = merge_accounts(sam, own_mapping(sam, lines, name))
+    mapping = own_mapping(sam, lines, name)
+    merged = merge_accounts(sam, mapping)
     labels = lines[lines["label"] != ""].groupby("group")["label"].first()
     accounts = merged.accounts
     accounts["label"] = labels.reindex(accounts.index).fillna(accounts["label"])
+    # A user's `amine` need not be the standard's Mining. With a label, it is not given that one.
+    lent = np.any(
+        [s.classify(accounts)["label"] != "" for s in (standard_of(sam), detect(accounts))], axis=0
+    )
+    made = accounts.index.isin(mapping[mapping != mapping.index])
+    accounts["label"] = accounts["label"].mask(
+        lent & made & (accounts["label"] == ""), accounts.index.to_series()
+    )
     return _under_fitting_standard(merged.with_accounts(accounts))
 
 

@@ -12,6 +12,7 @@ from nexus_validate.api.check import Checker, with_waivers
 from nexus_validate.api.files import FileOptions
 from nexus_validate.checks.run import Examination
 from nexus_validate.formats.files.atomic import refuse_overwrite
+from nexus_validate.model.accounts import give_kinds
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import DataError, InputError, NexusWarning, listing
 from nexus_validate.model.findings import Finding, Report
@@ -19,6 +20,8 @@ from nexus_validate.model.sam import SAM
 from nexus_validate.packages.reading import is_package
 from nexus_validate.site.building import write_site
 from nexus_validate.site.edition import Edition
+from nexus_validate.standards.inference.needs import doubtful_accounts, with_inferred_kinds
+from nexus_validate.standards.inference.record import kinds_notes, kinds_warnings
 
 Publishable = SAM | str | Path
 
@@ -71,8 +74,22 @@ def checked_editions(tables: list[Publishable], *, draft: bool, **arguments: Any
             # A waiver in the settings goes into the download, so that it passes there too.
             sam = with_waivers(sam, report.path)
         name = _distinct(sam.metadata.name or _stem(report, has_path), editions)
-        editions.append(Edition(sam, _public(report), name, draft))
+        editions.append(Edition(_with_kinds(sam, name), _public(report), name, draft))
     return editions
+
+
+def _with_kinds(sam: SAM, name: str) -> SAM:
+    """Infer the kinds that the macro SAM and the analysis need, and say what came of it."""
+    known = with_inferred_kinds(sam, "gdp")
+    doubts = [*kinds_notes(known, sam), *kinds_warnings(known, sam)]
+    if doubtful := doubtful_accounts(known):
+        doubts.append(
+            f"The site shows no GDP, since the kind of {listing(doubtful)} is in doubt. "
+            f"{give_kinds()}"
+        )
+    for text in doubts:
+        warnings.warn(f"{name}: {text}", NexusWarning, stacklevel=4)
+    return known
 
 
 def _refuse(examinations: list[Examination], draft: bool) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from nexus_validate.model.advice import option
+from nexus_validate.model.advice import spelt
 from nexus_validate.model.errors import InputError, did_you_mean, listing
 
 # Each kind, with the wider kinds that it belongs to. `@factor` selects labour, land and capital,
@@ -54,10 +54,9 @@ SELECTABLE_KINDS = sorted({*KINDS, *(wider for wide in KINDS.values() for wider 
 
 def give_kinds() -> str:
     """Return the advice for accounts that have no kinds."""
-    return (
-        f"Give {option('--kinds', 'FILE')}, a table with the header `code,kind` and lines such as "
-        f"`a*,activity` and `GOV,government`, or try {option('--standard', 'nexus')} if the codes "
-        "are like IFPRI's."
+    return spelt(
+        command="Run `kinds IN -o FILE`, correct the draft that it writes, and give --kinds FILE.",
+        python="Correct the draft that `kinds(sam, FILE)` writes, and give `read` kinds=FILE.",
     )
 
 

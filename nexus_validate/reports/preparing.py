@@ -8,6 +8,7 @@ from nexus_validate.model.decimals import decimals_for
 from nexus_validate.model.errors import listing
 from nexus_validate.model.wording import counted
 from nexus_validate.reports.document import Document, Table
+from nexus_validate.standards.inference.record import kinds_notes
 
 if TYPE_CHECKING:
     from nexus_validate.editing.cge.prepare import PrepareResult
@@ -44,6 +45,7 @@ def preparing_document(result: PrepareResult, *, for_people: bool = True) -> Doc
         f"{cure}: {text}." for cure, text in zip(steps["cure"], steps["description"], strict=True)
     ]
     notes = [f"Nothing was found for {listing(result.idle)} to cure."] if result.idle else []
+    notes += kinds_notes(result.sam)
     notes += [finding.message for finding in standing if finding.rule == "imprecise-rate"]
     return Document(
         title=f"Prepared for a CGE model{' (synthetic data)' * report.synthetic}",

@@ -33,6 +33,7 @@ def rates_document(sam: SAM, rates: pd.DataFrame, *, every: bool) -> Document:
         summary=(_summary(rates, len(doubtful)),),
         tables=tables if every or len(doubtful) else tables[1:],
         notes=(
+            *rates.attrs.get("assumptions", ()),
             "Before the table was rounded, each rate lay between low and high. A missing end means "
             "no limit, since the base may have been next to nothing. A blank counts as exactly 0.",
             "A rate is trusted if its range reaches no further from its middle than "

@@ -21,6 +21,7 @@ from nexus_validate.model.findings import Finding, Severity
 from nexus_validate.model.rule import Rule
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
+from nexus_validate.standards.inference.needs import doubtful_accounts
 
 # The cures that `prepare` applies for a rule when none is named.
 CURES: dict[str, tuple[str, ...]] = {}
@@ -302,7 +303,7 @@ def cge_findings(sam: SAM, waiving: Waiving) -> tuple[list[Finding], dict[str, s
     found = failures(facts_of.account_facts(sam), ACCOUNTS)
     if not has_macro(sam):
         found += failures(facts_of.cell_facts(sam), CELLS[4:])
-        unknown = sam.codes[sam.accounts["kind"] == "other"]
+        unknown = doubtful_accounts(sam) or sam.codes[sam.accounts["kind"] == "other"]
         said = f"Most rules for a CGE model could not run: no kind is known for {listing(unknown)}."
         skipped = {rule.name: "some accounts have no kinds" for rule in _NEED_KINDS}
         return [

@@ -99,7 +99,7 @@ def cell_facts(sam: SAM) -> pd.DataFrame:
     negative = real & (sam.values < 0)
     flags = {
         "tiny": tiny_cells(sam),
-        "diagonal": (rows == columns) & real,
+        "diagonal": idle_diagonal(sam) & real,
         "negative_payment": sam.block("@factor", "@activity", required=False) & negative,
         "negative_income": sam.block("@household,@enterprise", "@factor", required=False)
         & negative,
@@ -108,6 +108,12 @@ def cell_facts(sam: SAM) -> pd.DataFrame:
     }
     facts = sam.table[["row", "column", "value"]].assign(**flags)
     return facts[np.logical_or.reduce(list(flags.values()))]
+
+
+def idle_diagonal(sam: SAM) -> NDArray[np.bool_]:
+    """Return the cells in which an account pays itself, but for what may be a sector's own use."""
+    rows, columns = sam.positions
+    return np.asarray((rows == columns) & ~sam.select("@activity,@other", required=False)[rows])
 
 
 def _outside_the_model(sam: SAM) -> NDArray[np.bool_]:

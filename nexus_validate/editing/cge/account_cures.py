@@ -22,8 +22,8 @@ def _blanked(sam: SAM, cells: pd.DataFrame, cure: str, description: str) -> SAM:
 
 
 def diagonal(sam: SAM) -> SAM:
-    """Drop what accounts pay themselves."""
-    cells = sam.table[(sam.positions[0] == sam.positions[1]) & (sam.values != 0)]
+    """Drop what accounts pay themselves. An activity, or an account of no kind, may use its own."""
+    cells = sam.table[cge_calibration.idle_diagonal(sam) & (sam.values != 0)]
     if cells.empty:
         return sam
     total, codes = amount(cells["value"].sum(), 4), listing(cells["row"])

@@ -25,7 +25,8 @@ from nexus_validate.model.errors import DataError, InputError, NexusWarning, did
 from nexus_validate.model.findings import Finding, Report
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import counted
-from nexus_validate.standards.detection import with_standard
+from nexus_validate.standards.inference.needs import with_inferred_kinds
+from nexus_validate.standards.inference.record import confirmed, inferred_codes
 
 # In the order in which they are applied. Dropping cells needs a solver, which would upset the
 # equalities that the cures for trade leave, so it comes before them.
@@ -106,7 +107,7 @@ def prepare(
     history = [("", given)]
     _balance(history)
     asked = named - {NEEDED}
-    report = check_sam(history[-1][1], settings=judging)
+    report = _verdict(history[-1][1], judging)
     for _ in range(_ROUNDS):
         called = _called_for(report) if NEEDED in named else set()
         done = len(history)
@@ -116,7 +117,7 @@ def prepare(
                 _balance(history)
         if len(history) == done:
             break
-        report = check_sam(history[-1][1], settings=judging)
+        report = _verdict(history[-1][1], judging)
     if NEEDED in named and not report.ok:
         raise _refusal(report)
     steps = _steps(history)
@@ -140,7 +141,7 @@ def _named(cures: str | Iterable[str]) -> set[str]:
 
 
 def _fit(sam: SAM, named: set[str], tolerance: Tolerance | float | str | None) -> SAM:
-    sam = with_standard(sam)
+    sam = with_inferred_kinds(sam, "every")
     if sam.metadata.kind != "sam":
         require_macro(sam, "A CGE model")
     for name in sorted(named - _WITHOUT_KINDS):
@@ -149,6 +150,11 @@ def _fit(sam: SAM, named: set[str], tolerance: Tolerance | float | str | None) -
     refuse_transposed(sam)
     balanced_gaps(sam, "The SAM", tolerance)
     return sam
+
+
+def _verdict(sam: SAM, judging: CheckSettings) -> Report:
+    """Judge by the model's rules. The cures rest on any inferred kinds, so here those count."""
+    return check_sam(confirmed(sam, inferred_codes(sam)), settings=judging)
 
 
 def _balance(history: list[tuple[str, SAM]]) -> None:

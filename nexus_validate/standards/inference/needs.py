@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from nexus_validate.model.accounts import KINDS
@@ -39,9 +40,8 @@ def with_inferred_kinds(sam: SAM, need: Need) -> SAM:
         return sam
     kinds = draft["kind"].reindex(sam.codes).fillna(sam.accounts["kind"])
     # Which tax it is matters to few commands, and the kind `tax` claims nothing.
-    doubtful = doubtful[
-        [not {"tax"} < {k, *r} <= _TAXES for k, r in doubtful[["kind", "rivals"]].to_numpy()]
-    ]
+    settled = [line.kind == "tax" and {*line.rivals} <= _TAXES for line in doubtful.itertuples()]
+    doubtful = doubtful[~np.array(settled, dtype=bool)]
     known = sam.with_accounts(sam.accounts.assign(kind=kinds))
     return with_record(known, list(draft.index), _description(draft), _named(doubtful))
 
