@@ -18,6 +18,7 @@ from .analysis.summary import summary
 from .api.aggregate import aggregate
 from .api.check import check
 from .api.files import read, write
+from .api.kinds import kinds
 from .api.pack import pack
 from .api.site import build_site
 from .api.trace import trace, trace_source
@@ -66,6 +67,7 @@ __all__ = [
     "estimate_model",
     "gras",
     "init",
+    "kinds",
     "multiplier_matrix",
     "multipliers",
     "pack",

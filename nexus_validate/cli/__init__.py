@@ -35,7 +35,7 @@ COMMANDS: dict[str, list[str]] = {
     "Check and mend": ["check", "balance", "prepare", "patch", "diff"],
     "Convert, document and publish": ["convert", "pack", "trace", "site"],
     "Build": ["init", "build", "split", "update", "aggregate"],
-    "Analyse": ["summary", "rates", "multipliers", "shock", "paths", "io", "model"],
+    "Analyse": ["kinds", "summary", "rates", "multipliers", "shock", "paths", "io", "model"],
     "Learn": ["demo", "rules"],
 }
 
