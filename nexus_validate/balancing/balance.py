@@ -44,6 +44,8 @@ from nexus_validate.model.errors import InputError, NexusWarning
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import counted
 from nexus_validate.standards.detection import with_standard
+from nexus_validate.standards.inference.needs import with_inferred_kinds
+from nexus_validate.standards.inference.record import kinds_notes, kinds_warnings
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -99,6 +101,8 @@ def balance(
     """
     chosen = load_settings(settings, method=method, keep=keep, decimals=decimals)
     chosen, sam = with_control_table(chosen, controls), _fit(sam)
+    if chosen.keep in ("macro", "kippra"):
+        sam = with_inferred_kinds(sam, "macro" if chosen.keep == "macro" else "every")
     how, sourced = method_named(chosen.method), SourcedValues(sam)
     # A table that is to have unequal row and column totals has gaps on purpose.
     on_purpose = given_totals(sam, chosen, how).unequal.any()
@@ -171,6 +175,7 @@ def _balanced(
     )
     values, decimals = solution.values, settings.decimals
     notes = (*stated.notes, *solution.notes, *remarks(values))
+    notes += (*kinds_notes(printed), *kinds_warnings(printed)) if settings.keep else ()
     cautions = (*early, *stated.warnings, *yielded, *solution.warnings)
     cautions += move_warnings(problem, values)
     given = np.where(

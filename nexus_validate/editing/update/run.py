@@ -29,6 +29,7 @@ from nexus_validate.model.lineage import Source
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
 from nexus_validate.standards.detection import with_standard
+from nexus_validate.standards.inference.needs import with_inferred_kinds
 
 _EARLIER = "structure"
 _BY_SIZE = Source(
@@ -65,7 +66,7 @@ def update(
         prior, held = _grown(sam, chosen), dict[Cell, float]()
         groups = np.zeros(0, dtype=np.int64)
     else:
-        macro = with_standard(macro)
+        sam, macro = (with_inferred_kinds(table, "macro") for table in (sam, macro))
         for table in (sam, macro):
             require_macro(table, "Updating to a macro SAM")
         prior, groups, held = _scaled(sam, exactly_balanced(macro, "The new macro SAM", tolerance))
