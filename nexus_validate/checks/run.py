@@ -26,6 +26,7 @@ from nexus_validate.model.errors import listing
 from nexus_validate.model.findings import Finding, Report, Severity, Waiver
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.detection import standard_of, with_standard
+from nexus_validate.standards.inference.record import without_inferred_kinds
 
 _ORDER = ("error", "warning", "note", "waived")
 
@@ -60,10 +61,12 @@ def examine(
     waivers = (*sam.waivers, *settings.waivers)
     waiving = Waiving(sam, [waiver for waiver in waivers if _may_waive(waiver.rule)])
 
-    own = _of_its_kind(sam, settings, waiving, previous)
+    # A guess of ours must never fail a user's table.
+    stated = without_inferred_kinds(sam)
+    own = _of_its_kind(stated, settings, waiving, previous)
     skipped = dict(own.skipped)
     findings = [*earlier, *own.findings, *sam.lineage.origin.findings]
-    findings += _against_controls(sam, settings, skipped)
+    findings += _against_controls(stated, settings, skipped)
     findings += satellite_findings(sam)
     if not packaged:
         audited, not_run = formula_findings(sam)
@@ -72,6 +75,10 @@ def examine(
         from nexus_validate.checks.rules.cge import cge_findings
 
         for_model, not_run = cge_findings(sam, waiving)
+        if stated is not sam:
+            for_model = [
+                replace(f, severity="warning") if f.severity == "error" else f for f in for_model
+            ]
         findings, skipped = findings + for_model, skipped | not_run
     if packaged or len(sam.lineage.steps) > 1:
         from nexus_validate.checks.rules.lineage import lineage_findings
