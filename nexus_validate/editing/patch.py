@@ -12,7 +12,7 @@ import pandas as pd
 from nexus_validate.checks.diagnosis.corrections import corrected
 from nexus_validate.checks.engine.tolerance import account_gaps
 from nexus_validate.checks.rules.reading import UNREADABLE
-from nexus_validate.formats.side_tables import read_table
+from nexus_validate.formats.side_tables import read_side_table
 from nexus_validate.model.accounts import code_text
 from nexus_validate.model.attribution import provenance
 from nexus_validate.model.errors import (
@@ -72,7 +72,7 @@ def patch(sam: SAM, corrections: str | Path | pd.DataFrame) -> SAM:
 def _lines(corrections: str | Path | pd.DataFrame) -> pd.DataFrame:
     numbers = ["old_value", "new_value"]
     if not isinstance(corrections, pd.DataFrame):
-        return read_table(corrections, required=_REQUIRED, optional=_OPTIONAL, numbers=numbers)
+        return read_side_table(corrections, required=_REQUIRED, optional=_OPTIONAL, numbers=numbers)
     given = corrections.rename(columns={"old": "old_value", "new": "new_value"})
     missing = [name for name in ("row", "column", *numbers) if name not in given]
     if missing:
