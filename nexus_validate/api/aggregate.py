@@ -12,7 +12,7 @@ import pandas as pd
 from nexus_validate.aggregates.macro import MACRO_ACCOUNTS, macro_mapping
 from nexus_validate.aggregates.mappings import own_mapping
 from nexus_validate.aggregates.merging import merge_accounts
-from nexus_validate.formats.side_tables import read_table
+from nexus_validate.formats.side_tables import read_side_table
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.concordances import mapping_to
@@ -80,10 +80,10 @@ def _mapping_file(path: Path) -> pd.DataFrame:
             f"{did_you_mean(str(path), _TARGETS)}"
         )
     try:
-        return read_table(path, required=[_ACCOUNT, _GROUP], optional=["label"])
+        return read_side_table(path, required=[_ACCOUNT, _GROUP], optional=["label"])
     except InputError:
         # Whatever two columns are called, the first can only be the accounts.
-        table = read_table(path)
+        table = read_side_table(path, name_unknown=False)
         if table.shape[1] != 3:
             raise
         return table.set_axis(["account", "group", "line"], axis=1).assign(label="")
