@@ -50,7 +50,12 @@ def read_file(
         encoding=encoding,
         rectangular=rectangular,
     )
-    contents: Contents = loaded(file_format(content, file).reader)(content, file, options)
+    try:
+        contents: Contents = loaded(file_format(content, file).reader)(content, file, options)
+    except InputError as error:
+        from nexus_validate.formats.formulas.error_starts import with_error_starts
+
+        raise with_error_starts(error, content, file) from error.__cause__
     notes = []
     stated = contents.metadata.year
     if year is not None and stated not in (None, year):
