@@ -24,6 +24,7 @@ _DELIMITERS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _PADDING = " \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 _FIGURE = re.compile(r"[ (+-]*+\d[\d., )]*+")
+_QUOTED = re.compile(r'(?<![^,;\t|\n])"(?:[^"]|"")*+"(?![^,;\t|\r\n])')
 _SAMPLE_LINES = 60
 _FIELDS_AT_ONCE = 100_000
 
@@ -84,7 +85,8 @@ def _delimiter(text: str) -> str:
 
     On a tie the comma loses, since it also stands inside numbers and labels.
     """
-    sample = text[:2_000_000]
+    # The lines of a quoted note would count as records under any other mark.
+    sample = _QUOTED.sub(lambda field: "x" if "\n" in field[0] else field[0], text[:2_000_000])
 
     def score(delimiter: str) -> float:
         reader = csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter)
