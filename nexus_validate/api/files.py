@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, TypedDict, Unpack
 
+from nexus_validate.formats.files.replacing import forcing
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, NexusWarning, listing
 from nexus_validate.model.sam import SAM
@@ -77,17 +78,30 @@ def given_kinds(sam: SAM, kinds: str | Path | Mapping[str, str] | None) -> SAM:
     return with_kinds(sam, zip(places, table["code"], table["kind"], strict=True))
 
 
-def write(sam: SAM, path: str | Path, *, layout: Literal["matrix", "long"] | None = None) -> None:
+def write(
+    sam: SAM,
+    path: str | Path,
+    *,
+    layout: Literal["matrix", "long"] | None = None,
+    force: bool = False,
+) -> None:
     """Write a table in the format of the path's extension, or as a package if it has none.
 
-    Only a package keeps the whole lineage. The output appears whole or not at all.
+    Only a package keeps the whole lineage, and `.zip` gives one as a single file. The output
+    appears whole or not at all. Only with `force` does it replace a read-only file, or a package
+    whose recorded edits, sources or credit would be lost.
     """
+    with forcing(force):
+        _write(sam, path, layout)
+
+
+def _write(sam: SAM, path: str | Path, layout: Literal["matrix", "long"] | None) -> None:
     if names_package(path):
         from nexus_validate.packages.writing import write_package
 
         if layout == "matrix":
             raise InputError(
-                f"{path} has no extension, so it would be a package, whose cells are in long "
+                f"{path} would be a package, whose cells are in long "
                 "form. For a matrix, end the name in .csv or .xlsx."
             )
         write_package(with_standard(sam), Path(path))
@@ -111,10 +125,15 @@ def _warn_of_lost_verdict(sam: SAM, file: str, standard: str | None) -> None:
         lost.append(f"its {counted(len(sam.waivers), 'waiver')}")
     if lost:
         message = f"{file} cannot keep {listing(lost)}, so check may judge it otherwise."
-        warnings.warn(message, NexusWarning, stacklevel=3)
+        warnings.warn(message, NexusWarning, stacklevel=4)
 
 
 def names_package(path: str | Path) -> bool:
-    """Whether an output is a folder. A version, as in `kenya-v1.2`, is no extension."""
+    """Whether an output is a folder or a zip. A version, as in `kenya-v1.2`, is no extension."""
     extension = re.fullmatch(r"\.[A-Za-z][A-Za-z0-9]*", Path(path).suffix)
-    return extension is None or Path(path).is_dir() or str(path).endswith(("/", "\\"))
+    return (
+        extension is None
+        or extension[0].lower() == ".zip"
+        or Path(path).is_dir()
+        or str(path).endswith(("/", "\\"))
+    )

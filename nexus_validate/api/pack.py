@@ -5,24 +5,30 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
 from nexus_validate.api.files import FileOptions, names_package, read
 from nexus_validate.formats.files.atomic import refuse_overwrite
+from nexus_validate.formats.files.locks import locked
+from nexus_validate.formats.files.replacing import forcing
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
 from nexus_validate.packages.attaching import with_sources
-from nexus_validate.packages.descriptor import open_package, plain_name
+from nexus_validate.packages.credit import stated
+from nexus_validate.packages.descriptor import Package, open_package, plain_name
 from nexus_validate.packages.edits import with_edits_recorded
+from nexus_validate.packages.leaving_out import with_files_restored, without_files
 from nexus_validate.packages.reading import ChangedPackageWarning, is_package
 from nexus_validate.packages.resources import is_record
 from nexus_validate.packages.satellites import Given, with_satellites
-from nexus_validate.packages.vetting import package_folder
+from nexus_validate.packages.vetting import file_content, package_folder
 from nexus_validate.packages.writing import write_package
 from nexus_validate.standards.defaults import named_sources
-from nexus_validate.standards.detection import with_standard
+from nexus_validate.standards.detection import needs_stating, with_standard
 
 
 class PackOptions(FileOptions, total=False):
@@ -37,6 +43,12 @@ class PackOptions(FileOptions, total=False):
     licence: str | None
     citation: str | None
     synthetic: bool | None
+    authors: str | Iterable[str] | None
+    publisher: str | None
+    version: str | None
+    date: str | None
+    doi: str | None
+    keywords: str | Iterable[str] | None
 
 
 def pack(
@@ -50,62 +62,126 @@ def pack(
     reason: str | None = None,
     standard: str | Path | None = None,
     settings: str | Path | None = None,
+    revises: str | Path | None = None,
+    leave_out: str | Iterable[str] = (),
+    restore: str | Path | Iterable[str | Path] = (),
+    force: bool = False,
     **options: Unpack[PackOptions],
 ) -> SAM:
-    """Write a SAM, a file or a package as a data package in `folder`, and return what was packed.
+    """Write a SAM, a file or a package as a data package, or refresh one that was edited.
 
-    `sources` are packages, workbooks or CSV files of sources and block rules to attach. `options`
-    set the `name`, `title`, `description`, `country`, `year`, `currency`, `unit`, `licence`,
-    `citation` and `synthetic`; the others are those of `read`. Waivers that the table needs are
-    copied from the `settings`, or from the nearest settings file.
+    Args:
+        table: What to pack.
+        folder: The package to write, or a name that ends in `.zip`. Without it, a package is
+            refreshed where it is: cells that were edited by hand are recorded as a step, the
+            hashes are renewed, and all else is kept.
+        sources: Packages, workbooks or CSV files of sources and block rules to attach.
+        satellites: Side tables such as employment, or `Satellite`s. Each is a quantity, unless it
+            is among the `rates`.
+        rates: The weight of each satellite that is a rate: another satellite, or `total`.
+        satellite_sources: The id or the title of the satellites' source, or one for each name.
+        reason: Why cells were edited by hand, or why there is a new version.
+        standard: The standard that the accounts follow.
+        settings: The file from which needed waivers are copied. The nearest by default.
+        revises: The package of the last version, whose credit, sources, rules and waivers are
+            kept. It needs a `version`. The old DOI is never kept.
+        leave_out: Source files that may not be passed on, by name, glob or source id. Only their
+            hashes are kept.
+        restore: Files that were left out, to put back.
+        force: Replace an output even if it is read-only, or work in it would be lost.
+        options: The `name`, `title`, `description`, `country`, `year`, `currency`, `unit`,
+            `licence`, `citation`, `synthetic`, `authors`, `publisher`, `version`, `date`, `doi`
+            and `keywords`. The others are those of `read`.
 
-    `satellites` are side tables such as employment, or `Satellite`s. Each is a quantity, unless
-    `rates` gives its weight: another satellite, or `total`. `satellite_sources` is the id or the
-    title of their source, or gives one for each name.
-
-    A package with no `folder` is refreshed where it is. Cells that were edited by hand are recorded
-    as a step, with the `reason`; the hashes are renewed, and all else is kept.
+    Returns:
+        The table as it was packed.
     """
     unknown = options.keys() - PackOptions.__optional_keys__
     if unknown:
         raise TypeError(f"pack() got an unexpected keyword argument {min(unknown)!r}")
     path = None if isinstance(table, SAM) else Path(table)
-    attached = [sources] if isinstance(sources, str | os.PathLike) else list(sources)
-    packaged = path is not None and is_package(path)
-    earlier = open_package(path) if path is not None and packaged else None
-    if earlier and earlier.is_foreign:
-        earlier = None
-    beside = (
-        [satellites] if isinstance(satellites, str | os.PathLike | Satellite) else [*satellites]
-    )
+    attached, beside, restored = _listed(sources), _listed(satellites), _listed(restore)
     files = [one for one in beside if not isinstance(one, Satellite)]
-    target = _target(path, folder, [*attached, *files, settings])
-    stated = {key: value for key, value in options.items() if value is not None}
-    about = {
-        k: v for k, v in stated.items() if k == "year" or k not in FileOptions.__optional_keys__
-    }
-    reading = {key: value for key, value in stated.items() if key not in about}
-    if path is not None and not packaged:
-        reading["year"] = options.get("year")
+    target = _target(path, folder, [*attached, *files, *restored, settings])
+    about, reading = _parted(options, from_file=path is not None and not is_package(path))
+    # From before the package is read, or another run's change could be written over.
+    with forcing(force), locked(target):
+        earlier, last = _our_package(path), _last_version(revises)
+        sam = _read(table, standard or _standard_of(last, earlier), reading).described(**about)
+        sam = _refreshed(sam, earlier, reason, releasing=bool(last or "doi" in about))
+        if last:
+            from nexus_validate.packages.revising import revised
 
-    sam = _read(table, standard, reading).described(**about)
-    if path is not None and not packaged and sam.metadata.name is None:
-        sam = sam.described(name=plain_name(path.stem, "table").lower())
-    sam = with_edits_recorded(sam, reason) if earlier else sam
-    sam = with_sources(sam, attached) if attached else sam
-    if beside or rates or satellite_sources:
-        sam = with_satellites(sam, beside, rates or {}, satellite_sources or {})
-    _refuse_unknown_sources(sam)
-    sam = _with_waivers(sam, path, settings)
-    if earlier and (records := [r["path"] for r in earlier.changed if is_record(r)]):
-        warnings.warn(
-            f"The package's record of what was done has been changed, in {listing(records)}. It "
-            "is packed as it now stands. To change a value, edit the cells table.",
-            NexusWarning,
-            stacklevel=2,
-        )
-    write_package(sam, target, earlier=earlier)
+            sam = revised(sam, read(last.place), last.place, about, reason)
+        if path is not None and not is_package(path) and sam.metadata.name is None:
+            sam = sam.described(name=plain_name(path.stem, "table").lower())
+        sam = with_sources(sam, attached) if attached else sam
+        if beside or rates or satellite_sources:
+            sam = with_satellites(sam, beside, rates or {}, satellite_sources or {})
+        sam = with_files_restored(sam, restored)
+        sam = without_files(sam, _listed(leave_out)) if leave_out else sam
+        _refuse_unknown_sources(sam)
+        sam = _with_waivers(sam, path, settings)
+        write_package(sam, target, earlier=last or earlier, revising=last is not None)
     return sam
+
+
+def _listed(given: Any) -> list[Any]:
+    return [given] if isinstance(given, str | os.PathLike | Satellite) else list(given)
+
+
+def _parted(
+    options: Mapping[str, Any], *, from_file: bool
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Part what describes a table from what reads it. A file's year does both."""
+    given = {key: value for key, value in options.items() if value is not None}
+    reading = {k: v for k, v in given.items() if k in FileOptions.__optional_keys__}
+    about = {k: v for k, v in given.items() if k == "year" or k not in reading}
+    return stated(about), {k: v for k, v in reading.items() if from_file or k != "year"}
+
+
+def _our_package(path: Path | None) -> Package | None:
+    package = open_package(path) if path is not None and is_package(path) else None
+    return None if package is None or package.is_foreign else package
+
+
+def _last_version(revises: str | Path | None) -> Package | None:
+    if revises is None:
+        return None
+    if (package := _our_package(Path(revises))) is None:
+        raise InputError(f"{revises} is not a package of nexus-validate, so it cannot be revised.")
+    return package
+
+
+def _standard_of(last: Package | None, earlier: Package | None) -> str | None:
+    """A file keeps the standard of its last version, if that had to be stated."""
+    if last is None or earlier is not None:
+        return None
+    old = _read(last.place, None, {})
+    return old.metadata.standard if needs_stating(old) else None
+
+
+def _refreshed(sam: SAM, earlier: Package | None, reason: str | None, *, releasing: bool) -> SAM:
+    if earlier is None:
+        return sam
+    if records := [resource["path"] for resource in earlier.changed if is_record(resource)]:
+        _warn(
+            f"The package's record of what was done has been changed, in {listing(records)}. It "
+            "is packed as it now stands. To change a value, edit the cells table."
+        )
+    saved = (file_content(earlier.file(r)) for r in earlier.changed if r["name"] == "cells")
+    edited = with_edits_recorded(sam, reason, exponents=any(b"E+" in text for text in saved))
+    if len(edited.lineage.steps) > len(sam.lineage.steps) and sam.metadata.doi and not releasing:
+        _warn(
+            f"The DOI {sam.metadata.doi} names the numbers before this edit, so the citation now "
+            f"says that they were changed. To release a new version, give {option('--revises')}."
+        )
+        return replace(edited, metadata=edited.metadata.derived("edit"))
+    return edited
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, NexusWarning, stacklevel=4)
 
 
 def _target(path: Path | None, folder: str | Path | None, inputs: list[Any]) -> Path:
@@ -118,8 +194,8 @@ def _target(path: Path | None, folder: str | Path | None, inputs: list[Any]) -> 
     if own is None or target.resolve() != own.resolve():
         if not names_package(folder or ""):
             raise InputError(
-                f"{target} has an extension, but a package is a folder. To write a file, use "
-                "`nexus-validate convert`."
+                f"{target} has an extension, but a package is a folder or a zip. To write a file, "
+                "use `nexus-validate convert`."
             )
         refuse_overwrite(target, path, *inputs)
     return target

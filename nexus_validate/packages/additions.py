@@ -9,11 +9,14 @@ from typing import Any
 
 import pandas as pd
 
+from nexus_validate.formats.files.locks import LOCK
 from nexus_validate.model.errors import InputError
+from nexus_validate.packages.credit import with_earlier_details
 from nexus_validate.packages.descriptor import Package, Resource, file_hash
 from nexus_validate.packages.heading import NEXUS_KEYS, TOP_KEYS, licence_of
+from nexus_validate.packages.reading import edited_csv
 from nexus_validate.packages.resources import CSV, EDITABLE, is_ours
-from nexus_validate.packages.tables import header_of, read_csv, table_schemas
+from nexus_validate.packages.tables import header_of, table_schemas
 from nexus_validate.packages.vetting import inside
 
 _WORDS = ("title", "description")
@@ -23,7 +26,9 @@ _READING = (*CSV, "type", "compression", "scheme", "rows", "fields", "stats")
 
 def our_files(package: Package) -> set[str]:
     """Return the relative paths of the files that we wrote."""
-    resources = package.resources.values()
+    # A README that somebody has rewritten is theirs from then on.
+    theirs = [r for r in package.changed if r["name"].startswith("deposit-")]
+    resources = [resource for resource in package.resources.values() if resource not in theirs]
     paths = (resource["path"] for resource in resources if is_ours(resource) and "path" in resource)
     return {package.descriptor_name, *(PurePosixPath(path).as_posix() for path in paths)}
 
@@ -37,7 +42,7 @@ def with_added_columns(frame: pd.DataFrame, name: str, earlier: Package) -> pd.D
     ours = {field["name"] for field in schema["fields"]}
     if ours.issuperset(header_of(path) or [""]):
         return frame
-    before = read_csv(path, schema)
+    before = edited_csv(earlier, resource, schema)
     added = [column for column in before.columns if column and column not in ours]
     key = [column for column in EDITABLE[name] if column in before]
 
@@ -51,7 +56,7 @@ def with_added_columns(frame: pd.DataFrame, name: str, earlier: Package) -> pd.D
 
 def copy_added_files(earlier: Package, folder: Path) -> None:
     """Copy a user's own files. Hidden folders, such as a repository's, stay behind."""
-    ours, root = our_files(earlier), earlier.folder
+    ours, root = {LOCK, *our_files(earlier)}, earlier.folder
     listed = {r["path"] for r in earlier.resources.values() if "path" in r}
     for path in sorted(root.rglob("*")):
         name = path.relative_to(root).as_posix()
@@ -62,7 +67,7 @@ def copy_added_files(earlier: Package, folder: Path) -> None:
         if target.exists() and target.read_bytes() != path.read_bytes():
             raise InputError(f"{path} is in the place of a file that the package needs. Move it.")
         target.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(path, target)
+        shutil.copy(path, target)
 
 
 def with_added_keys(descriptor: Mapping[str, Any], earlier: Package) -> dict[str, Any]:
@@ -71,6 +76,7 @@ def with_added_keys(descriptor: Mapping[str, Any], earlier: Package) -> dict[str
     merged = {key: value for key, value in descriptor.items() if key != "resources"}
     if before.get("licenses") and licence_of(before) == licence_of(descriptor):
         merged["licenses"] = before["licenses"]
+    merged |= with_earlier_details(descriptor, before)
     if added := [source for source in before.get("sources", []) if "nexusId" not in source]:
         merged["sources"] = [*descriptor.get("sources", []), *added]
     merged["nexus"] = descriptor["nexus"] | _others(before["nexus"], NEXUS_KEYS)

@@ -32,17 +32,22 @@ _COLUMNS = (
 _MOST_FAULTS = 20
 
 
-def with_sources(sam: SAM, paths: Iterable[str | Path]) -> SAM:
+def with_sources(sam: SAM, paths: Iterable[str | Path], *, lacking_only: bool = False) -> SAM:
     """Attach the sources and block rules in some files, folders or packages.
 
     A source that the table has already is replaced, and so are its rules if new ones are given.
-    The standard's default sources stay only where they are still needed.
+    The standard's default sources stay only where they are still needed. With `lacking_only`, a
+    package gives only the rules for sources that the table does not document itself.
     """
     sources: list[Source] = []
     rules, own = [attribution_table()], []
     for path in map(Path, paths):
         if is_package(path):
             theirs, fitting = _from_package(sam, path)
+            if lacking_only:
+                mine = sam.lineage.attributions.query("level != 'standard'")["source"]
+                fitting = fitting[~fitting["source"].isin(mine) & (fitting["level"] != "standard")]
+                theirs = [source for source in theirs if source.id in set(fitting["source"])]
             sources += theirs
             rules.append(fitting)
             continue

@@ -15,9 +15,11 @@ from typing import Any
 
 import pandas as pd
 
+from nexus_validate.formats.files.journal import recover
 from nexus_validate.formats.files.limits import MAX_BYTES, refuse_above
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.shipped import shipped
+from nexus_validate.packages.archives import holds_package, named_as, unpacked
 from nexus_validate.packages.offline_frictionless import loaded_resources, standard_faults
 from nexus_validate.packages.vetting import (
     DESCRIPTOR,
@@ -36,18 +38,26 @@ class Package:
     """A package's folder, and a descriptor whose paths are known to stay inside it.
 
     Reading it fills `lines` with the codes on each line of its `accounts` and `cells`, so that a
-    finding can be placed without reading a large table twice.
+    finding can be placed without reading a large table twice. If it came as a zip, that is its
+    `archive`. It was `recovered` if a write that was cut off had to be undone first.
     """
 
     folder: Path
     descriptor: dict[str, Any]
     descriptor_name: str = DESCRIPTOR
+    archive: Path | None = None
+    recovered: bool = False
     lines: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False)
 
     @property
     def path(self) -> Path:
         """The descriptor's file."""
         return self.folder / self.descriptor_name
+
+    @property
+    def place(self) -> Path:
+        """The folder or the zip that the user named."""
+        return self.archive or self.folder
 
     @property
     def is_foreign(self) -> bool:
@@ -84,14 +94,21 @@ class Package:
 
 def vetted_package(path: str | Path) -> Package:
     """Return a package whose descriptor is safe, but has not yet been validated."""
-    return Package(package_folder(path), safe_descriptor(path), descriptor_name(path))
+    archive = Path(path) if holds_package(path) else None
+    path = unpacked(archive) if archive else path
+    folder = package_folder(path)
+    recovered = archive is None and recover(folder)
+    with named_as(archive, folder):
+        return Package(folder, safe_descriptor(path), descriptor_name(path), archive, recovered)
 
 
 def open_package(path: str | Path) -> Package:
     """Return a package whose descriptor is safe and valid."""
     package = vetted_package(path)
     if faults := profile_faults(package.descriptor):
-        raise InputError("\n".join(f"{package.path}: {fault}" for fault in faults[:5]))
+        raise InputError(
+            "\n".join(f"{package.place / package.descriptor_name}: {fault}" for fault in faults[:5])
+        )
     return package
 
 

@@ -17,16 +17,19 @@ from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import counted
 
 
-def with_edits_recorded(sam: SAM, reason: str | None = None) -> SAM:
+def with_edits_recorded(sam: SAM, reason: str | None = None, *, exponents: bool = False) -> SAM:
     """Add an `edit` step for the cells that differ from the replay of the steps.
 
     A value that a spreadsheet only cut short when it saved the file gets its digits back.
+    `exponents` says whether the file has numbers such as 1.23457E+11, as a spreadsheet writes them.
     """
     differing = replay(sam).edits
     if differing.empty:
         return sam
     stored, replayed = (differing[name].to_numpy() for name in ("stored", "replayed"))
     cut = _cut_short(stored, replayed)
+    if reason:
+        cut &= _was_resaved(sam, cut) & (exponents | (np.abs(replayed) < 1e11))
     sam = _with_values(sam, differing, np.where(cut, replayed, stored), edited=~cut)
     if cut.any():
         warnings.warn(
@@ -46,6 +49,15 @@ def with_edits_recorded(sam: SAM, reason: str | None = None) -> SAM:
         changes=(changes.assign(note=reason) if reason else changes).reset_index(drop=True),
     )
     return replace(sam, lineage=sam.lineage.with_step(step))
+
+
+def _was_resaved(sam: SAM, cut: NDArray[np.bool_]) -> bool:
+    """Whether the shortened values are a spreadsheet's doing, and not what a reason is about.
+
+    A spreadsheet shortens every long value in the file, and the reason must be about another edit.
+    """
+    kept_long = any(float(f"{value:.15g}") != value for value in sam.values.tolist())
+    return bool(cut.sum() >= 3 and not cut.all() and not kept_long)
 
 
 def _cut_short(stored: NDArray[np.float64], true: NDArray[np.float64]) -> NDArray[np.bool_]:

@@ -12,6 +12,7 @@ from nexus_validate.formats.read import read_file
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.lineage import Source
 from nexus_validate.model.sam import SAM
+from nexus_validate.packages.credit import credit_of
 from nexus_validate.packages.descriptor import Package, Resource, plain_name
 from nexus_validate.packages.heading import given, licence_of
 from nexus_validate.packages.offline_frictionless import missing_values, read_cells
@@ -92,7 +93,7 @@ def _blanked(cells: list[Any], schema: dict[str, Any]) -> list[Any]:
 
 def _described(sam: SAM, package: Package, resource: Resource) -> SAM:
     keys = package.descriptor
-    about = {key: keys.get(key) for key in ("name", "title", "description")}
+    about = {key: keys.get(key) for key in ("name", "title", "description")} | credit_of(keys)
     sam = sam.described(**given(**about, licence=licence_of(resource) or licence_of(keys)))
     sources = {}
     for entry in resource.get("sources") or keys.get("sources", []):

@@ -5,21 +5,32 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from nexus_validate.model.findings import Finding
 from nexus_validate.model.lineage import Lineage, Source
 from nexus_validate.model.metadata import Metadata
+from nexus_validate.packages import credit
 from nexus_validate.packages.descriptor import plain_name
 from nexus_validate.packages.vetting import FORMAT
 
 # Frictionless has keys of its own for these. The rest of the metadata goes under `nexus`.
-_COMMON = ("name", "title", "description", "licence")
+_COMMON = ("name", "title", "description", "licence", *credit.FIELDS)
 _UNDER_NEXUS = [field.name for field in fields(Metadata) if field.name not in _COMMON]
 
-TOP_KEYS = ("profile", "name", "title", "description", "licenses", "sources", "nexus", "resources")
-NEXUS_KEYS = ("format", "name", *_UNDER_NEXUS, "origin", "files")
+TOP_KEYS = (
+    "profile",
+    "name",
+    "title",
+    "description",
+    "licenses",
+    "sources",
+    "nexus",
+    "resources",
+    *credit.KEYS,
+)
+NEXUS_KEYS = ("format", "name", *_UNDER_NEXUS, "origin", "files", "made")
 
 
 def heading(metadata: Metadata, lineage: Lineage, standard: str | None) -> dict[str, Any]:
@@ -28,6 +39,7 @@ def heading(metadata: Metadata, lineage: Lineage, standard: str | None) -> dict[
     name = metadata.name and plain_name(metadata.name, "table").lower()
     about = {key: getattr(metadata, key) for key in _UNDER_NEXUS} | {
         "standard": standard,
+        "derivation": list(metadata.derivation) or None,
         "year": None if metadata.year is None else int(metadata.year),
         "form": metadata.form if metadata.kind == "io" or metadata.form != "flows" else None,
         "synthetic": bool(metadata.synthetic) or None,
@@ -57,6 +69,7 @@ def heading(metadata: Metadata, lineage: Lineage, standard: str | None) -> dict[
         description=metadata.description,
         licenses=[_licence_keys(metadata.licence)] if metadata.licence else None,
         sources=_sources(lineage) or None,
+        **credit.credit_keys(metadata),
         nexus=given(format=FORMAT, **about, origin=given(**read_from) or None, files=files or None),
     )
 
@@ -70,7 +83,7 @@ def _sources(lineage: Lineage) -> list[dict[str, Any]]:
     return [{"title": file, "nexusId": ""}] * bool(file) + [
         given(
             title=source.title,
-            path=_link(source),
+            path=source_link(source),
             description=caution if source.id in assumed else source.citation,
             nexusId=source.id,
         )
@@ -78,10 +91,10 @@ def _sources(lineage: Lineage) -> list[dict[str, Any]]:
     ]
 
 
-def _link(source: Source) -> str | None:
-    doi = source.doi and re.sub(
-        r"(?i)^(doi:\s*|https?://(dx\.)?doi\.org/)?", "https://doi.org/", source.doi, count=1
-    )
+def source_link(source: Source) -> str | None:
+    """Return where a source is published, if the standard allows that as a path."""
+    doi = credit.bare_doi(source.doi or "")
+    doi = doi and f"https://doi.org/{doi}"
     links = (link for link in (source.url, doi) if link and ".." not in link)
     return next((link for link in links if re.fullmatch(r"(http|ftp)s?://\S+", link)), None)
 
@@ -95,7 +108,8 @@ def metadata_of(descriptor: Mapping[str, Any], standard: str | None) -> Metadata
     """Return the metadata in a descriptor."""
     ours = descriptor["nexus"]
     about: dict[str, Any] = {key: ours[key] for key in _UNDER_NEXUS if key in ours}
-    about["standard"] = standard
+    about |= {"standard": standard, "derivation": tuple(ours.get("derivation", ()))}
+    about |= credit.credit_of(descriptor)
     name = descriptor.get("name")
     # The name as it was typed counts only while the plain one has not been edited.
     if "name" in ours and plain_name(ours["name"], "table").lower() == name:
@@ -123,7 +137,9 @@ def _licence_keys(licence: str) -> dict[str, str]:
 
 
 def _finding_keys(finding: Finding) -> dict[str, Any]:
-    # Only a waiver can excuse a finding, so `waived` is not stored.
+    # Only a waiver can excuse a finding, so `waived` is not stored. Advice on how to read the
+    # file no longer applies.
+    finding = replace(finding, message=finding.summary, advice="")
     keys = {
         field.name: value
         for field in fields(Finding)

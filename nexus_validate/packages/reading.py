@@ -28,10 +28,12 @@ from nexus_validate.model.lineage import (
 )
 from nexus_validate.model.metadata import Attachment, Satellite
 from nexus_validate.model.sam import SAM
+from nexus_validate.packages.archives import holds_package, named_as
 from nexus_validate.packages.descriptor import Package, Resource, open_package
+from nexus_validate.packages.garbled_text import ungarbled
 from nexus_validate.packages.heading import finding_of, metadata_of
 from nexus_validate.packages.resources import table_of
-from nexus_validate.packages.table_schema import refuse_line
+from nexus_validate.packages.table_schema import Schema, refuse_line
 from nexus_validate.packages.tables import read_csv, table_schemas
 from nexus_validate.packages.vetting import (
     descriptor_name,
@@ -49,8 +51,9 @@ class ChangedPackageWarning(NexusWarning):
 
 
 def is_package(path: str | Path) -> bool:
-    """Whether a path is a package's folder or its descriptor."""
-    return os.path.lexists(package_folder(path) / descriptor_name(path))
+    """Whether a path is a package's folder, its descriptor or its zip."""
+    folder = package_folder(path)
+    return os.path.lexists(folder / descriptor_name(path)) or holds_package(path)
 
 
 def read_package(path: str | Path) -> SAM:
@@ -59,7 +62,7 @@ def read_package(path: str | Path) -> SAM:
     sam = package_table(package)
     if package.changed:
         warnings.warn(
-            f"{package.folder}: {listing(r['path'] for r in package.changed)} changed after it "
+            f"{package.place}: {listing(r['path'] for r in package.changed)} changed after it "
             "was packed. If that was meant, run `nexus-validate pack` on the package first, so "
             "that the edit is recorded.",
             ChangedPackageWarning,
@@ -70,6 +73,11 @@ def read_package(path: str | Path) -> SAM:
 
 def package_table(package: Package) -> SAM:
     """Return the table that an open package holds, as its files now stand."""
+    with named_as(package.archive, package.folder):
+        return _whole(package)
+
+
+def _whole(package: Package) -> SAM:
     if package.is_foreign:
         from nexus_validate.packages.foreign import foreign_table
 
@@ -77,9 +85,9 @@ def package_table(package: Package) -> SAM:
     accounts = _accounts(package)
     cells = _cells(package, accounts.index)
     lineage = Lineage(
-        sources=sources_in(_table(package, "sources")),
-        attributions=rules_in(_table(package, "attributions")),
-        figures=figure_table(_table(package, "figures")),
+        sources=sources_in(own_table(package, "sources")),
+        attributions=rules_in(own_table(package, "attributions")),
+        figures=figure_table(own_table(package, "figures")),
         steps=tuple(_steps(package, cells)),
         origin=_origin(package),
         files=tuple(_source_files(package)),
@@ -115,7 +123,7 @@ def _records(table: pd.DataFrame, of: type) -> Iterator[dict[str, Any]]:
         yield {str(name): value for name, value in line.items() if pd.notna(value) and value != ""}
 
 
-def _table(package: Package, name: str, *, needed: bool = False) -> pd.DataFrame:
+def own_table(package: Package, name: str, *, needed: bool = False) -> pd.DataFrame:
     """Return our own columns of one of our tables. It is empty if the package has none."""
     resource = package.resources.get(name)
     if resource is None and needed:
@@ -124,12 +132,18 @@ def _table(package: Package, name: str, *, needed: bool = False) -> pd.DataFrame
     names = [field["name"] for field in schema["fields"]]
     if resource is None:
         return pd.DataFrame(columns=names)
-    table = read_csv(package.file(resource), schema)
+    table = edited_csv(package, resource, schema)
     return table[[name for name in names if name in table]]
 
 
+def edited_csv(package: Package, resource: Resource, schema: Schema) -> pd.DataFrame:
+    """Read a table, undoing what Excel did to its letters if it has been edited."""
+    table = read_csv(package.file(resource), schema)
+    return ungarbled(table) if resource in package.changed else table
+
+
 def _accounts(package: Package) -> pd.DataFrame:
-    table = _table(package, "accounts")
+    table = own_table(package, "accounts")
     if table.empty:
         return account_table([])
     file = package.file(package.resources["accounts"])
@@ -162,7 +176,7 @@ def _unmangled(codes: pd.Series[Any], package: Package) -> pd.Series[Any]:
     recorded: set[str] = set()
     for name, resource in package.resources.items():
         if table_of(resource) in ("changes", "headers"):
-            sides = _table(package, name).filter(["row", "column", "code"])
+            sides = own_table(package, name).filter(["row", "column", "code"])
             recorded.update(code for side in sides for code in sides[side].unique())
     was = pd.Series(sorted(recorded), index=pd.to_numeric(sorted(recorded), errors="coerce"))
     lost = numbers.drop(list(recorded), errors="ignore").map(was[~was.index.duplicated(keep=False)])
@@ -170,7 +184,7 @@ def _unmangled(codes: pd.Series[Any], package: Package) -> pd.Series[Any]:
 
 
 def _cells(package: Package, codes: pd.Index[str]) -> pd.DataFrame:
-    table = _table(package, "cells")
+    table = own_table(package, "cells")
     for side in ("row", "column"):
         if (positions(codes, table[side]) < 0).any():
             table = table.assign(**{side: _unmangled(table[side], package)})
@@ -186,21 +200,23 @@ def _cells(package: Package, codes: pd.Index[str]) -> pd.DataFrame:
 
 
 def _steps(package: Package, cells: pd.DataFrame) -> Iterator[Step]:
-    listed = _table(package, "steps").sort_values("step")
+    listed = own_table(package, "steps").sort_values("step")
     if listed.empty and len(cells):
         # A package that was written by hand starts from its own cells.
         changes = cells[["row", "column"]].assign(before=np.nan, after=cells["value"])
         yield Step(operation="read", description="Given as a table", changes=changes)
     for line in listed.to_dict("records"):
         name = f"step-{line['step']}"
-        changes = _table(package, name, needed=True).reset_index(drop=True)
+        changes = own_table(package, name, needed=True).reset_index(drop=True)
         columns = dict.fromkeys(["row", "column", "before", "after", *changes.columns])
         mapped = f"{name}-mapping" in package.resources
         yield Step(
             operation=line["operation"],
             description=line.get("description", ""),
             changes=changes.reindex(columns=list(columns)),
-            mapping=_table(package, f"{name}-mapping").reset_index(drop=True) if mapped else None,
+            mapping=own_table(package, f"{name}-mapping").reset_index(drop=True)
+            if mapped
+            else None,
             details=_details(package, f"{name}-details"),
         )
 
@@ -224,7 +240,7 @@ def _origin(package: Package) -> Origin:
     def places(name: str, usual: pd.DataFrame) -> pd.DataFrame:
         if name not in package.resources:
             return usual
-        table = _table(package, name).reindex(columns=usual.columns).reset_index(drop=True)
+        table = own_table(package, name).reindex(columns=usual.columns).reset_index(drop=True)
         return table.fillna(0).astype({"line": "int64", "place": "int64"})
 
     return replace(
@@ -258,11 +274,11 @@ def _standard(package: Package) -> str | None:
 
 
 def _waivers(package: Package) -> tuple[Waiver, ...]:
-    return tuple(Waiver(**keys) for keys in _records(_table(package, "waivers"), Waiver))
+    return tuple(Waiver(**keys) for keys in _records(own_table(package, "waivers"), Waiver))
 
 
 def _satellite(package: Package, resource: Resource) -> Satellite:
-    table = _table(package, resource["name"]).reindex(columns=["code", "value"])
+    table = own_table(package, resource["name"]).reindex(columns=["code", "value"])
     return Satellite(values=table.set_index("code")["value"].rename(None), **resource["satellite"])
 
 
@@ -270,7 +286,7 @@ def _attachment(package: Package, resource: Resource) -> Attachment:
     keys = dict(resource["attachment"])
     declared = resource.get("schema", {}).get("fields", [])
     schema = {"fields": [{"name": f["name"], "type": f.get("type")} for f in declared]}
-    table = read_csv(package.file(resource), schema).reset_index(drop=True)
+    table = edited_csv(package, resource, schema).reset_index(drop=True)
     table = table.astype(dict.fromkeys(table.select_dtypes("category").columns, "str"))
     index = [name for name in dict.fromkeys(keys.pop("index", [])) if name in table]
     return Attachment(table=table.set_index(index) if index else table, **keys)

@@ -31,13 +31,16 @@ CSV = {
 }
 
 _TABLES = {
-    **{name: name for name in (*EDITABLE, "steps")},
+    **{name: name for name in (*EDITABLE, "steps", "cell-sources")},
     r"step-\d+": "changes",
     r"step-\d+-mapping": "mapping",
     "origin-headers": "headers",
     "origin-totals": "totals",
 }
-_FILES = re.compile(r"original|source-file-\d+|step-\d+-details|standard-[a-z]+\.(toml|csv)")
+_FILES = re.compile(
+    r"original|deposit-(readme|citation|datacite)|source-file-\d+"
+    r"|step-\d+-details|standard-[a-z]+\.(toml|csv)"
+)
 
 
 def table_of(resource: Resource) -> str | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import csv
 import io
 from collections.abc import Mapping
@@ -46,15 +47,24 @@ def schema_for(frame: pd.DataFrame, table: str | None) -> dict[str, Any]:
     return {"fields": fields, **keys}
 
 
-def write_csv(frame: pd.DataFrame, path: Path) -> None:
-    """Write a table a part at a time, so that a large one is never all text at once."""
+def write_csv(frame: pd.DataFrame, path: Path, *, for_excel: bool = False) -> None:
+    """Write a table a part at a time, so that a large one is never all text at once.
+
+    Excel knows UTF-8 only by a byte-order mark, so a table `for_excel` has one if it needs it.
+    """
     with path.open("wb") as stream:
+        stream.write(codecs.BOM_UTF8 if for_excel and not _is_ascii(frame) else b"")
         for start in range(0, max(len(frame), 1), _LINES_AT_ONCE):
             part = frame.iloc[start : start + _LINES_AT_ONCE].copy(deep=False)
             for name in part.columns[[dtype.kind == "b" for dtype in part.dtypes]]:
                 part[name] = part[name].map({True: "true", False: "false"})
             text = csv_text(part)
             stream.write((text.partition("\n")[2] if start else text).encode(errors="replace"))
+
+
+def _is_ascii(frame: pd.DataFrame) -> bool:
+    texts = (column.unique() for _, column in frame.items() if column.dtype.kind == "O")
+    return all(str(text).isascii() for part in (frame.columns, *texts) for text in part)
 
 
 def header_of(path: Path) -> list[str] | None:

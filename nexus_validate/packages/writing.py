@@ -3,24 +3,32 @@
 from __future__ import annotations
 
 import json
+import tempfile
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from nexus_validate.formats.files.atomic import atomic_folder
+from nexus_validate.formats.files.atomic import atomic_file, atomic_folder
+from nexus_validate.formats.files.locks import locked
+from nexus_validate.formats.files.replacing import refuse_replacing
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.json_values import json_value
 from nexus_validate.model.lineage import CELL_COLUMNS, Lineage, Origin
 from nexus_validate.model.sam import SAM
+from nexus_validate.packages import deposit
 from nexus_validate.packages.additions import (
     copy_added_files,
     our_files,
     with_added_columns,
     with_added_keys,
 )
+from nexus_validate.packages.archives import names_archive, write_archive
+from nexus_validate.packages.cell_sources import cell_sources
 from nexus_validate.packages.descriptor import (
     Package,
     Resource,
@@ -29,9 +37,10 @@ from nexus_validate.packages.descriptor import (
     plain_name,
 )
 from nexus_validate.packages.heading import given, heading
+from nexus_validate.packages.lost_work import fingerprint, lost_work
 from nexus_validate.packages.offline_frictionless import built
 from nexus_validate.packages.reading import is_package
-from nexus_validate.packages.resources import CSV, is_ours, table_of
+from nexus_validate.packages.resources import CSV, is_ours, is_record, table_of
 from nexus_validate.packages.tables import schema_for, table_schemas, write_csv
 from nexus_validate.packages.vetting import DESCRIPTOR, file_content
 from nexus_validate.standards.declarations import FILES
@@ -50,55 +59,121 @@ class _Part:
     keys: Mapping[str, Any] = field(default_factory=dict)
 
 
-def write_package(sam: SAM, folder: str | Path, *, earlier: Package | None = None) -> None:
-    """Write a table as a Frictionless data package, whole or not at all.
+def write_package(
+    sam: SAM, path: str | Path, *, earlier: Package | None = None, revising: bool = False
+) -> None:
+    """Write a table as a Frictionless data package, in a folder or a zip, whole or not at all.
 
-    Whatever a user added to the `earlier` package, from which the table was read, is kept: files,
-    columns, resources and keys. Without one, so is what was added to a package in `folder`.
+    Whatever a user added to the `earlier` package, from which the table was read or which it is
+    `revising`, is kept: files, columns, resources and keys. Without one, so is what was added to a
+    package at `path`. Any other work in that package is not written over.
     """
-    folder = Path(folder)
+    path = Path(path)
     if sam.metadata.kind not in ("sam", "io") and len(sam.codes):
         raise InputError(f"A package of the kind {sam.metadata.kind} cannot hold accounts.")
-    elsewhere = earlier is not None and earlier.folder.resolve() != folder.resolve()
-    there = _package_there(folder) if earlier is None or elsewhere else earlier
-    if earlier and elsewhere and folder.resolve().is_relative_to(earlier.folder.resolve()):
-        raise InputError(f"{folder} is inside the package {earlier.folder}. Choose another output.")
-    kept = earlier or there
+    in_place = earlier is not None and earlier.place.resolve() == path.resolve()
+    if earlier and not in_place and path.resolve().is_relative_to(earlier.folder.resolve()):
+        raise InputError(f"{path} is inside the package {earlier.folder}. Choose another output.")
+    with locked(path):
+        there = earlier if in_place else _package_there(path)
+        kept, zipped = earlier or there, names_archive(path)
+        with _scratch(path, there) as scratch:
+            parts, standard = _parts(sam, kept, zipped=zipped)
+            resources = [_written(part, scratch, kept) for part in parts]
+            descriptor = built(heading(sam.metadata, sam.lineage, standard), resources)
+            if kept and (zipped or kept is not there):
+                copy_added_files(kept, scratch)
+            descriptor = with_added_keys(descriptor, kept) if kept else descriptor
+            descriptor["nexus"]["made"] = _made(descriptor, None if revising else earlier)
+            if there and not in_place:
+                _refuse_losing(there, Package(scratch, json_value(descriptor)), earlier)
+            name = kept.descriptor_name if kept else DESCRIPTOR
+            (scratch / name).write_bytes((_json if name == DESCRIPTOR else _yaml)(descriptor))
+            if not any((place / ".gitattributes").exists() for place in (scratch, path)):
+                (scratch / ".gitattributes").write_bytes(_GIT_ATTRIBUTES)
+
+
+@contextmanager
+def _scratch(path: Path, there: Package | None) -> Iterator[Path]:
+    if not names_archive(path):
+        with atomic_folder(path, lambda _: our_files(there) if there else None) as scratch:
+            yield scratch
+        return
+    with atomic_file(path) as draft, tempfile.TemporaryDirectory() as folder:
+        yield Path(folder)
+        write_archive(Path(folder), draft)
+
+
+def _made(descriptor: Mapping[str, Any], earlier: Package | None) -> str:
+    """A package that is only refreshed keeps the fingerprint that its maker left."""
+    if earlier is None:
+        return fingerprint(descriptor)
+    return str(earlier.descriptor["nexus"].get("made") or fingerprint(earlier.descriptor))
+
+
+def _package_there(path: Path) -> Package | None:
+    """Return the package that is about to be replaced, unless that would lose somebody's edits."""
+    if not is_package(path):
+        if path.is_file() and names_archive(path):
+            refuse_replacing(path, "it is not a package")
+        return None
+    try:
+        package = open_package(path)
+    except InputError as error:
+        raise InputError(f"{path} is left as it is, since it cannot be read: {error}") from error
+    if package.is_foreign:
+        raise InputError(
+            f"{path} is another program's package, and is left as it is. Choose another output."
+        )
+    if edited := [resource["path"] for resource in package.changed if is_ours(resource)]:
+        refuse_replacing(
+            path,
+            f"writing over it would lose the edits to {listing(edited)}",
+            instead="To keep them, run `nexus-validate pack` on that package alone.",
+        )
+    return package
+
+
+def _refuse_losing(there: Package, new: Package, earlier: Package | None) -> None:
+    try:
+        lost = lost_work(there, new)
+    except InputError as error:
+        lost = [f"what cannot be read in it ({str(error).rstrip('.')})"]
+    if earlier and there.archive:
+        names = (
+            f.relative_to(there.folder).as_posix() for f in there.folder.rglob("*") if f.is_file()
+        )
+        lost += sorted(
+            n
+            for n in names
+            if n not in {*our_files(there), ".gitattributes"} and not (new.folder / n).exists()
+        )
+    if lost:
+        refuse_replacing(
+            there.place,
+            f"writing over it would lose {listing(lost)}",
+            instead=f"To release a new version of it, use `pack` with {option('--revises')}.",
+        )
+
+
+def _parts(sam: SAM, kept: Package | None, *, zipped: bool) -> tuple[list[_Part], str | None]:
+    """Return the files of a package, and what its descriptor calls the standard."""
     standard, standard_files = _standard(sam)
     parts = [*_tables(sam), *_steps(sam.lineage), *_origin(sam.lineage.origin), *standard_files]
     parts += [*_source_files(sam.lineage), *_companions(sam)]
-    with atomic_folder(folder, lambda _: our_files(there) if there else None) as scratch:
-        resources = [_written(part, scratch, kept) for part in parts]
-        descriptor = built(heading(sam.metadata, sam.lineage, standard), resources)
-        if earlier and elsewhere:
-            copy_added_files(earlier, scratch)
-        if kept:
-            descriptor = with_added_keys(descriptor, kept)
-        name = kept.descriptor_name if kept else DESCRIPTOR
-        (scratch / name).write_bytes(_json(descriptor) if name == DESCRIPTOR else _yaml(descriptor))
-        if not any((place / ".gitattributes").exists() for place in (scratch, folder)):
-            (scratch / ".gitattributes").write_bytes(_GIT_ATTRIBUTES)
+    ours = our_files(kept) if kept else set()
 
+    def is_free(file: str) -> bool:
+        return kept is None or file in ours or not (kept.folder / file).exists()
 
-def _package_there(folder: Path) -> Package | None:
-    """Return the package that is about to be replaced, unless that would lose somebody's edits."""
-    if not is_package(folder):
-        return None
-    try:
-        package = open_package(folder)
-    except InputError as error:
-        raise InputError(f"{folder} is left as it is, since it cannot be read: {error}") from error
-    if package.is_foreign:
-        raise InputError(
-            f"{folder} is another program's package, and is left as it is. Choose another output."
-        )
-    if edited := [resource["path"] for resource in package.changed if is_ours(resource)]:
-        raise InputError(
-            f"{folder} is left as it is, since writing over it would lose the edits to "
-            f"{listing(edited)}. To keep them, run `nexus-validate pack` on that folder alone. "
-            "Otherwise delete it, or choose another output."
-        )
-    return package
+    if len(sam.codes) and is_free("cell-sources.csv") and len(cited := cell_sources(sam)):
+        parts.append(_Part("cell-sources", "cell-sources.csv", cited))
+    if zipped or (kept and deposit.FILES.keys() & kept.resources.keys()):
+        files = deposit.deposit_files(sam)
+        parts += [
+            _Part(name, file, files[name]) for name, file in deposit.FILES.items() if is_free(file)
+        ]
+    return parts, standard
 
 
 def _written(part: _Part, folder: Path, earlier: Package | None) -> Resource:
@@ -112,7 +187,7 @@ def _written(part: _Part, folder: Path, earlier: Package | None) -> Resource:
         resource["format"] = "json" if part.name.endswith("-details") else "bin"
     else:
         frame = with_added_columns(part.content, part.name, earlier) if earlier else part.content
-        write_csv(frame, path)
+        write_csv(frame, path, for_excel=not is_record(resource) and part.name != "cell-sources")
         table = table_of(resource)
         resource |= given(description=table and table_schemas()[table]["description"])
         resource |= CSV | {"schema": schema_for(frame, table)}

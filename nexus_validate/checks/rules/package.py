@@ -33,7 +33,17 @@ HASH = Rule(
     "Otherwise fetch the package again.",
     waivable=False,
 )
-RULES = (PROFILE, HASH)
+INTERRUPTED = Rule(
+    name="interrupted-write",
+    severity="warning",
+    meaning="A command was stopped while it wrote this package. The package was put back as it "
+    "was before that command, and then checked.",
+    why="That command's change is not in it. In a repository, the files that were committed are "
+    "not those that were checked.",
+    mend="Run the command again, and commit the result.",
+    waivable=False,
+)
+RULES = (PROFILE, HASH, INTERRUPTED)
 
 
 def descriptor_findings(descriptor: Mapping[str, Any], file: str = DESCRIPTOR) -> list[Finding]:
@@ -43,7 +53,8 @@ def descriptor_findings(descriptor: Mapping[str, Any], file: str = DESCRIPTOR) -
 
 def package_findings(package: Package) -> list[Finding]:
     """Check a package's files against their hashes, and against what its descriptor says."""
-    found: list[Finding] = []
+    said = "A command was stopped while it wrote this package, so its change was undone."
+    found = [INTERRUPTED.finding(said)] * package.recovered
     for resource in package.resources.values():
         faults = []
         if "path" not in resource:

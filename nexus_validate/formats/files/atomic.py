@@ -9,6 +9,16 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from nexus_validate.formats.files.journal import (
+    JOURNAL,
+    digest,
+    drafts,
+    move_over,
+    replace_files,
+    undo,
+)
+from nexus_validate.formats.files.locks import LOCK, locked
+from nexus_validate.formats.files.replacing import refuse_read_only, refuse_replacing, writing
 from nexus_validate.model.errors import InputError
 
 MANIFEST = ".nexus-validate-files"
@@ -32,54 +42,74 @@ def refuse_overwrite(output: str | Path, *inputs: str | Path | None) -> None:
 
 
 @contextmanager
-def atomic_file(path: str | Path) -> Iterator[Path]:
-    """Give a scratch path with the same extension, and move it to `path` once it is written."""
-    with _writing(path):
+def atomic_file(path: str | Path, *, for_review: bool = False) -> Iterator[Path]:
+    """Give a scratch path with the same extension, and move it to `path` once it is written.
+
+    A file `for_review` is one that a person goes on to edit. Its hash is kept in a hidden file
+    beside it, so that it is written again only while it is as we left it.
+    """
+    with writing(path):
         target = Path(path).resolve()
         if target.exists() and not target.is_file():
             what = "a folder" if target.is_dir() else "not an ordinary file"
             raise InputError(f"{path} is {what}. Give the name of a file to write.")
+        refuse_read_only(Path(path))
         scratch = _beside(target)
         try:
             yield scratch
-            if target.exists():
-                shutil.copymode(target, scratch)
-            scratch.replace(target)
+            if for_review and digest(scratch) != digest(target):
+                refuse_reviewed(path)
+            move_over(scratch, target)
+            if for_review:
+                _record(target).unlink(missing_ok=True)
+                _record(target).write_text(f"{digest(target)}\n")
         finally:
             scratch.unlink(missing_ok=True)
 
 
+def refuse_reviewed(path: str | Path) -> None:
+    """Refuse to replace a file for review, unless it is as we left it."""
+    target = Path(path).resolve()
+    recorded = _record(target).read_bytes().strip() if _record(target).is_file() else b""
+    if target.is_file() and target.stat().st_size and recorded != str(digest(target)).encode():
+        refuse_replacing(path, "it has been edited, or this command did not write it")
+
+
+def _record(target: Path) -> Path:
+    return target.with_name(f".{target.name}.sha256")
+
+
 @contextmanager
 def atomic_folder(path: str | Path, made: Made | None = None) -> Iterator[Path]:
-    """Give an empty scratch folder, and put it in the place of `path` once it is filled.
+    """Give an empty scratch folder, and put its files in `path` once it is filled.
 
-    A folder that is there already must be empty or ours, and whatever a user added to it is kept.
-    `made` says which files are ours. Without it, a list of them is kept in the folder.
+    A folder that is there already must be empty or ours, and only our own files in it are touched.
+    `made` says which those are. Without it, a list of them is kept in the folder.
     """
-    with _writing(path):
-        target = Path(path).resolve()
-        ours = _ours(target, str(path), made or _listed)
-        scratch = _beside(target)
-        scratch.mkdir()
+    target = Path(path).resolve()
+    if target.exists() and not target.is_dir():
+        raise InputError(f"{path} is a file. Give the name of a folder to write.")
+    is_new = not target.exists()
+    with writing(path):
+        refuse_read_only(Path(path))
+    with locked(path), writing(path):
+        scratch = _beside(target) if is_new else drafts(target)
         try:
+            scratch.mkdir(exist_ok=True)
+            ours = set() if is_new else _ours(target, str(path), made or _listed)
             yield scratch
             if made is None:
                 names = "".join(f"{name}\n" for name in _files(scratch))
                 (scratch / MANIFEST).write_bytes(os.fsencode(names))
-            if Path.cwd().is_relative_to(target):
-                _move_in(scratch, target, ours)
+            if is_new:
+                _create(scratch, target, path)
             else:
-                _swap(scratch, target, ours)
+                _move_in(scratch, target, ours)
         finally:
-            shutil.rmtree(scratch, ignore_errors=True)
-
-
-@contextmanager
-def _writing(path: str | Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
+            if is_new:
+                shutil.rmtree(scratch, ignore_errors=True)
+            else:
+                undo(target)
 
 
 def _beside(target: Path) -> Path:
@@ -101,9 +131,7 @@ def _listed(folder: Path) -> Collection[str] | None:
 
 
 def _ours(target: Path, shown: str, made: Made) -> set[str]:
-    if target.exists() and not target.is_dir():
-        raise InputError(f"{shown} is a file. Give the name of a folder to write.")
-    if not target.exists() or not any(target.iterdir()):
+    if all(path.name in (JOURNAL, LOCK) for path in target.iterdir()):
         return set()
     ours = made(target)
     if ours is None:
@@ -114,38 +142,19 @@ def _ours(target: Path, shown: str, made: Made) -> set[str]:
     return set(ours)
 
 
-def _swap(scratch: Path, target: Path, ours: set[str]) -> None:
-    if not target.exists():
-        scratch.rename(target)
-        return
-    for name in _added(scratch, target, ours):
-        (scratch / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copy2(target / name, scratch / name, follow_symlinks=False)
-    earlier = _beside(target)
+def _create(scratch: Path, target: Path, shown: str | Path) -> None:
     try:
-        target.rename(earlier)
         scratch.rename(target)
-    finally:
+    except OSError as error:
         if not target.exists():
-            earlier.rename(target)
-        shutil.rmtree(earlier, ignore_errors=True)
+            raise
+        raise InputError(f"Another run wrote {shown} meanwhile, so it is left as it is.") from error
 
 
 def _move_in(scratch: Path, target: Path, ours: set[str]) -> None:
-    """Replace file by file: swapping the folder would leave the user's shell in a deleted one."""
-    added, written = _added(scratch, target, ours), _files(scratch)
+    written = _files(scratch)
     for name in written:
-        (target / name).parent.mkdir(parents=True, exist_ok=True)
-        (scratch / name).replace(target / name)
-    for name in set(_files(target)) - {*added, *written}:
-        (target / name).unlink()
-
-
-def _added(scratch: Path, target: Path, ours: set[str]) -> list[str]:
-    """List the user's own files in the target, refusing to write over one."""
-    added = [name for name in _files(target) if name not in ours]
-    for name in added:
-        new, old = scratch / name, target / name
-        if new.exists() and not (new.is_file() and new.read_bytes() == old.read_bytes()):
+        old = target / name
+        if name not in ours and os.path.lexists(old) and digest(old) != digest(scratch / name):
             raise InputError(f"{old} was not written by this command. Move it, and try again.")
-    return added
+    replace_files(target, written, sorted(ours - set(written)))
