@@ -7,11 +7,12 @@ from typing import Annotated, Literal
 import typer
 
 from nexus_validate.cli.balance import occasional_progress
-from nexus_validate.cli.options import Layout, ReportFormat, TableOutput
+from nexus_validate.cli.options import Layout, ReportFormat, TableOutput, reads_side_tables
 from nexus_validate.cli.output import save_table, show
 from nexus_validate.formats.files.atomic import refuse_overwrite
 
 
+@reads_side_tables
 def build(
     recipe: Annotated[Path, typer.Argument(metavar="DIR", help="A folder with a recipe.toml.")],
     output: TableOutput,
