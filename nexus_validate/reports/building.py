@@ -3,17 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from nexus_validate.aggregates.macro import has_macro
-from nexus_validate.aggregates.named import macro_aggregates
-from nexus_validate.balancing.solver.problem import CONTROL
-from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
-from nexus_validate.reports.balancing import balancing_document
 from nexus_validate.reports.document import Document, Table
 
 _CELL = ["entry", "label", "row", "column", "value"]
@@ -79,40 +73,4 @@ def _table(key: str, records: list[dict[str, Any]]) -> Table:
         headings=_HEADINGS,
         formats={"share": "+.1%"},
         most=8 if key == "gaps" else None,
-    )
-
-
-def rebalancing_document(sam: SAM, old: SAM, *, brief: bool = False) -> Document:
-    """Return what was done to `old` in splitting or updating it, and what balancing then moved."""
-    steps = sam.lineage.steps[len(old.lineage.steps) :]
-    done = [step for step in steps if step.operation in ("split", "update")]
-    report = dict(next(step for step in reversed(steps) if step.operation == "balance").details)
-    # Every sum that was held is met, and the aggregates of the prior are of no interest.
-    report["controls"] = [line for line in report["controls"] if line["kind"] == CONTROL]
-    del report["aggregates"]
-    document = balancing_document(report, brief=brief)
-    is_update = done[0].operation == "update"
-    growth = (_growth(old, sam),) if is_update and has_macro(old) else ()
-    unmarked = sam.metadata.synthetic and not sam.metadata.title
-    return replace(
-        document,
-        title=f"{'Update' if is_update else 'Split'} report: {sam.metadata.title or 'SAM'}"
-        f"{' (synthetic)' if unmarked else ''}",
-        summary=(
-            f"{'. '.join(step.description for step in done)}. Balanced by {report['method']}.",
-            *document.summary,
-        ),
-        tables=(*growth, *document.tables),
-        notes=(*done[0].details.get("notes", ()), *document.notes),
-        # The operation has issued the warnings that matter. Gaps in its prior are no cause for one.
-        warnings=(),
-    )
-
-
-def _growth(old: SAM, new: SAM) -> Table:
-    before, after = macro_aggregates(old), macro_aggregates(new)["value"]
-    frame = before[["label"]].assign(old=before["value"], new=after).reset_index(drop=True)
-    frame["growth"] = frame["new"] / frame["old"].where(frame["old"] > 0) - 1
-    return Table(
-        "aggregates", "Macro aggregates", frame, headings=_HEADINGS, formats={"growth": "+.1%"}
     )
