@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from nexus_validate.cli.options import ResultFormat, ResultOutput
+from nexus_validate.cli.options import ResultFormat, ResultOutput, reads_side_tables
 from nexus_validate.cli.output import show, tell
 from nexus_validate.formats.files.atomic import atomic_file, refuse_overwrite
 from nexus_validate.model.errors import InputError
@@ -53,6 +53,7 @@ def _estimates(
 
 
 @model.command()
+@reads_side_tables
 def estimate(
     path: Series,
     method: Method = "ols",
@@ -74,6 +75,7 @@ def estimate(
 
 
 @model.command()
+@reads_side_tables
 def simulate(
     path: Series,
     changes: Annotated[
@@ -125,6 +127,7 @@ def simulate(
 
 
 @model.command()
+@reads_side_tables
 def pack(
     path: Series,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The package.")],

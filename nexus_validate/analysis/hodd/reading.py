@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from nexus_validate.formats.side_tables import read_table
+from nexus_validate.formats.side_tables import read_side_table
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.lineage import Source
@@ -53,7 +53,9 @@ def read_series(path: str | Path, *, country: str | None = None, sheet: str | No
     if is_package(path):
         return read_package(path)
     named = ["series|var|variable", "country", "unit", "source"]
-    table = read_table(path, required=["year"], optional=named, numbers="rest", sheet=sheet)
+    table = read_side_table(
+        path, required=["year"], optional=named, numbers="rest", sheet=sheet, name_unknown=False
+    )
     table = _one_country(table, country, path.name)
     table["year"] = _years(table, path.name)
     if table.empty:

@@ -11,7 +11,7 @@ from nexus_validate.analysis.economy import economy_of
 from nexus_validate.analysis.flows import table_name
 from nexus_validate.analysis.hodd import supply
 from nexus_validate.analysis.system import Floats
-from nexus_validate.formats.side_tables import read_table
+from nexus_validate.formats.side_tables import read_side_table
 from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.totals import is_total
@@ -73,7 +73,7 @@ def supply_balance(table: SAM, figures: pd.DataFrame) -> pd.DataFrame:
 
 def read_figures(path: Path) -> pd.DataFrame:
     """Read the figures for `supply_balance`, without any line of totals."""
-    table = read_table(
+    table = read_side_table(
         path, required=["code|sector"], optional=[*_FIGURES, "label"], numbers=_FIGURES
     )
     return table[~table["code"].map(is_total).astype(bool)].drop(columns="line")

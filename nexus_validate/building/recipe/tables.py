@@ -24,7 +24,8 @@ from nexus_validate.building.recipe.settings import (
 from nexus_validate.formats.excel.open import Sheet, find_sheet, open_sheets
 from nexus_validate.formats.files.detect import file_bytes
 from nexus_validate.formats.read import read_file
-from nexus_validate.formats.side_tables import read_table
+from nexus_validate.formats.side_tables import read_side_table
+from nexus_validate.formats.unknown_columns import unknown_columns
 from nexus_validate.model.errors import InputError, NexusError, did_you_mean, listing
 from nexus_validate.model.lineage import Source
 
@@ -88,14 +89,9 @@ def table_lines(frame: pd.DataFrame, file: str, source: str = "") -> list[Line]:
 
 
 def unread_columns(frame: pd.DataFrame, file: str, known: Iterable[str]) -> list[str]:
-    """Return a warning if a table has filled columns of its own, such as a unit for each line."""
-    other = frame.drop(columns=[*known, "line"], errors="ignore")
-    names = [
-        f"'{name}'"
-        for name in map(str, other.columns[(other != "").any()])
-        if name and not name.casefold().startswith(_REMARKS)
-    ]
-    return [f"{file}: nothing is read from the column {listing(names)}."] if names else []
+    """Return a warning for each column of a table's own but remarks. Refuse one that matters."""
+    remarks = [name for name in frame.columns if str(name).casefold().startswith(_REMARKS)]
+    return unknown_columns(frame, file, [*known, *map(str, remarks)])
 
 
 class Inputs:
@@ -224,18 +220,19 @@ class Inputs:
             file = self._shown(path) + (f", sheet {sheet}" if sheet else "")
             self.files.setdefault(name, file)
             try:
-                frame = read_table(
+                frame = read_side_table(
                     path,
                     required=required,
                     optional=[column for column in every if column not in required],
                     numbers=[column for column in every if column in _NUMBERS],
                     sheet=sheet,
+                    name_unknown=False,
                 )
+                self.problems.warnings += unread_columns(frame, file, every)
             except NexusError as error:
                 self.problems.absorb(file, error)
             else:
                 lines += table_lines(frame, file, self.settings(name).source)
-                self.problems.warnings += unread_columns(frame, file, every)
         return lines
 
     def _matrix(self, given: Matrix | None, *keys: str | int) -> list[Line]:
