@@ -31,6 +31,7 @@ from nexus_validate.model.advice import option
 from nexus_validate.model.decimals import suited_decimals
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.sam import SAM
+from nexus_validate.standards.inference.record import inferred_codes
 
 # IFPRI's workbooks have their header on row 7, and models load the range that starts at A7.
 _HEADER = 6
@@ -68,6 +69,8 @@ def _notes(book: Any, sam: SAM) -> None:
         put(sheet, row, 0, word, bold)
         put(sheet, row, 1, str(value))
     accounts = sam.accounts.reset_index()[["code", "label", "kind"]]
+    # With this mark, a kind is not read back as one that was given.
+    accounts.loc[accounts["code"].isin(inferred_codes(sam)), "kind"] += " (inferred)"
     put_table(book, sheet, accounts.set_axis(ACCOUNT_HEADER, axis=1), len(given) + 3)
 
 
