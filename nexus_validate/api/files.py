@@ -18,6 +18,8 @@ from nexus_validate.standards.detection import needs_stating, with_standard
 from nexus_validate.standards.kinds import with_kinds
 from nexus_validate.standards.loading import load_standard, standard_names
 
+_BESIDE_KINDS = ("label", "reason", "certain")
+
 
 class FileOptions(TypedDict, total=False):
     """What settles how a file is read, where the file alone does not."""
@@ -52,28 +54,35 @@ def read(
     if re.match(r"[A-Za-z][A-Za-z0-9+.-]+:[/\\]", str(path)) and not Path(path).exists():
         raise InputError(f"{path} is a URL. Nothing is fetched: download the file, and name it.")
     if is_package(Path(path)):
-        given = [option(f"--{name}") for name, value in options.items() if value is not None]
+        # The decimal mark and the encoding may be meant for a side table.
+        unused = (name for name in options if name not in ("decimal", "encoding"))
+        given = [option(f"--{name}") for name in unused if options.get(name) is not None]
         if given:
             raise InputError(f"{path} is a package, so {listing(given)} cannot apply to it.")
-        return given_kinds(with_standard(read_package(Path(path)), standard), kinds)
+        return given_kinds(with_standard(read_package(Path(path)), standard), kinds, options)
 
     from nexus_validate.formats.read import read_file
 
     rectangular = standard is not None and load_standard(standard).kind == "io"
     reading: dict[str, Any] = dict(options)
     sam = with_standard(read_file(Path(path), rectangular=rectangular, **reading), standard)
-    return given_kinds(sam, kinds)
+    return given_kinds(sam, kinds, options)
 
 
-def given_kinds(sam: SAM, kinds: str | Path | Mapping[str, str] | None) -> SAM:
+def given_kinds(
+    sam: SAM, kinds: str | Path | Mapping[str, str] | None, options: Mapping[str, Any] | None = None
+) -> SAM:
     """Return a table with the kinds in a file or a dictionary."""
     if kinds is None:
         return sam
     if isinstance(kinds, Mapping):
         return with_kinds(sam, (("kinds", selector, kind) for selector, kind in kinds.items()))
-    from nexus_validate.formats.side_tables import read_table
+    from nexus_validate.formats.side_tables import read_side_table, side_table_options
 
-    table = read_table(kinds, required=["code|account|accounts", "kind"])
+    with side_table_options(**{key: (options or {}).get(key) for key in ("decimal", "encoding")}):
+        table = read_side_table(
+            kinds, required=["code|account|accounts", "kind"], optional=_BESIDE_KINDS
+        )
     places = [f"{Path(kinds).name}, line {line}" for line in table["line"]]
     return with_kinds(sam, zip(places, table["code"], table["kind"], strict=True))
 

@@ -11,7 +11,8 @@ import pandas as pd
 
 from nexus_validate.formats.excel.open import open_sheets
 from nexus_validate.formats.files.detect import file_bytes, format_of
-from nexus_validate.formats.side_tables import grid_table, read_table
+from nexus_validate.formats.side_tables import grid_table, read_side_table
+from nexus_validate.formats.unknown_columns import unknown_columns
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
 from nexus_validate.model.lineage import ATTRIBUTION_COLUMNS, Source, attribution_table
@@ -154,11 +155,14 @@ def _tables(path: Path) -> list[tuple[str, pd.DataFrame]]:
 def _sheets(file: Path) -> Iterator[tuple[str, pd.DataFrame]]:
     content = file_bytes(file)
     if format_of(content, file.name) != "workbook":
-        yield str(file), read_table(file, optional=_COLUMNS, numbers=["year"])
+        yield str(file), read_side_table(file, optional=_COLUMNS, numbers=["year"])
         return
     for sheet in open_sheets(content, file.name, None):
         if not sheet.hidden and sheet.grid.lines.size:
             table = grid_table(sheet.grid, optional=_COLUMNS, numbers=["year"])
+            if _is_filled(table, "rows", "columns", "title"):
+                for text in unknown_columns(table, sheet.grid.name, _COLUMNS):
+                    _warn(text)
             yield f"{file}, sheet '{sheet.grid.sheet}'", table
 
 
