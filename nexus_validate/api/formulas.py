@@ -20,22 +20,23 @@ from nexus_validate.standards.defaults import without_idle_defaults
 from nexus_validate.standards.detection import standard_of
 
 
-def with_provenance(
-    sam: SAM, sources: Sequence[str | Path], *, formulas: bool
-) -> tuple[SAM, pd.DataFrame | None]:
-    """Attach sources, and follow the `formulas`. Also return the draft of the ranges' sources."""
+def with_formulas(sam: SAM, sources: Sequence[str | Path]) -> tuple[SAM, pd.DataFrame | None]:
+    """Attach sources, and follow the formulas. Also return the draft of the ranges' sources."""
     ranges = [Path(path) for path in sources if ties_ranges(Path(path))]
-    others = [path for path in sources if Path(path) not in ranges]
-    if ranges and not formulas:
-        raise InputError(
-            f"{ranges[0]} gives the sources of a workbook's ranges.",
-            advice=f"Add {option('--formulas', True)}.",
-        )
-    sam = with_sources(sam, others) if others else sam
-    if not formulas:
-        return sam, None
+    sam = with_rules(sam, [path for path in sources if Path(path) not in ranges])
     found = followed(sam, ranges)
     return without_idle_defaults(found.sam, standard_of(sam)), None if ranges else found.draft
+
+
+def with_rules(sam: SAM, sources: Sequence[str | Path]) -> SAM:
+    """Attach sources and block rules. A table of ranges is refused, since it needs the formulas."""
+    for path in sources:
+        if ties_ranges(Path(path)):
+            raise InputError(
+                f"{path} gives the sources of a workbook's ranges.",
+                advice=f"Add {option('--formulas', True)}.",
+            )
+    return with_sources(sam, sources) if sources else sam
 
 
 def offer_draft(draft: pd.DataFrame | None, package: Path) -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from nexus_validate.api.files import FileOptions, names_package, read
+from nexus_validate.api.formulas import offer_draft, with_formulas, with_rules
 from nexus_validate.formats.files.atomic import refuse_overwrite
 from nexus_validate.formats.files.locks import locked
 from nexus_validate.formats.files.replacing import forcing
@@ -17,7 +18,6 @@ from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
-from nexus_validate.packages.attaching import with_sources
 from nexus_validate.packages.credit import stated
 from nexus_validate.packages.descriptor import Package, open_package, plain_name
 from nexus_validate.packages.edits import with_edits_recorded
@@ -60,6 +60,7 @@ def pack(
     rates: Mapping[str, str] | None = None,
     satellite_sources: str | Mapping[str, str] | None = None,
     reason: str | None = None,
+    formulas: bool = False,
     standard: str | Path | None = None,
     settings: str | Path | None = None,
     revises: str | Path | None = None,
@@ -81,6 +82,9 @@ def pack(
         rates: The weight of each satellite that is a rate: another satellite, or `total`.
         satellite_sources: The id or the title of the satellites' source, or one for each name.
         reason: Why cells were edited by hand, or why there is a new version.
+        formulas: Follow each cell's formula in its workbook, down to the typed numbers. `sources`
+            may then tie sheets and ranges to sources. If none does, that table is drafted beside
+            the package.
         standard: The standard that the accounts follow.
         settings: The file from which needed waivers are copied. The nearest by default.
         revises: The package of the last version, whose credit, sources, rules and waivers are
@@ -109,13 +113,14 @@ def pack(
         earlier, last = _our_package(path), _last_version(revises)
         sam = _read(table, standard or _standard_of(last, earlier), reading).described(**about)
         sam = _refreshed(sam, earlier, reason, releasing=bool(last or "doi" in about))
+        sam, draft = with_formulas(sam, attached) if formulas else (sam, None)
         if last:
             from nexus_validate.packages.revising import revised
 
             sam = revised(sam, read(last.place), last.place, about, reason)
         if path is not None and not is_package(path) and sam.metadata.name is None:
             sam = sam.described(name=plain_name(path.stem, "table").lower())
-        sam = with_sources(sam, attached) if attached else sam
+        sam = sam if formulas else with_rules(sam, attached)
         if beside or rates or satellite_sources:
             sam = with_satellites(sam, beside, rates or {}, satellite_sources or {})
         sam = with_files_restored(sam, restored)
@@ -123,6 +128,7 @@ def pack(
         _refuse_unknown_sources(sam)
         sam = _with_waivers(sam, path, settings)
         write_package(sam, target, earlier=last or earlier, revising=last is not None)
+    offer_draft(draft, target)
     return sam
 
 

@@ -75,6 +75,12 @@ def pack(
         list[str] | None,
         _beside("[NAME=]SOURCE", "The id or the title of the source of the satellites, or of one."),
     ] = None,
+    formulas: Annotated[
+        bool,
+        typer.Option(
+            "--formulas", help="Take each cell's lineage from the workbook's own formulas."
+        ),
+    ] = False,
     reason: Annotated[
         str | None, typer.Option(metavar="TEXT", help="Why cells were edited, or revised.")
     ] = None,
@@ -150,6 +156,7 @@ def pack(
         rates=_by_name(rate, "--rate"),
         satellite_sources=_by_name(satellite_source, "--satellite-source", bare=True),
         reason=reason,
+        formulas=formulas,
         settings=settings,
         name=name,
         title=title,
@@ -189,6 +196,12 @@ def _tell_packed(sam: "SAM", place: Path) -> None:
         size = [counted(len(sam.codes), "account"), counted(len(sam.cells), "cell")]
         held = [f"standard {standard_of(sam).name}", *size, *held]
     tell(f"Wrote {place}: {', '.join(held + ['synthetic'] * sam.metadata.synthetic)}")
+    if counts := sam.lineage.steps and sam.lineage.steps[0].details.get("formulas"):
+        tell(
+            f"Followed {counted(counts['formulas'], 'formula')} ({counts['not_replayed']:,} not "
+            f"replayed) to {counted(counts['typed'], 'typed number')} ({counts['tied']:,} with a "
+            "source)"
+        )
     for line in levels(coverage(sam)):
         tell(line)
     for one in sam.satellites:

@@ -141,3 +141,18 @@ def test_japan_leads_to_its_input_output_table(real, tmp_path):
     read = sam.lineage.steps[0].changes.query("line == 5 and place == 16").iloc[0]
     (figure,) = nv.trace(sam, read["row"], read["column"]).steps[0].inputs
     assert (figure.place, round(figure.value, 3)) == ("IO!D32", 1344.799)
+
+
+def test_a_new_version_has_the_lineage_of_its_own_formulas(tmp_path):
+    ties = tmp_path / "ties.csv"
+    ties.write_text("range,title\nData,Synthetic accounts\n")
+    first = workbook(tmp_path / "first.xlsx", economy())
+    nv.pack(first, tmp_path / "v1", formulas=True, sources=ties, version="1", licence="CC0-1.0")
+    cells = {"C2": ("=Data!B3", 70), "D2": ("=C4", 30), "C4": ("=Data!B2-Data!B3", 30)}
+    second = workbook(tmp_path / "second.xlsx", economy(cells, {"B3": 70}))
+    revising = {"revises": tmp_path / "v1", "version": "2"}
+    nv.pack(second, tmp_path / "v2", formulas=True, sources=ties, **revising)
+    sam = nv.read(tmp_path / "v2")
+    assert sam.metadata.licence == "CC0-1.0"
+    assert sam.lineage.figures.set_index("id").loc["Data!B3", "value"] == 70
+    assert nv.check(tmp_path / "v2").ok
