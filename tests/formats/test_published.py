@@ -41,9 +41,18 @@ def test_title_unit_labels_and_sheet_are_kept(real):
     assert "'SAM' was read" in sam.lineage.origin.findings[0].message
 
 
-def test_a_workbook_of_several_sams_lists_them(real):
-    with pytest.raises(nv.InputError, match=r"'Micro SAM 2015' \(195 accounts\).*sheet="):
-        nv.read(real("other/south-africa-2015.xlsx"))
+@pytest.mark.parametrize(
+    ("file", "accounts", "total"),
+    [
+        ("south-africa-2015.xlsx", 195, 33_874_866.908),
+        ("burkina-faso-2018.xlsx", 334, 41_665_421.1),
+        ("turkey.xlsx", 133, 137_799.489),
+        ("stages-199.xlsx", 199, 188_612_474),
+    ],
+)
+def test_a_workbook_needs_no_option(real, file, accounts, total):
+    sam = nv.read(real(f"other/{file}"))
+    assert (len(sam.codes), sam.values.sum()) == (accounts, pytest.approx(total))
 
 
 def test_two_level_codes_agree_between_a_workbook_and_gdx(real):

@@ -73,7 +73,10 @@ def read_records(
     titled = metadata.kind == "io" or (names_io(metadata.title) and one_sided > 1)
     if rectangular or titled or reads_as_io(accounts[~totals]):
         metadata = replace(metadata, kind="io")
-        return Contents(cells=records, accounts=accounts, origin=origin, metadata=metadata)
+        sectors = int((seen["row"] & seen["column"] & ~totals).sum())
+        return Contents(
+            cells=records, accounts=accounts, origin=origin, metadata=metadata, sectors=sectors
+        )
     shared = int((seen["row"] & seen["column"] & ~totals).sum())
     if not shared and len(records) > 1:
         raise NoMatrixError(

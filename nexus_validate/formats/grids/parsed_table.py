@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,8 @@ from nexus_validate.model.sam import SAM
 class Contents:
     """A table as it was found. `cells` and `accounts` are as `SAM.from_cells` takes them.
 
-    `guessed` marks a table that is only loosely like a SAM, which a plainer one beats.
+    `guessed` marks a table that is only loosely like a SAM, which a plainer one beats. `sectors`
+    is their number, in an input-output table.
     """
 
     cells: pd.DataFrame
@@ -28,6 +30,18 @@ class Contents:
     origin: Origin
     metadata: Metadata = field(default_factory=Metadata)
     guessed: bool = False
+    sectors: int = 0
+
+    def with_sets(self, sets: Mapping[str, Iterable[str]]) -> Contents:
+        """Record those of a file's sets that hold accounts, whatever their letter case."""
+        codes = {code.casefold(): code for code in self.accounts.index}
+        found = {
+            name: tuple(codes[member] for member in map(str.casefold, members) if member in codes)
+            for name, members in sets.items()
+        }
+        kept = {name: tuple(dict.fromkeys(members)) for name, members in found.items() if members}
+        self.origin = replace(self.origin, sets={**self.origin.sets, **kept})
+        return self
 
     def to_sam(self) -> SAM:
         """Make the SAM, unless it is past the limits."""

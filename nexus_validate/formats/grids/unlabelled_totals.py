@@ -41,7 +41,8 @@ class Square:
         receipts = np.bincount(self.rows, self.values, self.count)
         k = int(receipts.argmax())
         others = np.arange(self.count) != k
-        varied = len(np.unique(self.values[self.rows == k])) >= 3
+        # In a tiny table of equal flows, an account may be the sum of the others by chance.
+        varied = len(np.unique(self.values[self.rows == k])) >= (3 if self.count < 5 else 2)
         return k if varied and self._adds_up(k, others, others) else None
 
     def subtotals(self) -> list[int]:

@@ -39,6 +39,13 @@ class Naming:
         return _once(names), _once([loose(name) for name in names])
 
     @cached_property
+    def serial(self) -> bool:
+        """Whether the names only count the lines, whatever words stand for the rest."""
+        numbers = [name for name in self.names if name.strip("().").isdecimal()]
+        padded = any(len(name) > 1 and name[0] == "0" for name in numbers)
+        return len(numbers) * 2 > sum(map(bool, self.names)) and not padded and is_running(numbers)
+
+    @cached_property
     def repeats(self) -> bool:
         """Whether a name stands twice."""
         return any(n and n not in self.single[0] and not is_total(n) for n in self.names)
@@ -60,6 +67,13 @@ def choose_names(rows: Side, columns: Side) -> tuple[Naming, Naming]:
         for c in across
     ]
     best = max(score for score, _, _ in scored)
+    coded = [
+        (score, r, c)
+        for score, r, c in scored
+        if score >= 0.8 * best and r.rank and c.rank and not (r.serial or c.serial or r.repeats)
+    ]
+    if coded and any(score == best and r.serial for score, r, _ in scored):
+        scored, best = coded, max(score for score, _, _ in coded)
     if best * 2 < min(rows.filled.sum(), columns.filled.sum()):
         chosen = _most_telling(down), _most_telling(across)
     else:
@@ -118,12 +132,15 @@ def _most_telling(namings: list[Naming]) -> Naming:
     return max(namings, key=lambda n: (len(n.single[0]), -n.effort, n.rank != 1, n.rank))
 
 
+def nearest_heading(side: Side, line: int) -> str:
+    """Return the heading that is nearest to a line's figures. Words come before a number."""
+    heads = [one_line(heads[line]) for heads in reversed(side.heads) if heads[line]]
+    return next((head for head in heads if not head.isdecimal()), heads[0] if heads else "")
+
+
 def _completed(naming: Naming, side: Side) -> Naming:
     """Give a line with no code any other heading that it has, such as `Total`."""
-    names = [
-        name or next((one_line(heads[k]) for heads in reversed(side.heads) if heads[k]), "")
-        for k, name in enumerate(naming.names)
-    ]
+    names = [name or nearest_heading(side, k) for k, name in enumerate(naming.names)]
     return Naming(names, naming.levels, naming.effort)
 
 

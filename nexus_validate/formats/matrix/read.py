@@ -20,6 +20,7 @@ from nexus_validate.formats.matrix import ignored_cells
 from nexus_validate.formats.matrix.account_codes import choose_names, labels_of, pair_names
 from nexus_validate.formats.matrix.conventions import stated_direction, with_dots_as_blanks
 from nexus_validate.formats.matrix.extent import find_sides
+from nexus_validate.formats.matrix.groups import heading_sets
 from nexus_validate.formats.matrix.locate import Anchor, find_anchor, with_names_first
 from nexus_validate.formats.matrix.pages import find_pages, read_pages
 from nexus_validate.formats.matrix.row_column_pairs import (
@@ -33,6 +34,7 @@ from nexus_validate.formats.matrix.row_column_pairs import (
     respelt,
 )
 from nexus_validate.formats.matrix.totals import Axis, Role, roles_by_name, settle_roles
+from nexus_validate.formats.matrix.workings import without_workings
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import listing
 from nexus_validate.model.lineage import Origin
@@ -101,6 +103,7 @@ def _read_one(
         headers=headers,
         totals=with_bounds(totals, cells),
         findings=tuple(findings),
+        sets={} if is_io else heading_sets((rows, columns), codes),
     )
     shared = set(rows.naming.names) & set(columns.naming.names) & set(accounts.index)
     return Contents(
@@ -118,6 +121,7 @@ def _axes(grid: Grid, anchor: Anchor | None) -> tuple[Axis, Axis, Indices]:
     if sides is None or not sides[0].filled.any():
         what = "holds no figures" if not (grid.forms != Form.TEXT).any() else "holds no SAM"
         raise NoMatrixError(f"{grid.name} {what}. {_EXPECTED}")
+    sides = without_workings(*sides, anchor)
     namings = choose_names(*sides)
     down = pair_names(namings[0].names, namings[1].names)
     across = np.full(len(sides[1].lines), -1)

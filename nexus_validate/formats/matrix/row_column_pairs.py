@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 
@@ -14,6 +16,7 @@ from nexus_validate.formats.matrix.totals import Axis, Role
 from nexus_validate.model.errors import listing
 from nexus_validate.model.findings import Finding
 from nexus_validate.model.rule import Rule
+from nexus_validate.model.sums import CLOSE
 from nexus_validate.model.totals import mentions_total
 from nexus_validate.model.wording import counted
 
@@ -32,7 +35,7 @@ PAIRED_BY_POSITION = Rule(
     name="paired-by-position",
     severity="warning",
     meaning="A row and a column bear different names, and were taken for one account because "
-    "they stand in the same position.",
+    "they stand in the same position or have the same total.",
     why="If they are not the same account, its balance means nothing.",
     mend="Give both the same code.",
 )
@@ -78,26 +81,36 @@ def pair_by_position(grid: Grid, rows: Axis, columns: Axis, values: Values) -> l
     """Pair the rows and columns that are left, where the table's own order shows how.
 
     A misspelt code is left unpaired, for `check` to report. Words are paired, since `Savings` may
-    well face `Investment`. So are codes if another level of the headings agrees, or if the two
-    sides have few names in common and balance in order.
+    well face `Investment`. So are codes if another level of the headings agrees, if they have the
+    same total, or if the two sides have few names in common and balance in order.
     """
     if not (rows.unpaired.size or columns.unpaired.size):
         return []
     order = _in_step(rows, columns)
-    if order is None:
-        return []
-    left = [(i, j) for i, j in order if rows.partner[i] < 0]
-    mine, theirs = (np.array(side) for side in zip(*order, strict=True))
-    if len(left) * 2 > len(order):
+    left = [(i, j) for i, j in order or () if rows.partner[i] < 0]
+    mine, theirs = np.array(order or [], dtype=np.int64).reshape(-1, 2).T
+    why = "bear different names, and were paired by their position"
+    if order and len(left) * 2 > len(order):
         gap = _gap_share(rows.sums(values, columns)[mine], columns.sums(values, rows)[theirs])
         sound = gap < (_NEARLY_BALANCED if len(order) > 2 else 1e-3)
         left = left if sound else []
-    elif not are_words([rows.naming.names[i] for i in mine]):
-        left = [(i, j) for i, j in left if _agree_elsewhere(rows, columns, i, j)]
+    elif order and not are_words([rows.naming.names[i] for i in mine]):
+        receipts, payments = rows.sums(values, columns), columns.sums(values, rows)
+        left = [
+            (i, j)
+            for i, j in left
+            if _agree_elsewhere(rows, columns, i, j)
+            or (
+                _gap_share(receipts[[i]], payments[[j]]) < CLOSE
+                and not _misspelt(rows, columns, i, j)
+            )
+        ]
+    if not left:
+        left = _same_totals(rows, columns, values)
+        why = "bear different names, and were paired by their totals"
     for i, j in left:
         rows.partner[i], columns.partner[j] = j, i
         rows.roles[i] = columns.roles[j] = Role.ACCOUNT
-    why = "bear different names, and were paired by their position"
     return _stated(grid, rows, columns, left, PAIRED_BY_POSITION, why)
 
 
@@ -128,6 +141,25 @@ def _in_step(rows: Axis, columns: Axis) -> list[tuple[int, int]] | None:
                 if ((partner == theirs) | ((partner < 0) & (columns.partner[theirs] < 0))).all():
                     return list(zip(mine.tolist(), theirs.tolist(), strict=True))
     return None
+
+
+def _same_totals(rows: Axis, columns: Axis, values: Values) -> list[tuple[int, int]]:
+    """Return each lone row and column that have a total in common, which no other one has."""
+    mine, theirs = rows.unpaired, columns.unpaired
+    if len(mine) != len(theirs) or len(mine) * 2 > len(rows.accounts):
+        return []
+    receipts, payments = rows.sums(values, columns)[mine], columns.sums(values, rows)[theirs]
+    same = np.abs(receipts[:, None] - payments) < 1e-3 * np.abs(payments)
+    same &= (same.sum(axis=0) == 1) & (same.sum(axis=1, keepdims=True) == 1)
+    pairs = [(int(mine[i]), int(theirs[j])) for i, j in np.argwhere(same)]
+    return [(i, j) for i, j in pairs if not _misspelt(rows, columns, i, j)]
+
+
+def _misspelt(rows: Axis, columns: Axis, i: int, j: int) -> bool:
+    """Whether two names are one with a typing error, where `sav` and `inv` are two."""
+    a, b = loose(rows.naming.names[i])[:100], loose(columns.naming.names[j])[:100]
+    wrong = max(len(a), len(b)) - (Counter(a) & Counter(b)).total()
+    return wrong <= 1 + len(a) // 12 and min(len(a), len(b)) > 1
 
 
 def _agree_elsewhere(rows: Axis, columns: Axis, i: int, j: int) -> bool:

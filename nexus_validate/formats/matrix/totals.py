@@ -133,10 +133,15 @@ def _vector(axis: Axis, other: Axis, values: Values, lines: Indices | list[int])
 
 
 def _as_total(axis: Axis, other: Axis, values: Values, line: int) -> tuple[int, float]:
-    before = axis.accounts[axis.accounts < line]
-    if len(before) < 2:
+    """Say how well a line adds up the accounts before it, or all the others if it comes first."""
+    accounts = axis.accounts
+    parts = accounts[accounts < line] if line else accounts[accounts > 0]
+    if len(parts) < 2:
         return 0, 0.0
-    return agreement(_vector(axis, other, values, [line]), _vector(axis, other, values, before))
+    printed, sums = (_vector(axis, other, values, lines) for lines in ([line], parts))
+    # A lone line across may be the other totals, and the corner between them blank.
+    known = (other.partner[other.accounts] >= 0) | (printed != 0) | (axis.last_paired < 0)
+    return agreement(printed[known], sums[known])
 
 
 def _find_subtotals(axis: Axis, other: Axis, values: Values) -> None:
@@ -168,11 +173,13 @@ def _find_subtotals(axis: Axis, other: Axis, values: Values) -> None:
 
 
 def _find_unlabelled_totals(axis: Axis, other: Axis, values: Values) -> list[str]:
-    if axis.roles[0] == Role.UNNAMED:
-        sums = _vector(axis, other, values, axis.accounts)
-        agree, share = agreement(_vector(axis, other, values, [0]), sums)
-        if agree >= 2 and share >= NEARLY_ALL:
+    if axis.roles[0] in (Role.UNNAMED, Role.ACCOUNT) and axis.partner[0] < 0:
+        name = axis.naming.names[0]
+        agree, share = _as_total(axis, other, values, 0)
+        if agree >= (3 if name else 2) and share >= NEARLY_ALL:
             axis.roles[0] = Role.TOTAL
+            if name:
+                return [name]
     after = np.arange(axis.last_paired + 1, len(axis.roles))
     open_roles = np.isin(axis.roles[after], (Role.ACCOUNT, Role.UNNAMED))
     for k in after[open_roles][-MOST_TRIED // 10 :].tolist():

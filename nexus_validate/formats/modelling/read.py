@@ -59,9 +59,10 @@ def read_symbols(symbols: Symbols, file: str, options: ReadOptions) -> Contents:
     metadata = replace(metadata, unit=unit or metadata.unit)
     if title.strip() and not metadata.title and "(" not in title:
         metadata = replace(metadata, title=title.strip())
-    return read_records(
+    contents = read_records(
         records, origin, metadata, labels=labels, rectangular=options.rectangular, declared=declared
     )
+    return contents.with_sets(symbols.sets)
 
 
 def _named(symbols: Symbols, name: str, file: str) -> Parameter:

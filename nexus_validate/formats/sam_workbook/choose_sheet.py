@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -16,9 +17,9 @@ from nexus_validate.formats.layout import read_grid
 from nexus_validate.formats.long.header import find_long_header, guess_long_header
 from nexus_validate.formats.matrix.locate import find_anchor
 from nexus_validate.formats.sam_workbook.companion_sheets import COMPANIONS, with_companions
+from nexus_validate.formats.sam_workbook.related_sheets import described, is_working, summarises
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, NexusError, listing
-from nexus_validate.model.wording import counted
 
 USUAL_SHEET = "SAM"
 
@@ -32,62 +33,82 @@ def read_workbook(content: bytes, file: str, options: ReadOptions) -> Contents:
     if name is not None or len(sheets) == 1:
         sheet = sheets[0] if name is None else named_sheet(sheets, name)
         return with_companions(read(sheet.grid), sheets)
-    usual = find_sheet(sheets, USUAL_SHEET)
-    try:
-        contents = read(usual.grid) if usual else None
-    except NoMatrixError:
-        contents, sheets = None, open_sheets(content, file, None)
-    why = "for its name" if contents else "as the only one that holds a SAM"
-    contents = contents or _only_sam(sheets, read)
+    usual, contents, why = find_sheet(sheets, USUAL_SHEET), None, "for its name"
+    if usual and not usual.hidden:
+        with suppress(NoMatrixError):
+            contents = read(usual.grid)
+    if contents is None:
+        sheets = open_sheets(content, file, None) if usual else sheets
+        contents, why = _only_table(sheets, read)
+    hidden = named_sheet(sheets, contents.origin.sheet or "").hidden
     note = SHEET_CHOSEN.finding(
-        f"Of {len(sheets)} sheets, '{contents.origin.sheet}' was read, {why}.",
+        f"Of {len(sheets)} sheets, '{contents.origin.sheet}' was read, {why}."
+        + " It is hidden, and no visible sheet holds a table." * hidden,
+        severity="warning" if hidden else "note",
     )
     contents.origin = replace(contents.origin, findings=(note, *contents.origin.findings))
     return with_companions(contents, sheets)
 
 
-def _only_sam(sheets: list[Sheet], read: Reader) -> Contents:
-    """Return the one plain SAM. A sheet with faulty cells is a SAM too, and is not passed over."""
+def _only_table(sheets: list[Sheet], read: Reader) -> tuple[Contents, str]:
+    """Return the one plain table, and why. A sheet with faulty cells is not passed over."""
+    shown = _tables(sheets, read)
+    # A model's workbook is full of small tables that have a few names on both sides.
+    clean = (f.accounts.index for f in shown.values() if isinstance(f, Contents) and _is_clean(f))
+    codes = set(max(clean, key=len, default=()))
+    shown = {s: f for s, f in shown.items() if _is_clean(f) or _rivals(s.grid, codes)}
+    tables = {s: f for s, f in shown.items() if isinstance(f, Contents)}
+    shown = {
+        s: f
+        for s, f in shown.items()
+        if not (s in tables and is_working(tables[s], tables.values()))
+    }
+    plain = {s: f for s, f in shown.items() if isinstance(f, NexusError) or not f.guessed}
+    # A table that is only loosely a SAM still counts if it is the largest.
+    largest = max(shown, key=lambda sheet: _size(shown[sheet]))
+    candidates = {s: f for s, f in shown.items() if s in plain or s is largest or not plain}
+    found = shown[largest] if len(candidates) > 1 else next(iter(candidates.values()))
+    others = [sheet for sheet in candidates if candidates[sheet] is not found]
+    if all(
+        s in tables and largest in tables and summarises(tables[s], tables[largest]) for s in others
+    ):
+        if isinstance(found, NexusError):
+            raise found
+        names = listing(repr(sheet.name) for sheet in others)
+        kind = "an input-output table" if found.metadata.kind == "io" else "a SAM"
+        summary = f"as it has more detail than the summary in {names}"
+        return found, summary if others else f"as the only one that holds {kind}"
+    names = listing((f"'{s.name}' ({described(f)})" for s, f in candidates.items()), 40)
+    raise InputError(
+        f"{largest.file} has {len(candidates)} sheets that could be the table: {names}.",
+        advice=f"Choose one with {option('--sheet')}.",
+    )
+
+
+def _tables(sheets: list[Sheet], read: Reader) -> dict[Sheet, Contents | NexusError]:
+    """Return the visible sheets that hold a table, even a faulty one, or else the hidden ones."""
     tried: dict[Sheet, Contents | NexusError] = {}
     refusals = []
-    for sheet in sheets:
+    for sheet in sorted(sheets, key=lambda sheet: sheet.hidden):
+        if sheet.hidden and any(not other.hidden for other in tried):
+            break
         try:
             tried[sheet] = read(sheet.grid)
         except NoMatrixError as error:
             refusals += [error] if sheet.grid.lines.size else []
         except NexusError as error:
             tried[sheet] = error
-    file = sheets[0].file
-    if not tried:
-        if len(refusals) == 1:
-            raise refusals[0]
-        raise NoMatrixError(
-            f"{file} has no sheet that holds a SAM. Its sheets are "
-            f"{listing((repr(s.name) for s in sheets), 30)}.",
-            advice=f"Give {option('--sheet')} to learn why one is not.",
-        )
-    shown = {sheet: found for sheet, found in tried.items() if not sheet.hidden} or tried
-    # A model's workbook is full of small tables that have a few names on both sides.
-    clean = (f.accounts.index for f in shown.values() if isinstance(f, Contents) and _is_clean(f))
-    codes = set(max(clean, key=len, default=()))
-    shown = {s: f for s, f in shown.items() if _is_clean(f) or _rivals(s.grid, codes)}
-    plain = {s: f for s, f in shown.items() if isinstance(f, NexusError) or not f.guessed}
-    # A table that is only loosely a SAM still counts if it is the largest.
-    largest = max(shown, key=lambda sheet: _size(shown[sheet]))
-    candidates = {s: f for s, f in shown.items() if s in plain or s is largest or not plain}
-    if len(candidates) > 1:
-        names = (
-            f"'{sheet.name}' ({counted(_size(found), 'account') if _size(found) else 'has faults'})"
-            for sheet, found in candidates.items()
-        )
-        raise InputError(
-            f"{file} has {len(candidates)} sheets that could be the SAM: {listing(names, 30)}.",
-            advice=f"Choose one with {option('--sheet')}.",
-        )
-    found = next(iter(candidates.values()))
-    if isinstance(found, NexusError):
-        raise found
-    return found
+    if usual := find_sheet(list(tried), USUAL_SHEET):
+        return {usual: tried[usual]}
+    if tried:
+        return tried
+    if len(refusals) == 1:
+        raise refusals[0]
+    raise NoMatrixError(
+        f"{sheets[0].file} has no sheet that holds a SAM. Its sheets are "
+        f"{listing((repr(s.name) for s in sheets), 30)}.",
+        advice=f"Give {option('--sheet')} to learn why one is not.",
+    )
 
 
 def _is_clean(found: Contents | NexusError) -> bool:

@@ -1,4 +1,4 @@
-"""What a workbook's other sheets say of its SAM: labels, a description, and precision."""
+"""What a workbook's other sheets say of its SAM: labels, sets, a description, and precision."""
 
 from __future__ import annotations
 
@@ -24,7 +24,8 @@ from nexus_validate.model.wording import counted
 PRECISION_SHEET = "Precision"
 ACCOUNT_HEADER = ["Account", "Label", "Kind"]
 _NOTES = r"(?i)note|account|label|legend|read ?me|about|compte|cuenta|conta|nomencl"
-COMPANIONS = f"{_NOTES}|^{PRECISION_SHEET}$"
+_SETS = r"^sets?$"
+COMPANIONS = f"{_NOTES}|{_SETS}|^{PRECISION_SHEET}$"
 
 # The field of the metadata that a word in the notes introduces. The first of each is written.
 NOTE_FIELDS = {
@@ -58,9 +59,23 @@ def with_companions(contents: Contents, sheets: list[Sheet]) -> Contents:
     for sheet in others:
         if sheet.name == PRECISION_SHEET and contents.origin.sheet == "SAM":
             _take_precision(contents, sheet.grid)
+        elif re.search(_SETS, sheet.name, re.IGNORECASE):
+            contents.with_sets(_listed_sets(sheet.grid, contents.accounts.index))
         elif re.search(_NOTES, sheet.name) and sheet.grid.lines.size:
             _take_notes(contents, sheet.grid)
     return contents
+
+
+def _listed_sets(grid: Grid, codes: pd.Index[str]) -> dict[str, list[str]]:
+    """Return each column's list of accounts, by the text that stands just above it."""
+    known = {code.casefold() for code in codes}
+    sets: dict[str, list[str]] = {}
+    for place in np.unique(grid.places).tolist():
+        words = grid.words(np.flatnonzero(grid.places == place))
+        start = next((k for k, word in enumerate(words) if word.casefold() in known), 0)
+        if start and sum(word.casefold() in known for word in words) * 2 > len(words) - start:
+            sets.setdefault(words[start - 1], words[start:])
+    return sets
 
 
 def _take_notes(contents: Contents, grid: Grid) -> None:

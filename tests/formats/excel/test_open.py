@@ -139,7 +139,7 @@ def test_the_sheet_named_sam_is_taken(tmp_path):
 def test_several_sams_are_listed_even_if_one_has_faults(tmp_path):
     path = save_workbook(tmp_path / "a.xlsx", Old=BARE, N=NOTES, New=changed(BARE, E3="#REF!"))
     with pytest.raises(
-        InputError, match=r"'Old' \(20 accounts\) and 'New' \(has faults\).*sheet="
+        InputError, match=r"'Old' \(a SAM of 20 accounts\) and 'New' \(has faults\).*sheet="
     ):
         read_file(path)
     assert_same(read_file(path, range="Old!A1:U21"))
