@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from nexus_validate.cli.output import tell
+from nexus_validate.cli.wildcards import with_paths_expanded
 from nexus_validate.formats.files.atomic import refuse_overwrite
 
 if TYPE_CHECKING:
@@ -94,6 +95,7 @@ def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def with_reader(**arguments: Any) -> None:
+        arguments = with_paths_expanded(arguments)
         options = {name: arguments.pop(name) for name in added}
         if arguments.get("output") is not None:
             others = [value for name, value in (arguments | options).items() if name != "output"]
@@ -112,7 +114,7 @@ def reads_side_tables(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def with_style(**arguments: Any) -> None:
         with _side_tables_as({name: arguments.pop(name) for name in added}):
-            command(**arguments)
+            command(**with_paths_expanded(arguments))
 
     return _with_options(with_style, inspect.signature(command, eval_str=True).parameters, added)
 
