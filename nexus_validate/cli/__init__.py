@@ -13,14 +13,13 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from io import TextIOWrapper
 from pathlib import Path
 from typing import Annotated, NoReturn
 
 import typer
 
 from nexus_validate import __version__
-from nexus_validate.cli.output import show_error, show_warning
+from nexus_validate.cli.output import set_up_streams, show_error, show_warning
 from nexus_validate.model.advice import command_line
 from nexus_validate.model.errors import (
     InputError,
@@ -111,9 +110,7 @@ def run(arguments: Sequence[str]) -> int:
 
 def main() -> NoReturn:
     """Run the program. Whatever goes wrong, a user gets one message and no traceback."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    set_up_streams()
     # As an exception, a request to stop lets a half-written output clear itself away.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # pandera loads Hypothesis wherever it is installed, to make up data, which no command does.
