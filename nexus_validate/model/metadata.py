@@ -16,6 +16,7 @@ _DONE = {
     "edit": "edited by hand",
     "aggregate": "aggregated",
     "split": "split into more accounts",
+    "reconcile": "balanced",
     "update": "updated to other totals",
     "prepare": "prepared for a CGE model",
     "derive": "turned into an input-output table",

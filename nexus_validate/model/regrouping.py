@@ -49,7 +49,8 @@ def regrouped(
     )
     lineage = replace(sam.lineage, attributions=_carried_rules(sam, result, mapping))
     waivers = tuple(_carried_waiver(waiver, sam, mapping) for waiver in sam.waivers)
-    return replace(result, lineage=lineage.with_step(step), waivers=waivers)
+    about = sam.metadata.derived(operation)
+    return replace(result, metadata=about, lineage=lineage.with_step(step), waivers=waivers)
 
 
 def _parents(old: SAM, new: SAM, mapping: pd.DataFrame) -> pd.DataFrame:

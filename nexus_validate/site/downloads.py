@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-import shutil
-import tempfile
 import warnings
-import zipfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -77,7 +74,7 @@ def _public(message: object, file: Path) -> str:
 
 def _formats(edition: Edition) -> list[_Format]:
     about = "Everything, with the sources and every step: a Frictionless package of CSV files."
-    package = _Format("Data package", about, ".zip", "application/zip", _write_zip)
+    package = _Format("Data package", about, ".zip", "application/zip", write_package)
     if not edition.has_cells:
         return [package]
     fits = len(edition.accounts) <= _MOST_IN_MATRIX
@@ -97,18 +94,3 @@ def _formats(edition: Edition) -> list[_Format]:
             "GAMS", "Sets and values, to include in a model.", ".inc", "text/plain", write_file
         ),
     ]
-
-
-def _write_zip(sam: SAM, path: Path) -> None:
-    with (
-        tempfile.TemporaryDirectory(dir=path.parent) as scratch,
-        zipfile.ZipFile(path, "w") as archive,
-    ):
-        folder = Path(scratch, "package")
-        write_package(sam, folder)
-        for file in sorted(found for found in folder.rglob("*") if found.is_file()):
-            # With no date, the same table gives the same bytes.
-            member = zipfile.ZipInfo(file.relative_to(folder).as_posix())
-            member.compress_type, member.external_attr = zipfile.ZIP_DEFLATED, 0o644 << 16
-            with file.open("rb") as source, archive.open(member, "w") as target:
-                shutil.copyfileobj(source, target)

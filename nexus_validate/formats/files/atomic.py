@@ -57,11 +57,11 @@ def atomic_file(path: str | Path, *, for_review: bool = False) -> Iterator[Path]
         scratch = _beside(target)
         try:
             yield scratch
-            if for_review and digest(scratch) != digest(target):
+            if (for_review or _record(target).exists()) and digest(scratch) != digest(target):
                 refuse_reviewed(path)
             move_over(scratch, target)
+            _record(target).unlink(missing_ok=True)
             if for_review:
-                _record(target).unlink(missing_ok=True)
                 _record(target).write_text(f"{digest(target)}\n")
         finally:
             scratch.unlink(missing_ok=True)
@@ -76,7 +76,7 @@ def refuse_reviewed(path: str | Path) -> None:
 
 
 def _record(target: Path) -> Path:
-    return target.with_name(f".{target.name}.sha256")
+    return target.with_name(f".{os.fsdecode(os.fsencode(target.name)[:240])}.sha256")
 
 
 @contextmanager

@@ -22,10 +22,12 @@ def answer(
     sets: Mapping[str, Sequence[tuple[int, str]]],
     name: str,
     text: str,
+    credit: Sequence[str] = (),
 ) -> bytes | None:
     """Return the file, or None if the disk is full.
 
-    `content` has the values, and `keys` two element numbers for each.
+    `content` has the values, and `keys` two element numbers for each. Each line of the `credit` is
+    the text of a scalar.
     """
     path, handle = Path(folder) / "made.gdx", library()
     gdx.gdxOpenWrite(handle, str(path), "nexus-validate")
@@ -38,12 +40,14 @@ def answer(
         texts = [((k,), gdx.gdxAddSetText(handle, label)[1]) for k, label in members]
         domain = ["*" if set_name == universe else universe]
         _symbol(handle, set_name, "", gdx.GMS_DT_SET, domain, texts)
+    for number, line in enumerate(credit, 1):
+        _symbol(handle, f"credit_{number}", line, gdx.GMS_DT_PAR, [], [((), 0.0)])
     numbers = iter(array("q", keys))
     records = zip(zip(numbers, numbers, strict=True), array("d", content), strict=True)
     _symbol(handle, name, text, gdx.GMS_DT_PAR, [universe, universe], records)
     if gdx.gdxErrorCount(handle) or gdx.gdxClose(handle):
         raise RefusalError("cannot be written: GAMS's library refused its codes or labels.")
-    if not _is_whole(path, len(sets) + 1, len(elements), len(content) // 8):
+    if not _is_whole(path, len(sets) + len(credit) + 1, len(elements), len(content) // 8):
         return None
     return path.read_bytes()
 

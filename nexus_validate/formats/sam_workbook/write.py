@@ -16,6 +16,7 @@ from nexus_validate.formats.excel.writer import (
     put_line,
     put_table,
 )
+from nexus_validate.formats.files.credit_lines import RELEASE, credit_lines
 from nexus_validate.formats.files.limits import MAX_SHEET_AREA
 from nexus_validate.formats.grids.matrix_axes import Sides, model_sets, sides_of
 from nexus_validate.formats.grids.titles import caption
@@ -65,6 +66,7 @@ def _notes(book: Any, sam: SAM) -> None:
     put(sheet, 0, 0, caption(sam.metadata) or "Notes", book.add_format(_TITLE))
     words = {name: word for word, name in reversed(NOTE_FIELDS.items())}
     given = [(words[name], v) for name, v in asdict(sam.metadata).items() if v and name in words]
+    given += [line for line in credit_lines(sam.metadata) if line[0] in RELEASE]
     for row, (word, value) in enumerate(given, 2):
         put(sheet, row, 0, word, bold)
         put(sheet, row, 1, str(value))
