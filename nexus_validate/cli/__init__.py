@@ -19,7 +19,12 @@ from typing import Annotated, NoReturn
 import typer
 
 from nexus_validate import __version__
+<<<<<<< Updated upstream
 from nexus_validate.cli.output import set_up_streams, show_error, show_warning
+=======
+from nexus_validate.cli.forcing import group_with_force, with_force
+from nexus_validate.cli.output import show_error, show_warning
+>>>>>>> Stashed changes
 from nexus_validate.model.advice import command_line
 from nexus_validate.model.errors import (
     InputError,
@@ -71,9 +76,9 @@ def application(only: str | None = None) -> typer.Typer:
         for name in names if only is None else {only} & set(names):
             command = getattr(import_module(f"{__name__}.{name}"), name)
             if isinstance(command, typer.Typer):
-                app.add_typer(command, name=name, rich_help_panel=panel)
+                app.add_typer(group_with_force(command), name=name, rich_help_panel=panel)
             else:
-                app.command(name, rich_help_panel=panel)(command)
+                app.command(name, rich_help_panel=panel)(with_force(command))
     return app
 
 

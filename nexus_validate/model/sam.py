@@ -258,7 +258,7 @@ class SAM:
         exact = self._table["low"] == self._table["high"]
         ends = {end: self._table[end].mask(exact, values) for end in ("low", "high")}
         table = self._table.assign(value=values, bound=0.0, variance=0.0, **ends)
-        return replace(self, _table=table, lineage=self.lineage.with_step(step))
+        return self._after(step, table)
 
     def revised(
         self,
@@ -299,4 +299,8 @@ class SAM:
             changes=long.keyed_cells(self.codes, keys, before=before, after=after, **extra),
             details=details or {},
         )
-        return replace(self, _table=table, lineage=self.lineage.with_step(step))
+        return self._after(step, table)
+
+    def _after(self, step: Step, table: pd.DataFrame) -> SAM:
+        about = self.metadata.derived(step.operation) if len(step.changes) else self.metadata
+        return replace(self, _table=table, metadata=about, lineage=self.lineage.with_step(step))
