@@ -147,7 +147,7 @@ def _with_discrepancy(
 def _with_lineage(sam: SAM, cells: pd.DataFrame, accounts: pd.DataFrame) -> SAM:
     name = sam.metadata.title or table_name(sam)
     metadata = replace(
-        sam.metadata,
+        sam.metadata.derived("derive"),
         kind="io",
         standard="io",
         name=f"{sam.metadata.name}-io" if sam.metadata.name else None,
