@@ -35,6 +35,11 @@ class Problems:
     def __len__(self) -> int:
         return len(self._faults)
 
+    @property
+    def faults(self) -> list[tuple[Spot, str]]:
+        """Each fault so far, with its place."""
+        return list(self._faults)
+
     def add(self, spot: Spot, message: str) -> None:
         """Record a fault, once."""
         self._faults[spot, message] = None

@@ -80,6 +80,7 @@ def build_report(
             if cell in macro.closes
         ],
         "cross_checks": list(_cross_checks(macro, gdp)),
+        "compared": macro.figures.downloads.compared,
         "gaps": gaps,
         "warnings": list(dict.fromkeys(warnings)),
         "notes": [*_notes(inputs, macro), *dict.fromkeys(inputs.problems.notes)],

@@ -17,6 +17,8 @@ from nexus_validate.model.wording import amount
 _LARGE_RATIO, _LARGE_TRADE_RATIO = 10, 2
 # The share of GDP below which a difference is not worth a warning.
 _MATERIAL = 0.01
+# The shares of GDP between which a government's revenue and expense lie.
+_LEAST_BUDGET, _MOST_BUDGET = 0.005, 5
 
 
 def slips_of_unit(figures: MacroFigures) -> Iterator[str]:
@@ -45,6 +47,7 @@ def disagreements(macro: Macro, gdp: float) -> Iterator[str]:
             f"large. It went into {label_of(macro.absorber).lower()}. Check the national accounts."
         )
     yield from slips_of_unit(macro.figures)
+    yield from _implausible_finance(macro.figures, gdp)
     for name, ours in (("gdp", gdp), ("gdp-basic-prices", macro.basic_prices)):
         if name in items and abs(ours - items[name].value) > _MATERIAL * abs(gdp):
             yield (
@@ -61,6 +64,16 @@ def disagreements(macro: Macro, gdp: float) -> Iterator[str]:
                     f"{label_of(whole)} is {amount(given.value)} in the national accounts, but "
                     f"{amount(summed)} here, as {cell_text(parts[-1])} is set apart from it."
                 )
+
+
+def _implausible_finance(figures: MacroFigures, gdp: float) -> Iterator[str]:
+    for code in ("1", "2"):
+        found = figures.finance.given(code)
+        if found and found.value > 0 and not _LEAST_BUDGET * gdp < found.value < _MOST_BUDGET * gdp:
+            yield (
+                f"GFSM {code} is {amount(found.value)}, against a GDP of {amount(gdp)}. Check the "
+                "unit of government finance."
+            )
 
 
 def unread_input(inputs: Inputs, *, is_macro: bool) -> Iterator[str]:
@@ -88,6 +101,7 @@ def _unread(inputs: Inputs) -> dict[str, str]:
     choices = inputs.recipe.choices
     others = (choices.use_table, choices.supply_table, *choices.share_matrix, *choices.satellite)
     named = {one.file for one in others if one} | {getattr(one, "sheet", None) for one in others}
+    named |= {download.file for download in choices.download}
     for table in TABLES:
         given = inputs.settings(table)
         named |= {table, given.sheet, *given.file}

@@ -15,12 +15,16 @@ _COLUMNS = {
     "macro": [*_CELL, "rule", "spread_by"],
     "overruled": [*_CELL, "rule", "overruled_value", "overruled_table"],
     "cross_checks": ["entry", "label", "value", "figure", "difference", "against"],
+    "compared": ["item", "value", "figure", "difference", "used", "against"],
+    "moved": ["figure", "place", "published", "before", "after", "change", "why"],
     "gaps": ["account", "receipts", "payments", "gap", "share"],
 }
 _TITLES = {
     "macro": "Macro SAM",
     "overruled": "Overruled figures",
     "cross_checks": "Cross-checks",
+    "compared": "Figures that two sources give",
+    "moved": "Figures that balancing moved by more than their rounding",
     "gaps": "Largest gaps before balancing",
 }
 _HEADINGS = {
@@ -39,7 +43,7 @@ def building_document(report: Mapping[str, Any]) -> Document:
     return Document(
         title=f"Build report: {title}{' (synthetic)' if unmarked else ''}",
         summary=tuple(_summary(report)),
-        tables=tuple(_table(key, report[key]) for key in _COLUMNS if report[key]),
+        tables=tuple(_table(key, report[key]) for key in _COLUMNS if report.get(key)),
         warnings=tuple(report["warnings"]),
         notes=tuple(report["notes"]),
         facts={k: v for k, v in report.items() if k not in ("warnings", "notes")},
@@ -65,12 +69,14 @@ def _summary(report: Mapping[str, Any]) -> Iterator[str]:
 def _table(key: str, records: list[dict[str, Any]]) -> Table:
     frame = pd.DataFrame(records, columns=_COLUMNS[key])
     numbers: dict[str, Any] = {"entry": "Int64", "figure": float, "difference": float}
+    if key == "moved":
+        del numbers["figure"]
     frame = frame.astype({name: kind for name, kind in numbers.items() if name in frame})
     return Table(
         key,
         _TITLES[key],
         frame,
         headings=_HEADINGS,
-        formats={"share": "+.1%"},
-        most=8 if key == "gaps" else None,
+        formats={"share": "+.1%", "change": "+.1%"},
+        most=8 if key in ("gaps", "moved") else None,
     )

@@ -6,10 +6,12 @@ of residuals. A total that no source gives may be asked of the detail, which ask
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 from nexus_validate.building.formulas import DUST, MISSING, ONE, ZERO, Term, constant, net, total
 from nexus_validate.building.macro.figures import NATIONAL_ACCOUNTS, OVERRIDES, MacroFigures
+from nexus_validate.building.macro.rounding import rounding_moves
 from nexus_validate.building.macro_accounts import (
     ACCOUNTS,
     ITEM_OF,
@@ -24,6 +26,7 @@ from nexus_validate.building.macro_accounts import (
     cell_text,
     label_of,
 )
+from nexus_validate.building.recipe.assumptions import item_example
 from nexus_validate.building.recipe.gfs_bop import macro_cell
 from nexus_validate.building.recipe.tables import Inputs
 from nexus_validate.model.errors import listing
@@ -84,9 +87,9 @@ class Macro:
         """Work out every cell, and record the accounts that the residuals leave out of balance."""
         for cell in self.cells:
             self.cell(cell)
-        gaps = {account: self._balance(account).value for account in ACCOUNTS}
-        gross = sum(abs(self.formulas[cell].value) for cell in self.cells)
-        out = [account for account, gap in gaps.items() if abs(gap) > DUST * gross]
+        if self._gaps():
+            self._absorb_rounding()
+        out = gaps = self._gaps()
         recipe, problems = self._inputs.recipe, self._inputs.problems
         if "com" in out and (self.absorber is None or self._dust_only):
             first = (
@@ -107,6 +110,28 @@ class Macro:
                 f"{'more' if gaps[account] > 0 else 'less'} than it pays, and has no residual, as "
                 f"{cell_text(RESIDUALS[account])} is taken. Name another cell under [residuals].",
             )
+
+    def _gaps(self) -> dict[str, float]:
+        gaps = {account: self._balance(account).value for account in ACCOUNTS}
+        gross = sum(abs(self.formulas[cell].value) for cell in self.cells)
+        return {account: gap for account, gap in gaps.items() if abs(gap) > DUST * gross}
+
+    def _absorb_rounding(self) -> None:
+        """Close the gaps, if the rounding of the figures explains them all."""
+        values = {cell: self.formulas[cell].value for cell in self.cells}
+        room = {cell: claims[0].rounding for cell, claims in self.figures.claims.items()}
+        if any(map(math.isnan, values.values())) or not any(room.values()):
+            return
+        moves = rounding_moves(values, room | dict.fromkeys(self.closes, math.inf))
+        given = [f"({r}, {c}) {m:+.3g}" for (r, c), m in moves.items() if (r, c) not in self.closes]
+        title = "The gaps between receipts and payments come from rounding"
+        note = f"Each of these figures moved within its rounding: {listing(given, 99)}."
+        for cell, move in moves.items():
+            name, label = f"rounding:{cell[0]}:{cell[1]}", f"Rounding in {cell_text(cell)}"
+            term = self._ledger.given(name, label, move, source="assumed-rounding", place="")
+            self.formulas[cell] += self._ledger.assuming(term, "assumed-rounding", title, note)
+        for whole in (w for w in PARTS if w in self.formulas and moves.keys() & PARTS[w]):
+            self.formulas[whole] = total(map(self.cell, PARTS[whole]))
 
     @property
     def basic_prices(self) -> float:
@@ -185,7 +210,10 @@ class Macro:
         if name and ITEMS[name].required:
             spot = self._inputs.spot(NATIONAL_ACCOUNTS, "item", name)
             hint = ITEMS[name].hint.replace("Needed", "Give it")
-            self._inputs.problems.add(spot, f"{name} has no figure. {hint}.")
+            example = item_example(name)
+            self._inputs.gaps[example] = f"{ITEMS[name].label}."
+            advice = f"Or assume it, under [assume], as in: {example}"
+            self._inputs.problems.add(spot, f"{name} has no figure. {hint}. {advice}")
             return "none", MISSING
         if cell == ENTERPRISE_SAVINGS or cell in RESIDUALS.values():
             message = f"{cell_text(cell)} is no longer a residual, so it needs a figure."

@@ -15,12 +15,12 @@ from nexus_validate.building.problems import Spot
 from nexus_validate.building.recipe.tables import Inputs, Line
 from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.selectors import select
-from nexus_validate.standards.concordances import concordance
+from nexus_validate.standards.concordances import CONCORDANCES, concordance
+from nexus_validate.standards.industry_codes import REVISIONS, items_of, other_revision, sectors_of
 from nexus_validate.standards.standard import Standard
 
-_CODED = re.compile(r"(?:(act|com)\s+)?(isic|faostat)\s*:\s*(.*)", re.IGNORECASE)
-# The first division of each section of ISIC Revision 4, from A to U, and the end of the last.
-_SECTIONS = (1, 5, 10, 35, 36, 41, 45, 49, 55, 58, 64, 68, 69, 77, 84, 85, 86, 90, 94, 97, 99, 100)
+_CODED = re.compile(r"(?:(act|com)\s+)?(isic[34]?|faostat|cpc)\s*:\s*(.*)", re.IGNORECASE)
+_FARM_ITEMS = ("faostat", "cpc")
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Scope:
         """Whether it is a part of the other, and not the whole."""
         if self.classification and self.classification == other.classification:
             return self.items < other.items
-        finer = (self.classification, other.classification) == ("faostat", "isic")
+        finer = self.classification in _FARM_ITEMS and other.classification in REVISIONS.values()
         return self.accounts <= other.accounts if finer else self.accounts < other.accounts
 
     def apart(self, other: Scope) -> bool:
@@ -66,6 +66,7 @@ class RecipeAccounts:
         self.mapping: dict[str, list[Line]] = {}
         for line in inputs.tables["mapping"]:
             self.mapping.setdefault(_plain(line["code"]), []).append(line)
+            self.check_revision(line["to"], line["code"], line.spot)
         self._weights: dict[str, list[tuple[Line, Term]]] = {}
         self._scopes: dict[tuple[str, str], Scope] = {}
 
@@ -130,13 +131,31 @@ class RecipeAccounts:
             )
         return Scope(text, named["macro"].iloc[0], frozenset(named.index))
 
-    def _coded(self, text: str, macro: str, classification: str, codes: str) -> Scope:
-        listed = [_items(classification, code.strip()) for code in codes.split(",")]
-        known = self._concordances[classification]
+    def _classification(self, prefix: str) -> str:
+        if prefix in _FARM_ITEMS:
+            return prefix
+        return REVISIONS[int(prefix[4:] or self._inputs.recipe.choices.isic_revision)]
+
+    def check_revision(self, text: str, label: str, spot: Spot) -> None:
+        """Warn of an ISIC code whose label is that of the other revision."""
+        coded = _CODED.fullmatch(text)
+        if not coded or coded[2].lower() in _FARM_ITEMS:
+            return
+        classification, code = self._classification(coded[2].lower()), coded[3].split(",")[0]
+        if revision := other_revision(classification, code, label):
+            self._inputs.problems.warnings.append(
+                f"{spot}: {text} is read as {CONCORDANCES[classification]}, but '{label}' is of "
+                f"Revision {revision}. Write isic{revision}:{coded[3]}, or isic-revision = "
+                f"{revision} at the top of {self._inputs.recipe.file}."
+            )
+
+    def _coded(self, text: str, macro: str, prefix: str, codes: str) -> Scope:
+        classification, each = self._classification(prefix), [c.strip() for c in codes.split(",")]
+        listed = [items_of(classification, code) for code in each]
         weights: dict[str, Term] = {}
-        for line, weight in self.mapped(f"{classification}:{codes}"):
+        for line, weight in self.mapped(f"{prefix}:{codes}"):
             weights |= dict.fromkeys(self.of_sector(macro, self.sector_named(line)), weight)
-        sectors = [{s for item in items for s in known.get(item, ())} for items in listed]
+        sectors = [{self._ours[s] for s in sectors_of(classification, code)} for code in each]
         accounts = set(weights) or {
             code for code in self.members[macro] if any(self.sector[code] in s for s in sectors)
         }
@@ -157,18 +176,11 @@ class RecipeAccounts:
         return str(sector)
 
     @cached_property
-    def _concordances(self) -> dict[str, dict[int, set[str]]]:
-        """Give each item its sectors: among the 58 where the SAM has those, or else the 42."""
-        ours, found = set(self.sector.values()), dict[str, dict[int, set[str]]]()
-        for name in ("isic", "faostat"):
-            by_code: dict[str, set[str]] = {}
-            for code, fine, coarse in concordance(name)[["code", "sector", "sector_42"]].values:
-                merged = fine not in ours and self._standard.name != "nexus-58"
-                by_code.setdefault(code, set()).add(coarse if merged else fine)
-            # The longest code is set last, so 1072 stands out of 107.
-            codes = sorted(by_code, key=len)
-            found[name] = {item: by_code[code] for code in codes for item in _items(name, code)}
-        return found
+    def _ours(self) -> dict[str, str]:
+        """Each of the 58 sectors, or where the SAM lacks it, the one of the 42 that takes it in."""
+        ours, is_58 = set(self.sector.values()), self._standard.name == "nexus-58"
+        pairs = concordance("isic")[["sector", "sector_42"]].values
+        return {fine: fine if fine in ours or is_58 else coarse for fine, coarse in pairs}
 
     def _read(self) -> pd.DataFrame:
         lines = self._inputs.tables["accounts"]
@@ -203,24 +215,6 @@ def _plain(code: str) -> str:
     return "".join(code.split()).casefold()
 
 
-def _items(classification: str, code: str) -> range:
-    """Return the FAOSTAT item, or the four-digit ISIC classes, that a code such as 10-12 covers."""
-    if classification == "faostat":
-        return range(int(code), int(code) + 1) if code.isdecimal() else range(0)
-    first, _, last = (part.strip().upper().rstrip("X") for part in code.partition("-"))
-    spans = []
-    for part in (first, last or first):
-        if re.fullmatch("[A-U]", part):
-            section = ord(part) - ord("A")
-            spans.append((_SECTIONS[section] * 100, _SECTIONS[section + 1] * 100))
-        elif digits := re.fullmatch("[A-U]?([0-9]{2,4})", part):
-            width = 10 ** (4 - len(digits[1]))
-            spans.append((int(digits[1]) * width, (int(digits[1]) + 1) * width))
-        else:
-            return range(0)
-    return range(spans[0][0], spans[1][1])
-
-
 def is_coded(text: str) -> bool:
-    """Whether a text is an ISIC or a FAOSTAT code."""
+    """Whether a text is a code of ISIC, FAOSTAT or the CPC."""
     return _CODED.fullmatch(text) is not None

@@ -7,22 +7,24 @@ whatever its parts that are given leave over.
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import dataclass, replace
+from functools import cache
 
 from nexus_validate.building.formulas import MISSING, ONE, ZERO, Term, net, total
 from nexus_validate.building.macro_accounts import ACCOUNTS, Cell, cell_text
 from nexus_validate.building.problems import Spot
-from nexus_validate.building.recipe.tables import Inputs, Line
+from nexus_validate.building.recipe.assumptions import assumed_parts, heading_example
+from nexus_validate.building.recipe.tables import Inputs, Line, half_unit
 from nexus_validate.model.errors import did_you_mean, listing
-from nexus_validate.model.precision import rounding_units
 from nexus_validate.model.wording import amount
 from nexus_validate.standards.concordances import concordance
+from nexus_validate.standards.imf_codes import NATIONAL_CURRENCY, imf_code, respelt
 
 CLASSIFICATIONS = {"government-finance": "gfsm", "balance-of-payments": "bpm6"}
 # These lines of the balance of payments are credits less debits, and never feed a cell.
 _BALANCES = ("BCA", "BGS", "BG", "BS", "BIP", "BIS")
+# Enterprises pay each other, and so do households and the levels of government.
+_INSTITUTIONS = ("ent", "hhd", "gov")
 # Other debits can be negative, as reinvested earnings are after a loss.
 _NEVER_NEGATIVE = ("BXG", "BMG", "BXS", "BMS", "2", "21", "22")
 
@@ -48,10 +50,28 @@ def macro_cell(inputs: Inputs, pair: Collection[str], spot: Spot) -> Cell | None
     unknown = [code for code in (row, column) if code not in ACCOUNTS]
     for code in unknown:
         inputs.problems.add(spot, f"'{code}' is none of the macro accounts {', '.join(ACCOUNTS)}.")
-    if not unknown and row == column:
+    to_itself = row == column and row not in _INSTITUTIONS
+    if not unknown and to_itself:
         message = f"{row} cannot pay itself here. Margins are (trc, com), and stocks (com, dstk)."
         inputs.problems.add(spot, message)
-    return None if unknown or row == column else (row, column)
+    return None if unknown or to_itself else (row, column)
+
+
+def plain_code(table: str, text: str) -> str:
+    """Return a line's code as the concordance has it, given that or the IMF's own."""
+    found = imf_code(CLASSIFICATIONS[table], text)
+    return found[0] if found else respelt(text.upper())
+
+
+def root_of(table: str, code: str) -> str:
+    """Return the widest heading that a code is a part of. A balance is no heading."""
+    parent = _parents(table).get(code, code[:1])
+    return code if parent in ("", code, *_BALANCES) else root_of(table, parent)
+
+
+@cache
+def _parents(table: str) -> dict[str, str]:
+    return dict(concordance(CLASSIFICATIONS[table])[["code", "parent"]].to_numpy())
 
 
 class CodedStatement:
@@ -78,8 +98,9 @@ class CodedStatement:
             )
             for code, line in self._lines.items()
         }
-        values = np.array([line.value for line in self._lines.values()])
-        self._half_unit = float(rounding_units(values).max(initial=0)) / 2
+        self._half_unit = half_unit(self._lines.values())
+        self._assume = {plain_code(table, key): key for key in inputs.recipe.choices.assume}
+        self.assumed: set[str] = set()
         self._factor = inputs.conversion(table, exchange_rate) if self._given else ONE
         if inputs.tables[table] and not self._given:
             inputs.problems.add(
@@ -108,13 +129,15 @@ class CodedStatement:
         """Return a line only if the table has it."""
         return self.line(code) if code in self._given else None
 
+    def knows(self, text: str) -> bool:
+        """Whether a text is the code of one of its lines."""
+        return plain_code(self.table, text) in self._nodes
+
     def _read(self) -> dict[str, Line]:
         inputs, lines = self._inputs, {}
-        typed = [
-            Line({**n.texts, "code": n["code"].upper()}, n.value, n.spot)
-            for n in inputs.tables[self.table]
-        ]
-        moved = {code.upper(): pair for code, pair in inputs.settings(self.table).cells.items()}
+        typed = [self._with_plain_code(line) for line in inputs.tables[self.table]]
+        cells = inputs.settings(self.table).cells
+        moved = {plain_code(self.table, code): pair for code, pair in cells.items()}
         filled = inputs.once(typed, "code")
         spots = {code: inputs.recipe.spot(self.table, "cells", code) for code in moved}
         labels = {line["code"]: line["label"] for line in filled}
@@ -139,6 +162,18 @@ class CodedStatement:
                 elif line["code"].startswith(("BM", "2")):
                     inputs.problems.warnings.append(f"{line.spot}: {message}")
         return lines
+
+    def _with_plain_code(self, line: Line) -> Line:
+        """The IMF's code may name a currency, which must be the table's."""
+        inputs, (_, named) = self._inputs, imf_code(self._name.lower(), line["code"]) or ("", "")
+        foreign = inputs.foreign_currency(self.table)
+        stated = foreign or inputs.recipe.choices.currency or named
+        if named and (foreign if named == NATIONAL_CURRENCY else named != stated.upper()):
+            inputs.problems.warnings.append(
+                f"{line.spot.file} has codes in {named}, but is read as in {stated}. Check the "
+                f"'currency' under [{self.table}]."
+            )
+        return replace(line, texts={**line.texts, "code": plain_code(self.table, line["code"])})
 
     def _admit(self, code: str, label: str, spot: Spot) -> None:
         """Take in a code that the concordance lacks, if it lies under a line that feeds a cell."""
@@ -182,8 +217,9 @@ class CodedStatement:
 
     def _slack(self, code: str) -> float:
         """Return the gap between a line and its parts that their rounding explains."""
-        own = self._given.get(code)
-        rounding = self._half_unit + 1e-12 * abs(own.value) if own else 0.0
+        own, rounding = self._lines.get(code), 0.0
+        if own:
+            rounding = (own.rounding if own.term else self._half_unit) + 1e-12 * abs(own.value)
         return rounding + sum(map(self._slack, self._children(code)))
 
     def _parts(self, code: str, settled: Collection[Cell]) -> list[_Part]:
@@ -196,6 +232,8 @@ class CodedStatement:
         cells = set(lacking.values())
         explained = abs(rest.value) <= self._slack(code)
         exceeded = bool(below) and rest.value < 0 and own.value >= 0
+        if code in self._assume and not (cell or exceeded or explained) and lacking:
+            return [*below, *self._assumed(code, rest, bool(below), lacking)]
         if cell is None and len(cells) == 1 and rest is not ZERO and not exceeded:
             cell = cells.pop()
             if cell and below and not explained:
@@ -211,15 +249,58 @@ class CodedStatement:
         if not exceeded and cells and cells <= set(settled):
             return [*below, _Part(None, rest)]
         self._refuse(code, own.value - rest.value, [] if exceeded else list(lacking))
-        return [*below, _Part(None, MISSING)]
+        # The heading above may have a gap of its own, which is told at the same time.
+        return [*below, _Part(None, MISSING if exceeded else rest)]
+
+    def _assumed(
+        self, code: str, rest: Term, has_parts: bool, lacking: Collection[str]
+    ) -> list[_Part]:
+        """Place what a heading's parts leave, as the recipe's [assume] says."""
+        inputs, key = self._inputs, self._assume[code]
+        self.assumed.add(key)
+        given, spot = inputs.recipe.choices.assume[key], inputs.recipe.spot("assume", key)
+        heading = f"{self._name} {code} ({self._nodes[code].label.lower()})"
+        heading = f"What its parts leave of {heading}" if has_parts else heading
+        keys = given.model_fields_set - {"reason"}
+        parts = []
+        if keys == {"parts"} and given.parts:
+            labels = {line: self._nodes[line].label for line in lacking}
+            shares = assumed_parts(inputs, key, heading, labels)
+            parts = [_Part(self._nodes[line].cell, rest * share) for line, share in shares.items()]
+        elif keys != {"to"} or not given.to:
+            message = f"{key} is a heading. It takes the cell that it goes 'to', or its 'parts'."
+            inputs.problems.add(spot, message)
+        elif cell := macro_cell(inputs, given.to, spot):
+            self._check_direction(code, cell, lacking, spot)
+            title, name = f"{heading} goes to {cell_text(cell)}", f"assumed-{code.lower()}"
+            parts = [_Part(cell, inputs.ledger.assuming(rest, name, title, given.reason))]
+        return parts or [_Part(None, MISSING)]
+
+    def _check_direction(self, code: str, cell: Cell, lacking: Collection[str], spot: Spot) -> None:
+        usual = {self._nodes[line].cell for line in lacking}
+        if cell not in usual and cell[::-1] in usual:
+            self._inputs.problems.add(
+                spot,
+                f"{code} flows the other way: the column pays the row, so write "
+                f'["{cell[1]}", "{cell[0]}"].',
+            )
 
     def _refuse(self, code: str, parts: float, lacking: list[str]) -> None:
         found = f"its parts add up to {amount(parts)}" if parts else "has no parts"
         message = f"{code} is {amount(self._given[code].value)}, but {found}."
+        if self._lines[code].term:
+            message = f"{self._nodes[code].label}: {self._name} {message}"
         if lacking:
             message += (
                 f" {'The rest' if parts else 'It'} could go to several cells: give "
                 f"{listing(lacking, 12)}, with 0 for none."
+            )
+            cells = [cell for line in lacking if (cell := self._nodes[line].cell)]
+            example = heading_example(code, cells)
+            message += f" Or say where it goes, under [assume], as in: {example}"
+            self._inputs.gaps[example] = (
+                f"{self._nodes[code].label}{', beyond its known parts' if parts else ''}: "
+                f"{' or '.join(map(cell_text, dict.fromkeys(cells)))}."
             )
         self._inputs.problems.add(self._lines[code].spot, message)
 

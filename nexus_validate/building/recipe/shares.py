@@ -43,6 +43,8 @@ def read_shares(inputs: Inputs, chart: RecipeAccounts) -> tuple[dict[Cell, list[
         for fault in (s for s in scopes if isinstance(s, str)):
             # A matrix repeats each code along a whole row or column.
             inputs.problems.add(Spot(line.spot.file) if line.spot.address else line.spot, fault)
+        for text in (line["row"], line["column"]):
+            chart.check_revision(text, line["label"] or line["place"], line.spot)
         measure = line["measure"].casefold()
         if line.blank:
             inputs.problems.add(line.spot, f"({line['row']}, {line['column']}) has no figure.")

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, get_args, get_type_hints
 
+import numpy as np
 import pandas as pd
 
 from nexus_validate.building.formulas import MISSING, ONE, Ledger, Term, constant
@@ -27,7 +28,8 @@ from nexus_validate.formats.read import read_file
 from nexus_validate.formats.side_tables import read_side_table
 from nexus_validate.formats.unknown_columns import unknown_columns
 from nexus_validate.model.errors import InputError, NexusError, did_you_mean, listing
-from nexus_validate.model.lineage import Source
+from nexus_validate.model.lineage import Source, SourceFile
+from nexus_validate.model.precision import rounding_units
 
 WORKBOOK = "inputs.xlsx"
 
@@ -62,11 +64,16 @@ _SOURCE_KINDS = get_args(get_type_hints(Source)["kind"])
 
 @dataclass(frozen=True)
 class Line:
-    """One line of a table: its texts by column, its number (NaN if blank) and where it stands."""
+    """One line of a table: its texts by column, its number (NaN if blank) and where it stands.
+
+    A line from a download has its `term` in the ledger already, and knows its own `rounding`.
+    """
 
     texts: Mapping[str, str]
     value: float
     spot: Spot
+    term: Term | None = None
+    rounding: float = 0.0
 
     def __getitem__(self, column: str) -> str:
         return self.texts.get(column, "")
@@ -88,6 +95,12 @@ def table_lines(frame: pd.DataFrame, file: str, source: str = "") -> list[Line]:
     return lines
 
 
+def half_unit(lines: Iterable[Line]) -> float:
+    """Return half the last digit of the numbers that were typed in a table."""
+    values = np.array([line.value for line in lines if not (line.blank or line.term)])
+    return float(rounding_units(values).max(initial=0)) / 2
+
+
 def unread_columns(frame: pd.DataFrame, file: str, known: Iterable[str]) -> list[str]:
     """Return a warning for each column of a table's own but remarks. Refuse one that matters."""
     remarks = [name for name in frame.columns if str(name).casefold().startswith(_REMARKS)]
@@ -95,11 +108,17 @@ def unread_columns(frame: pd.DataFrame, file: str, known: Iterable[str]) -> list
 
 
 class Inputs:
-    """Every table of a recipe, with the ledger and the problems of the build that reads them."""
+    """Every table of a recipe, with the ledger and the problems of the build that reads them.
+
+    `kept` holds the publishers' files that were read. `gaps` has a line of [assume] for each
+    figure that is lacking, with what it is about.
+    """
 
     def __init__(self, recipe: Recipe) -> None:
         self.recipe, self.ledger, self.problems = recipe, Ledger(), Problems()
         self.files: dict[str, str] = {}
+        self.kept: list[SourceFile] = []
+        self.gaps: dict[str, str] = {}
         self.tables = {name: self._table(name) for name in TABLES}
         choices = recipe.choices
         self.use = self._matrix(choices.use_table, "use-table")
@@ -120,6 +139,8 @@ class Inputs:
 
     def figure(self, line: Line, name: str, label: str, unit: str = "", place: str = "") -> Term:
         """Enter a line's number in the ledger. `place` serves where the line gives none."""
+        if line.term:
+            return self.ledger.named(f"line:{name}", label, line.term)
         self.check_source(line["source"], line.spot)
         return self.ledger.given(
             name,
@@ -130,6 +151,14 @@ class Inputs:
             unit=unit,
             address=str(line.spot),
         )
+
+    def keep(self, file: SourceFile) -> str:
+        """Keep a publisher's file with the SAM, and return the name that it has there."""
+        if same := next((kept for kept in self.kept if kept.hash == file.hash), None):
+            return same.name
+        taken = any(kept.name == file.name for kept in self.kept)
+        self.kept.append(replace(file, name=f"{len(self.kept) + 1}-{file.name}") if taken else file)
+        return self.kept[-1].name
 
     def unit_of(self, table: str) -> str:
         """Return the unit that a table of money is in, as text."""
@@ -290,4 +319,5 @@ def input_files(path: Path) -> list[Path]:
     for table in TABLES:
         names += [f"{table}.csv", f"{table}.xlsx", *getattr(choices, table.replace("-", "_")).file]
     matrices = (choices.use_table, choices.supply_table, *choices.share_matrix, *choices.satellite)
+    names += [download.file for download in choices.download]
     return [recipe.folder / name for name in (*names, *(m.file for m in matrices if m))]

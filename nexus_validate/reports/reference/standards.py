@@ -172,7 +172,9 @@ def _places(entry: Entry) -> str:
 
 def _concordances() -> list[str]:
     parts = [
-        "From Tables A1 to A4 of the Nexus documentation. They are in `schemas/concordances/`."
+        "From Tables A1 to A4 of the Nexus documentation. ISIC 0130, 0150 and 39, which Table A1 "
+        "lacks, and the tables for ISIC Revision 3 and the CPC are ours: they are model-labelled, "
+        "to agree with Tables A1 and A2. All are in `schemas/concordances/`."
     ]
     for name, title in CONCORDANCES.items():
         table = concordance(name)
