@@ -73,6 +73,11 @@ def build_report(
             described(c) | {"rule": _rule(macro, c), "spread_by": ", ".join(methods.get(c, ()))}
             for c in filled
         ],
+        "stated_zeros": [
+            list(cell)
+            for cell in macro.cells
+            if cell in macro.figures.claims and cell not in filled and cell not in macro.closes
+        ],
         "overruled": overruled,
         "residuals": [
             {"account": macro.closes[cell], **described(cell)}
