@@ -134,5 +134,5 @@ def _suggest(examination: "Examination", path: Path) -> None:
         tell(f"Did not write {path}, since the table could not be read.")
         return
     table = (examination.diagnosis or Diagnosis(examination.sam)).patch_table()
-    write_table(table, path)
+    write_table(table, path, for_review=True)
     tell(f"Wrote {path}: {counted(len(table), 'suggestion')}")

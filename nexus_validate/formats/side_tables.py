@@ -124,8 +124,13 @@ def _figures_and_labels(table: pd.DataFrame) -> list[str]:
     ]
 
 
-def write_table(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
-    """Write a table without its index, as a workbook if the path ends in .xlsx, or else as CSV."""
+def write_table(
+    frame: pd.DataFrame, path: str | os.PathLike[str], *, for_review: bool = False
+) -> None:
+    """Write a table without its index, as a workbook if the path ends in .xlsx, or else as CSV.
+
+    A table `for_review` is not written over once a person has edited it.
+    """
     suffix = Path(path).suffix.lower()
     if suffix == ".xlsx":
         from nexus_validate.formats.excel.writer import tables_workbook
@@ -135,7 +140,7 @@ def write_table(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
         content = csv_text(frame).encode()
     else:
         raise InputError(f"{path} cannot be written: a table is saved as .csv or .xlsx.")
-    with atomic_file(Path(path)) as draft:
+    with atomic_file(Path(path), for_review=for_review) as draft:
         draft.write_bytes(content)
 
 
