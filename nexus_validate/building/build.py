@@ -87,7 +87,8 @@ def build(
         balanced = _reconciled(inputs.recipe, sam, macro, blocks, progress)
         report["warnings"] += solver_warnings(sam, balanced)
         report |= {key: balanced.report[key] for key in ("method", "objective", "largest_gap")}
-        sam = balanced.sam
+        # Balancing is a part of the build, so the result is no derived table.
+        sam = replace(balanced.sam, metadata=sam.metadata)
     for text in report["warnings"]:
         warnings.warn(text, NexusWarning, stacklevel=2)
     return BuildResult(
