@@ -59,6 +59,12 @@ class DataSet:
             chosen[name] = fitting[-1]
         return chosen
 
+    def country(self, select: Mapping[str, str]) -> str | None:
+        """Return the name of the country that some codes choose, or of the only one."""
+        known = self.dimensions.get(name := self.dimension("country") or "", {})
+        code = select.get(name, next(iter(known), ""))
+        return known.get(code) or code or None
+
     def _country(self, name: str, country: str | None) -> str:
         known = self.dimensions[name]
         if country is None and len(known) == 1:

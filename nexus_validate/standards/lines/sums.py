@@ -27,7 +27,8 @@ _MOST_SCATTERED = 120
 def allowed_gap(values: Floats, bounds: Floats) -> Floats:
     """Return the gap that rounding explains in a signed sum of all the given lines."""
     gross = np.abs(values).sum(axis=0)
-    return allowance(bounds.sum(axis=0), (bounds**2).sum(axis=0) / 3, gross) + SLACK * gross
+    rounding = allowance(bounds.sum(axis=0), (bounds**2).sum(axis=0) / 3, gross)
+    return np.asarray(rounding + SLACK * gross)
 
 
 def find_sums(
@@ -110,8 +111,9 @@ class _Lines:
         probes = np.argsort(-sizes)[: min(_PROBES, np.count_nonzero(sizes))]
         at, runs = self.leaves.index(line), []
         for side in (self.leaves[:at][::-1], self.leaves[at + 1 :]):
-            near = self.values[np.ix_(side, probes)]
-            room = (self.bounds[np.ix_(side, probes)] + SLACK * np.abs(near)).cumsum(axis=0)
+            cells = np.array(side, dtype=np.int64)[:, None], probes
+            near = self.values[cells]
+            room = (self.bounds[cells] + SLACK * np.abs(near)).cumsum(axis=0)
             room += self.bounds[line, probes] + SLACK * sizes[probes]
             hits = agrees(self.values[line, probes], near.cumsum(axis=0), room).sum(axis=1)
             lengths = np.flatnonzero(hits * 2 > len(probes))

@@ -1,0 +1,193 @@
+"""Which panels make up one supply table and one use table, and which way up each lies."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from nexus_validate.formats.official.candidates import Candidate
+from nexus_validate.formats.official.headings import Heading
+from nexus_validate.formats.official.panels import Panel
+from nexus_validate.model.sums import Floats
+from nexus_validate.standards.lines.pairing import alike, is_serial, label_key, pair_lines
+from nexus_validate.standards.lines.words import meaning
+
+Table = Literal["supply", "use"]
+TABLES: tuple[Table, Table] = ("supply", "use")
+
+# Industries are also called households or government, so those words do not show a side.
+_OF_SUPPLY = {"imports", "margin", "import-duty", "product-tax", "product-subsidy"}
+_OF_USE = {"exports", "investment", "inventories", "npish"}
+INCOMES = {"wages", "surplus", "mixed-income", "value-added"}
+_MOST_SEEDS, _MOST_RIVALS = 8, 4
+
+
+@dataclass(eq=False)
+class Axis:
+    """What is settled of the rows, or the columns, of a piece. A role is "" until it is.
+
+    `numbers` are those of the products or the industries, and -1 for any other line.
+    """
+
+    headings: list[Heading]
+    roles: list[str] = field(init=False)
+    signs: list[Literal[1, -1]] = field(init=False)
+    numbers: np.typing.NDArray[np.int64] = field(init=False)
+
+    def __post_init__(self) -> None:
+        count = len(self.headings)
+        self.roles, self.signs, self.numbers = [""] * count, [1] * count, np.full(count, -1)
+
+    def having(self, *roles: str) -> list[int]:
+        """Return the lines that have one of some roles."""
+        return [k for k, role in enumerate(self.roles) if role in roles]
+
+
+@dataclass(eq=False)
+class Piece:
+    """A panel of a table, turned so that products are rows and industries are columns."""
+
+    source: Candidate
+    panel: Panel
+    table: Table
+    scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        self.rows, self.columns = Axis(self.panel.rows), Axis(self.panel.columns)
+
+    @cached_property
+    def values(self) -> Floats:
+        """Its figures, in the unit of the supply table, with 0 for a blank."""
+        return np.asarray(np.nan_to_num(self.panel.values) * self.scale)
+
+    @cached_property
+    def bounds(self) -> Floats:
+        """How far rounding may have moved each of the `values`."""
+        return self.panel.bounds * self.scale
+
+
+def piece_sets(candidates: Sequence[Candidate]) -> Iterator[list[Piece]]:
+    """Yield sets of panels that have the same products and may be both tables, the likeliest first.
+
+    Panels that would repeat each other, as a table at basic and one at purchasers' prices do, are
+    in different sets.
+    """
+    ranked = sorted(candidates, key=lambda one: (one.doubt, -_figures(one.panel)))
+    tried: set[frozenset[tuple[int, Table]]] = set()
+    for seed in (panel for one in ranked[:_MOST_SEEDS] for panel in ways_up(one.panel)):
+        family = [
+            Piece(one, panel, _table_of(one, panel))
+            for one in ranked
+            for panel in ways_up(one.panel)
+            if same_lines(seed.rows, panel.rows, "row")
+        ]
+        family.sort(key=_doubt)
+        sides = ([p for p in family if p.table == table][:_MOST_RIVALS] for table in TABLES)
+        pairs = sorted(itertools.product(*sides), key=lambda pair: sum(map(_doubt, pair)))
+        for supply, use in pairs:
+            chosen = _completed([supply, use], family)
+            key = frozenset((id(piece.panel), piece.table) for piece in chosen)
+            if supply.source is not use.source and key not in tried:
+                tried.add(key)
+                yield chosen
+
+
+def seems_a_table(candidate: Candidate) -> bool:
+    """Whether a panel has both the title and some of the lines of a supply or a use table."""
+    panel = candidate.panel
+    titled = any(meaning("titles", "table", text) for text in candidate.texts)
+    products = max(sum(not h.meaning("row") for h in axis) for axis in (panel.rows, panel.columns))
+    return titled and products > 2 and max(_upright(panel), _upright(panel.flipped)) > 1
+
+
+def ways_up(panel: Panel) -> list[Panel]:
+    """Return a panel with its products as rows, or both ways if its words do not say which."""
+    lead = _upright(panel) - _upright(panel.flipped)
+    both = [panel, panel.flipped] if lead >= 0 else [panel.flipped, panel]
+    return both[:1] if abs(lead) > 1 else both
+
+
+def same_lines(first: Sequence[Heading], second: Sequence[Heading], place: str) -> bool:
+    """Whether two axes list mostly the same products or industries."""
+    ours, theirs = (list(dict.fromkeys(h.name for h in axis)) for axis in (first, second))
+    plain = [len({h.name for h in axis if not h.meaning(place)}) for axis in (first, second)]
+    needed = max(2, max(plain) / 2)
+    if min(len(ours), len(theirs)) < needed:
+        return False
+    pairs = [(ours[i], theirs[k]) for k, i in pair_lines(ours, theirs).items()]
+    if any(is_serial([code for code, _ in names]) for names in (ours, theirs)):
+        sample = [(a[1], b[1]) for a, b in pairs[:: 1 + len(pairs) // 16] if a[1] and b[1]]
+        if 2 * sum(itertools.starmap(alike, sample)) < len(sample) and plain[0] != plain[1]:
+            return False
+    return len(pairs) >= needed
+
+
+def _words(headings: Sequence[Heading], place: str) -> set[str | None]:
+    return {heading.wider_meaning(place) for heading in headings}
+
+
+def _upright(panel: Panel) -> int:
+    across = _words(panel.columns, "column") & (_OF_SUPPLY | _OF_USE) - {"product-tax"}
+    return len(across) + len(_words(panel.rows, "row") & INCOMES)
+
+
+def _figures(panel: Panel) -> int:
+    return int((~np.isnan(panel.values)).sum())
+
+
+def _doubt(piece: Piece) -> int:
+    basic = piece.table == "use" and piece.source.says("valuation") == "basic"
+    return piece.source.doubt + basic
+
+
+def _table_of(source: Candidate, panel: Panel) -> Table:
+    """Weigh the headings, the titles and the figures. Most of a product comes from one industry."""
+    words = _words(panel.columns, "column")
+    lead = float(len(words & _OF_SUPPLY) - len(words & _OF_USE))
+    lead -= 2 * bool(_words(panel.rows, "row") & {"wages", "value-added"})
+    lead += {"supply": 1.2, "use": -1.2}.get(source.says("table") or "", 0)
+    rows, columns = (
+        [not h.says_total and not h.meaning(place) for h in headings]
+        for headings, place in ((panel.rows, "row"), (panel.columns, "column"))
+    )
+    sizes = np.abs(np.nan_to_num(panel.values[np.ix_(rows, columns)]))
+    if min(sizes.shape) > 1 and sizes.any():
+        sizes = sizes[:, sizes.any(axis=0)]
+        largest = np.median(sizes.max(axis=0) / sizes.sum(axis=0))
+        # A row of totals that no word shows holds half of each column.
+        if abs(largest - 0.5) < 0.01:
+            sizes = np.sort(sizes, axis=0)[:-1]
+            largest = np.median(sizes.max(axis=0) / np.maximum(sizes.sum(axis=0), 1e-300))
+        lead += 1 if largest > 0.62 else -1
+    else:
+        lead += 0.5 * ("output" in words) - 0.5 * bool(words & {"households", "government"})
+    return "supply" if lead > 0 else "use"
+
+
+def _completed(chosen: list[Piece], family: Sequence[Piece]) -> list[Piece]:
+    """Add each panel that brings other columns to its table, the nearest first."""
+
+    def distance(piece: Piece) -> tuple[bool, bool]:
+        first = chosen[TABLES.index(piece.table)]
+        other_file = piece.source.path != first.source.path
+        return other_file, piece.panel.where["sheet"] != first.panel.where["sheet"]
+
+    doubt = max(piece.source.doubt for piece in chosen)
+    for piece in sorted(family, key=distance):
+        if piece.source.doubt > doubt or any(piece.source is other.source for other in chosen):
+            continue
+        own = _column_names(piece)
+        held = set().union(*(_column_names(p) for p in chosen if p.table == piece.table))
+        if 2 * len(own & held) < len(own):
+            chosen.append(piece)
+    return sorted(chosen, key=lambda piece: TABLES.index(piece.table))
+
+
+def _column_names(piece: Piece) -> set[str]:
+    names = (h for h in piece.panel.columns if h.meaning("column") != "total")
+    return {label_key(heading.label or heading.code) for heading in names}
