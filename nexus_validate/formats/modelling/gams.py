@@ -7,6 +7,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from functools import partial
+from itertools import takewhile
 
 import pandas as pd
 
@@ -51,6 +52,8 @@ def read_gams(content: bytes, file: str, options: ReadOptions) -> Contents:
     text, notes = decode(content, file, options.encoding)
     symbols = gams_symbols(text, file)
     symbols.findings += notes
+    comments = takewhile(lambda line: line.startswith("* "), text[:100_000].splitlines())
+    symbols.credit = [line[2:] for line in comments]
     return read_symbols(symbols, file, options)
 
 

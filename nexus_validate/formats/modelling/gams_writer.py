@@ -7,6 +7,7 @@ from collections import Counter
 
 import numpy as np
 
+from nexus_validate.formats.files.credit_lines import wrapped_credit
 from nexus_validate.formats.files.csv_text import number_texts
 from nexus_validate.formats.files.errors import quoted
 from nexus_validate.formats.grids.matrix_axes import model_sets
@@ -26,6 +27,7 @@ def gams_bytes(sam: SAM, _layout: str, file: str) -> bytes:
     """Return the include file."""
     refuse_gams_codes(sam, file)
     lines = ["* A cell is a payment from its column, the second index, to its row, the first."]
+    lines += [f"* {line}" for line in wrapped_credit(sam.metadata, _LONGEST_TEXT)]
     lines += ["$onEmpty", "$offDigit", ""]
     for name, members in model_sets(sam).items():
         lines.append(f"Set {name}{'' if name == 'accounts' else '(accounts)'} /")

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nexus_validate.formats.files.credit_lines import wrapped_credit
 from nexus_validate.formats.files.read_options import ReadOptions
 from nexus_validate.formats.grids.matrix_axes import model_sets
 from nexus_validate.formats.grids.parsed_table import Contents
@@ -32,7 +33,9 @@ def gdx_symbols(content: bytes, file: str, wanted: str) -> Symbols:
     _require_library(file)
     elements, sets, parameters = run_isolated("gdx_reading", file, content, wanted=wanted)
     names = np.array([element.strip() for element in elements], dtype=object)
+    credit = [one for one in parameters if not one["domain"] and one["name"].startswith("credit_")]
     return Symbols(
+        credit=[one["text"] for one in credit],
         sets={name.casefold(): {names[k]: text for k, text in members} for name, members in sets},
         parameters=[
             Parameter(
@@ -42,6 +45,7 @@ def gdx_symbols(content: bytes, file: str, wanted: str) -> Symbols:
                 load=partial(_records, found, names),
             )
             for found in parameters
+            if found not in credit
         ],
     )
 
@@ -62,6 +66,7 @@ def gdx_bytes(sam: SAM, _layout: str, file: str) -> bytes:
         keys=(np.column_stack(sam.positions) + 1).astype(np.int64).tobytes(),
         elements=list(numbers),
         sets=sets,
+        credit=wrapped_credit(sam.metadata, 255),
         name=USUAL_SYMBOL,
         text=explanatory(sam_text(sam)),
     )

@@ -25,7 +25,7 @@ from nexus_validate.model.errors import InputError
 from nexus_validate.model.precision import rounding_units
 
 ELEMENT_LENGTH = 12
-ACCOUNTS_HEADER, LABELS_HEADER = "ACC", "ACCL"
+ACCOUNTS_HEADER, LABELS_HEADER, CREDIT_HEADER = "ACC", "ACCL", "CRED"
 
 _DAMAGE = (struct.error, ValueError, IndexError, StopIteration, OverflowError)
 
@@ -58,6 +58,7 @@ def har_symbols(content: bytes, file: str) -> Symbols:
                 )
     except _DAMAGE as error:
         raise _damaged(file) from error
+    symbols.credit = strings.get(CREDIT_HEADER, [])
     codes, labels = strings.get(ACCOUNTS_HEADER, []), strings.get(LABELS_HEADER, [])
     if codes and len(codes) == len(labels):
         symbols.sets["accounts"] = dict(zip(codes, labels, strict=True))

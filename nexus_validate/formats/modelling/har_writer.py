@@ -10,12 +10,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from nexus_validate.formats.files.credit_lines import wrapped_credit
 from nexus_validate.formats.files.errors import quoted
 from nexus_validate.formats.grids.matrix_axes import model_sets
 from nexus_validate.formats.grids.titles import caption
 from nexus_validate.formats.modelling.gams_writer import how_to_rename
 from nexus_validate.formats.modelling.har import (
     ACCOUNTS_HEADER,
+    CREDIT_HEADER,
     ELEMENT_LENGTH,
     LABELS_HEADER,
     single,
@@ -54,6 +56,8 @@ def har_bytes(sam: SAM, _layout: str, file: str) -> bytes:
     labels = sam.accounts["label"].tolist()
     length = int(np.clip(max(map(len, labels)), ELEMENT_LENGTH, _LONGEST_LABEL))
     records += _string_header(LABELS_HEADER, "Labels of the accounts", labels, length)
+    if credit := wrapped_credit(sam.metadata, _LONGEST_LABEL):
+        records += _string_header(CREDIT_HEADER, "Unit and credit", credit, _LONGEST_LABEL)
     records += _sam_header(sam)
     sizes = (struct.pack("<i", len(record)) for record in records)
     return b"".join(size + record + size for size, record in zip(sizes, records, strict=True))

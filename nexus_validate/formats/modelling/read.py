@@ -8,6 +8,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from nexus_validate.formats.files.credit_lines import unwrapped_credit, with_credit
 from nexus_validate.formats.files.errors import MOST_PLACES, NoMatrixError, at_places
 from nexus_validate.formats.files.read_options import ReadOptions
 from nexus_validate.formats.files.reading_rules import SHEET_CHOSEN, UNREADABLE_CELL
@@ -57,6 +58,7 @@ def read_symbols(symbols: Symbols, file: str, options: ReadOptions) -> Contents:
     title, _, unit = f" {parameter.text}".partition(UNIT_MARK)
     metadata = described_by([title])
     metadata = replace(metadata, unit=unit or metadata.unit)
+    metadata = with_credit(metadata, unwrapped_credit(symbols.credit))
     if title.strip() and not metadata.title and "(" not in title:
         metadata = replace(metadata, title=title.strip())
     contents = read_records(

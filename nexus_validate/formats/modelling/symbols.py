@@ -36,8 +36,12 @@ class Parameter:
 
 @dataclass(kw_only=True, eq=False)
 class Symbols:
-    """A file's parameters, and its sets by lower-case name, each as labels by element."""
+    """A file's parameters, and its sets by lower-case name, each as labels by element.
+
+    `credit` has the lines in which a file of ours states its unit, licence and citation.
+    """
 
     parameters: list[Parameter] = field(default_factory=list)
     sets: dict[str, dict[str, str]] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
+    credit: list[str] = field(default_factory=list)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from nexus_validate.formats.excel.open import Sheet
+from nexus_validate.formats.files.credit_lines import RELEASE, with_credit
 from nexus_validate.formats.grids.grid import Grid
 from nexus_validate.formats.grids.headings import folded
 from nexus_validate.formats.grids.numbers import Form
@@ -85,7 +86,10 @@ def _take_notes(contents: Contents, grid: Grid) -> None:
         _take_labels(contents, grid)
         _take_description(contents, grid)
         return
-    _take_description(contents, grid.subset(grid.lines < header))
+    above = grid.subset(grid.lines < header)
+    _take_description(contents, above)
+    pairs = zip(above.words(_neighbours(above)), above.words(_neighbours(above) + 1), strict=True)
+    contents.metadata = with_credit(contents.metadata, (p for p in pairs if p[0] in RELEASE))
     lines = np.unique(grid.lines[grid.lines > header])
     codes, labels, kinds = (grid.flipped.across(place, lines) for place in (1, 2, 3))
     listed = pd.DataFrame({"label": labels, "kind": kinds}, index=codes)
