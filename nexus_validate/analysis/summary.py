@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -20,6 +19,7 @@ from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
 from nexus_validate.standards.inference.needs import with_inferred_kinds
+from nexus_validate.standards.inference.omissions import left_out_of_gdp
 from nexus_validate.standards.inference.record import kinds_notes, kinds_warnings
 from nexus_validate.standards.io.table import IOTable, io_parts
 
@@ -100,7 +100,7 @@ def _gdp(sam: SAM, rounding: list[str]) -> pd.DataFrame:
         extra = pd.DataFrame(line, index=pd.Index(["enterprise-purchases"], name="aggregate"))
         table = pd.concat([table.iloc[:-3], extra, table.iloc[-3:]])
     table = _stated(table.assign(share=share(table["value"].to_numpy(), value["gdp"])), *rounding)
-    table.attrs["warnings"] += [*kinds_warnings(sam), *_left_out(sam)]
+    table.attrs["warnings"] += [*kinds_warnings(sam), *left_out_of_gdp(sam)]
     producers = sam.select("@activity,@commodity,@margin", required=False)
     gap, dust = value["gdp-expenditure"] - value["gdp"], 1e-6 * abs(value["gdp"])
     unexplained = gap - (sam.receipts - sam.payments)[producers].sum()
@@ -112,16 +112,6 @@ def _gdp(sam: SAM, rounding: list[str]) -> pd.DataFrame:
     elif abs(gap) > dust:
         table.attrs["assumptions"].append(f"It leaves GDP's two sides {amount(abs(gap))} apart.")
     return table
-
-
-def _left_out(sam: SAM) -> Iterator[str]:
-    """Say where final buyers pay what only producers usually do. Both sides of GDP miss it."""
-    buyers = "@household,@enterprise,@government,@savings,@stocks"
-    for name, rows in (("factors", "@factor"), ("taxes on products", "@sales-tax,@import-tax")):
-        cells = sam.block(rows, buyers, required=False)
-        if abs(total := sam.values[cells].sum()) > 1e-6 * np.abs(sam.values).sum():
-            payers = sam.codes[np.unique(sam.positions[1][cells & (sam.values != 0)])]
-            yield f"GDP leaves out {amount(total)} paid straight to {name} by {listing(payers)}."
 
 
 def _per_head(sam: SAM, population: Satellite, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:

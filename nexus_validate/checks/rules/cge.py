@@ -289,8 +289,7 @@ UNCHECKED = _rule(
     "warning",
     "The kind of some account is not known, so most of a model's rules could not run.",
     "They ask about activities, commodities, factors and taxes.",
-    "Give `--kinds` a table with the header `code,kind` and lines such as `a*,activity`, or try "
-    "`--standard nexus` if the codes are like IFPRI's.",
+    "Run `kinds IN -o FILE`, correct the draft that it writes, and give `--kinds FILE`.",
 )
 _NEED_KINDS = rules_of(*TRADE, *LEVIES, EXPECTED, *CELLS[:4], PRECISION)
 RULES = (*rules_of(*TRADE, *LEVIES, *ACCOUNTS, EXPECTED, *CELLS, PRECISION), UNCHECKED)

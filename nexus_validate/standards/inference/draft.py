@@ -18,6 +18,7 @@ from nexus_validate.model.sam import SAM
 from nexus_validate.standards.inference.evidence import CODE, Evidence, evidence_of
 from nexus_validate.standards.inference.narrowing import narrow_kind
 from nexus_validate.standards.inference.roles import (
+    ALIKE,
     PRODUCERS,
     ROLES,
     RULED_OUT,
@@ -38,8 +39,8 @@ _OTHERWISE = 1.0
 _LEAD, _MISFIT = 1.5, 3.0
 # How many roles outside production must have an account whose name agrees with its flows.
 _ANCHORS = 3
-# These buy goods with what others hand them, so that their flows are much alike.
-_ALIKE = ("government", "savings", "world")
+# The share of all flows below which an account is tiny.
+_TINY = 1e-4
 
 _drafts: WeakKeyDictionary[SAM, pd.DataFrame] = WeakKeyDictionary()
 
@@ -48,8 +49,8 @@ def draft_kinds(sam: SAM) -> pd.DataFrame:
     """Return each account's `kind`, whether it is `certain`, and the `reason`, by code.
 
     `rivals` holds the other kinds that a doubtful account may have. `inferred` is false where the
-    kind was known. `idle` marks an account with no flows, and `trades` one that pays or is paid by
-    a producer.
+    kind was known. `idle` marks an account with no flows, `trades` one that pays or is paid by a
+    producer, `hires` one that pays a factor, and `tiny` one that is next to nothing.
     """
     if sam not in _drafts:
         _drafts[sam] = _fitted(sam).table()
@@ -62,10 +63,9 @@ def _fitted(sam: SAM) -> _Fit:
     kinds = sam.accounts["kind"].to_numpy()
     known = kinds != "other"
     given = [role_of(kind) for kind in kinds[known]]
-    for role in map(ROLES.index, _ALIKE):
+    for role in map(ROLES.index, ALIKE):
         # Most SAMs have one of each, so a second needs more to speak for it.
-        if role in given or evidence.support[:, role].any():
-            prior[evidence.name[:, role] == 0, role] += _LEAD
+        prior[evidence.name[:, role] == 0, role] += _LEAD
     prior[known] = RULED_OUT
     prior[known, given] = 0
     first = _Fit(sam, network, evidence, prior, np.zeros_like(prior))
@@ -106,7 +106,7 @@ class _Fit:
     @cached_property
     def rivals(self) -> Mask:
         """The roles that fit nearly as well, alone or along with a change in other accounts."""
-        costs = self.prior - self.namesakes + self.misfits
+        costs = self.network.costs(self.prior - self.namesakes, self.roles)
         close = costs < costs[self.chosen][:, None] + _LEAD - 1e-9
         for cost, roles in self.solutions[1:]:
             if cost < self.solutions[0][0] + _LEAD - 1e-9:
@@ -123,8 +123,11 @@ class _Fit:
         present = set(roles[outside].tolist())
         adrift = len(anchored) < max(2, min(_ANCHORS, len(present)))
         # By its flows alone, only the last of these three can be told, and no second one.
-        nameless = among(roles, *_ALIKE) & ~named
-        nameless &= (nameless.sum() > 1) | np.isin(roles, list(anchored))
+        nameless = among(roles, *ALIKE) & ~named
+        stocks = np.array([any(c.kind == "stocks" for c in found) for found in self.evidence.clues])
+        stocks |= (self.sam.accounts["kind"] == "stocks").to_numpy()
+        taken = roles[named & ~stocks & self.network.sides.any(axis=1)]
+        nameless &= (nameless.sum() > 1) | np.isin(roles, taken)
         # A sector may be called Government or Land transport, but then its flows leave no doubt.
         strained = self.misfits[self.chosen] >= _LEAD
         against = ~named & (name.max(axis=1) >= CODE) & (outside | strained)
@@ -150,14 +153,22 @@ class _Fit:
     def table(self) -> pd.DataFrame:
         accounts, count = self.sam.accounts, len(ROLES)
         shares = self.network.shares(self.roles)
-        idle = ~self.network.sides.any(axis=1)
+        idle = np.asarray(~self.network.sides.any(axis=1))
         lines = [
             (kind, (), "known", True) if kind != "other" else self._line(at, shares, idle[at])
             for at, kind in enumerate(accounts["kind"].tolist())
         ]
         table = pd.DataFrame(lines, accounts.index, ["kind", "rivals", "reason", "certain"])
         trade = shares[:, : len(PRODUCERS)] + shares[:, count : count + len(PRODUCERS)]
-        return table.assign(inferred=~self.known, idle=idle, trades=trade.any(axis=1))
+        sizes = self.network.sizes
+        hires = shares[:, ROLES.index("factor")] > 0
+        return table.assign(
+            inferred=~self.known,
+            idle=idle,
+            trades=np.asarray(trade.any(axis=1)),
+            hires=hires,
+            tiny=sizes < _TINY * sizes.sum(),
+        )
 
     def _line(self, at: int, shares: Floats, idle: bool) -> tuple[str, tuple[str, ...], str, bool]:
         role, evidence = self.roles[at], self.evidence

@@ -6,6 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from nexus_validate.model.sam import SAM
@@ -44,7 +45,7 @@ class Evidence:
             votes = np.bincount(roles[members][clear[members]], minlength=len(ROLES))
             if votes.max() >= max(2, _AGREEING * votes.sum(), len(members) / 2):
                 support[members, votes.argmax()] = _OF_NAMESAKES
-        return support * (self.name.max(axis=1, keepdims=True) < CODE)
+        return np.asarray(support * (self.name.max(axis=1, keepdims=True) < CODE))
 
 
 def evidence_of(sam: SAM) -> Evidence:
@@ -52,7 +53,7 @@ def evidence_of(sam: SAM) -> Evidence:
     codes, labels = sam.codes.tolist(), sam.accounts["label"].tolist()
     sets, families = defaultdict(list), defaultdict(list)
     for name, members in sam.lineage.origin.sets.items():
-        found = sam.codes.get_indexer(list(members))
+        found = sam.codes.get_indexer(pd.Index(members))
         sets[name] = found[found >= 0].tolist()
     own = []
     for at, code in enumerate(codes):
@@ -85,12 +86,15 @@ def evidence_of(sam: SAM) -> Evidence:
 
 def _without_regions(clues: list[list[Clue]]) -> list[list[Clue]]:
     """Drop an abbreviation that accounts of many roles share, as SK is Slovakia in `GOV_SK`."""
-    beside = defaultdict(set)
+    beside: dict[Clue, set[int]] = defaultdict(set)
     for found in clues:
         for clue in found:
             if clue.use == "code" and not clue.kind.endswith("tax"):
                 beside[clue] |= {role_of(c.kind) for c in found if c.text != clue.text}
-    return [[clue for clue in found if len(beside.get(clue, ())) < 3] for found in clues]
+    # Each institution may have its own savings, as in `cap-hhd` and `cap-gov`.
+    owned = {clue.text for clue in beside if clue.kind == "savings"}
+    regions = {clue for clue, roles in beside.items() if len(roles) > 2 and clue.text not in owned}
+    return [[clue for clue in found if clue not in regions] for found in clues]
 
 
 def _strengths(clues: list[list[Clue]]) -> Floats:

@@ -14,6 +14,9 @@ from nexus_validate.model.shipped import shipped
 _CAPITAL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _WORD = re.compile(r"[^\W\d_]+|\d+")
 _LONGEST = 200
+# Letters whose marks Unicode does not take off.
+_PLAIN = str.maketrans("ıłŁđĐøØ", "ilLdDoO")
+_SAVERS = ("enterprise", "household", "government", "world")
 
 
 class Clue(NamedTuple):
@@ -30,7 +33,7 @@ class Clue(NamedTuple):
 
 def words_of(name: str) -> list[str]:
     """Return a name's words and numbers in lower case, without accents: `SkLab2` has three."""
-    letters = unicodedata.normalize("NFKD", name[:_LONGEST].replace("ı", "i"))
+    letters = unicodedata.normalize("NFKD", name[:_LONGEST].translate(_PLAIN))
     plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
     return _WORD.findall(_CAPITAL.sub(" ", plain).casefold())
 
@@ -42,6 +45,9 @@ def clues_in(name: str, *, heading: bool = False) -> list[Clue]:
     clues = [clue for words in readings for clue in _clues(words, heading, name.count(" ") > 2)]
     if any(clue.use == "word" and clue.kind.endswith("tax") for clue in clues):
         return [clue for clue in clues if clue.kind.endswith("tax")]
+    if any(clue.kind == "savings" for clue in clues):
+        # `Government investment` and `cap-hhd` say whose savings they are.
+        return [c._replace(use="detail") if c.kind in _SAVERS else c for c in clues]
     return clues
 
 
@@ -85,7 +91,7 @@ def _beginning_with(word: str) -> list[_Phrase]:
 
 @cache
 def _vocabulary() -> tuple[dict[str, list[_Phrase]], list[str]]:
-    phrases = defaultdict(list)
+    phrases: dict[str, list[_Phrase]] = defaultdict(list)
     with (shipped("schemas") / "kinds" / "words.csv").open(encoding="utf-8", newline="") as file:
         for line in csv.DictReader(file):
             for phrase in line["words"].split("|"):

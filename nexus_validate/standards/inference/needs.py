@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from nexus_validate.model.accounts import KINDS
+from nexus_validate.model.accounts import KINDS, kinds_under
 from nexus_validate.model.errors import listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import counted
@@ -17,6 +17,8 @@ from nexus_validate.standards.inference.record import with_record
 Need = Literal["gdp", "closure", "macro", "every"]
 
 _TAXES = {kind for kind in KINDS if kind.endswith("tax")}
+_FACTORS = kinds_under("factor")
+_PRODUCERS = {"activity", "commodity", "margin"}
 _SAME_MACRO = [{"commodity", "margin"}, _TAXES]
 _SAME_SIDE = [*_SAME_MACRO, {"household", "enterprise", "transfer"}, {"government", *_TAXES}]
 # For each need, the sets of kinds among which a doubt does not stop the command.
@@ -47,9 +49,16 @@ def with_inferred_kinds(sam: SAM, need: Need) -> SAM:
 
 
 def doubtful_accounts(sam: SAM) -> list[str]:
-    """Name the accounts whose kinds cannot be inferred, each with the kinds that it may have."""
+    """Name the accounts whose kinds cannot be inferred, with the kinds that each may have.
+
+    Those on which GDP depends come first.
+    """
     draft = _unknown(sam)
-    return _named(draft[~draft["certain"] & ~draft["idle"]]) if len(draft) else []
+    if draft.empty:
+        return []
+    doubtful = draft[~draft["certain"] & ~draft["idle"]]
+    slight = [_harmless(line, "gdp") for line in doubtful.itertuples()]
+    return _named(doubtful.iloc[np.argsort(slight, kind="stable")])
 
 
 def _unknown(sam: SAM) -> pd.DataFrame:
@@ -64,6 +73,9 @@ def _unknown(sam: SAM) -> pd.DataFrame:
 def _harmless(line: Any, need: Need) -> bool:
     options = {line.kind, *line.rivals}
     if need == "gdp" and not line.trades and not options & {"activity", "commodity"}:
+        return True
+    slight = line.tiny and not options & {"other", *_FACTORS}
+    if need in ("gdp", "closure") and not line.hires and (options <= _PRODUCERS or slight):
         return True
     return any(options <= kinds for kinds in _HARMLESS[need])
 

@@ -67,8 +67,8 @@ def kinds_warnings(sam: SAM, before: SAM | None = None) -> list[str]:
     if step is None or not step.details.get("doubtful"):
         return []
     return [
-        f"The kind of {listing(step.details['doubtful'], 5)} is a guess, on which GDP does not "
-        f"depend. {_command()} writes a draft to correct."
+        f"The kind of {listing(step.details['doubtful'], 5)} is a guess, on which value added does "
+        f"not depend. {_command()} writes a draft to correct."
     ]
 
 

@@ -39,11 +39,15 @@ ROLES = (
     "pool",
 )
 PRODUCERS = ROLES[:3]
+# These buy goods with what others hand them, so that their flows are much alike.
+ALIKE = ("government", "savings", "world")
 
 # Further starts are tried while they cost less than this many cells in all.
 _EFFORT, _MOST_STARTS, _MOST_ROUNDS = 1_000_000, 12, 30
 # What a solution costs for each of these roles that it lacks.
 _ESSENTIAL, _LACKING = ("activity", "factor", "household"), 6.0
+# Most SAMs have one large account of each role that is `ALIKE`. That one costs this much less.
+_CHIEF, _SOUND = 3.5, 0.1
 # The misfit at which a name is set aside, and the cost of a role that an account cannot have.
 _MISLED, RULED_OUT = 3.0, 1e3
 
@@ -72,7 +76,7 @@ class _Ranges(NamedTuple):
 @cache
 def _ranges() -> _Ranges:
     table = pd.read_csv(shipped("schemas") / "kinds" / "flows.csv")
-    side = (table["side"] == "receives").to_numpy(dtype=np.int64)
+    side = np.asarray(table["side"] == "receives", dtype=np.int64)
     partners = np.zeros((2, len(ROLES), len(table)))
     for line, names in enumerate(table["partners"]):
         partners[side[line], [ROLES.index(name) for name in names.split()], line] = 1
@@ -113,7 +117,7 @@ class Network:
     def shares(self, roles: Roles) -> Floats:
         """Return each account's payments by role, and after them its receipts by role."""
         members = np.eye(len(ROLES))[roles]
-        return np.hstack([self.pays @ members, self.receives @ members])
+        return np.hstack([np.asarray(side @ members) for side in (self.pays, self.receives)])
 
     def misfits(self, roles: Roles) -> Floats:
         """Return how badly each account would fit each role, if the others keep theirs."""
@@ -127,6 +131,23 @@ class Network:
         over = np.sqrt(np.maximum(shares - ranges.most, 0) + 1e-3) - np.sqrt(1e-3)
         return np.asarray(((short + over) * self.sides[:, ranges.side] * holds) @ ranges.weights)
 
+    def costs(self, prior: Floats, roles: Roles) -> Floats:
+        """Return what each role would cost each account, if the others keep theirs."""
+        misfits = self.misfits(roles)
+        costs = prior + misfits
+        # An economy may be closed or have no government, so a sound activity stays one.
+        strained = misfits[:, ROLES.index("activity")] > _SOUND
+        for role in map(ROLES.index, ALIKE):
+            gains = np.delete(costs, role, axis=1).min(axis=1) - costs[:, role] + _CHIEF
+            named = (prior[:, role] < 0) | (prior.max(axis=1) >= RULED_OUT)
+            able = (strained | named) & self.sides.any(axis=1)
+            able &= misfits[:, role] < np.where(named, _MISLED, _MISLED / 2)
+            claims = self.sizes * np.where(named, 10 * (able | (roles == role)), able * (gains > 0))
+            claims *= (gains > 0) | (roles == role)
+            chief = (claims if claims.any() else np.where(able, gains, -np.inf)).argmax()
+            costs[chief, role] -= _CHIEF * able[chief]
+        return costs
+
     def solutions(self, prior: Floats) -> list[tuple[float, Roles]]:
         """Return the roles found from several starts with their costs, the best first.
 
@@ -137,14 +158,18 @@ class Network:
         free = among(named, *PRODUCERS) & (prior.max(axis=1) < RULED_OUT)
         starts = min(_EFFORT // (self.pays.nnz + 20 * len(prior)), _MOST_STARTS)
         # A factor is large, has many payers, and pays none of them.
-        returned = self.pays.multiply(self.receives > 0).sum(axis=1)
+        returned: Floats = self.pays.multiply(self.receives > 0).sum(axis=1)
         likely = self.sizes * np.diff(self.receives.indptr) * (1 - returned) ** 4 * free
         trusting = self._around_factors(named, free)
         found = [self._settled(prior, trusting)]
         # A sector may have a name such as Pension funds.
         misled = self.misfits(trusting)[np.arange(len(named)), named] > _MISLED
         misled |= self.pays @ misled > 0.5
-        free |= misled & ~among(named, "factor") & (prior.max(axis=1) < RULED_OUT)
+        misled &= prior.max(axis=1) < RULED_OUT
+        if (misled & among(named, "factor")).any():
+            unnamed = np.where(misled, ROLES.index("activity"), named)
+            found.append(self._settled(prior, self._around_factors(unnamed, free | misled)))
+        free |= misled & ~among(named, "factor")
         for seed in (-1, *np.argsort(-likely, kind="stable")[: min(starts, (likely > 0).sum())]):
             start = np.where(np.arange(len(prior)) == seed, factor, named)
             found.append(self._settled(prior, self._around_factors(start, free)))
@@ -174,7 +199,7 @@ class Network:
         """Let the accounts that fit worst change their roles, until none gains by it."""
         best, every = (np.inf, roles), np.arange(len(roles))
         for turn in range(_MOST_ROUNDS):
-            costs = prior + self.misfits(roles)
+            costs = self.costs(prior, roles)
             lacking = sum(not among(roles, role).any() for role in _ESSENTIAL)
             total = float(costs[every, roles].sum()) + _LACKING * lacking
             best = min(best, (total, roles), key=lambda solution: solution[0])
