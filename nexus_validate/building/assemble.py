@@ -7,7 +7,7 @@ from dataclasses import fields, replace
 
 import pandas as pd
 
-from nexus_validate.building.formulas import Term
+from nexus_validate.building.formulas import Ledger, Term
 from nexus_validate.building.macro.stage import Macro
 from nexus_validate.building.macro_accounts import Cell, cell_text
 from nexus_validate.building.recipe.tables import Inputs
@@ -42,7 +42,7 @@ def assemble(
 
     figures = inputs.ledger.table(cells["formula"])
     placed = figures.loc[(figures["source"] != "") & (figures["place"] != ""), "id"]
-    claims = pd.DataFrame(_claims(macro, blocks, {f"{{{name}}}" for name in placed}))
+    claims = pd.DataFrame(_claims(inputs.ledger, macro, blocks, {f"{{{name}}}" for name in placed}))
     step = replace(
         sam.lineage.steps[0], operation="compile", description=f"Compiled from {inputs.recipe.file}"
     )
@@ -102,22 +102,25 @@ def judge_signs(inputs: Inputs, sam: SAM, blocks: Blocks) -> None:
             inputs.problems.warnings.append(message)
 
 
-def _claims(macro: Macro, blocks: Blocks, read: set[str]) -> Iterator[dict[str, str]]:
+def _claims(
+    ledger: Ledger, macro: Macro, blocks: Blocks, read: set[str]
+) -> Iterator[dict[str, str]]:
     """Yield each source of each cell: for its macro cell's total, or for its share of that."""
     for macro_cell, block in blocks.items():
-        of_total = {source for source, _ in macro.cell(macro_cell).cites}
+        of_total = ledger.sizing(macro.cell(macro_cell))
         for (row, column), term in block.items():
-            places: dict[str, set[str]] = {}
-            for source, place in term.cites if term.value != 0 else ():
-                places.setdefault(source, set()).add(place)
-            for source in sorted(places):
-                named = sorted(filter(None, places[source]))
+            places: dict[tuple[str, str], set[str]] = {}
+            for cite in term.cites if term.value != 0 else ():
+                role = "" if len(block) == 1 else "total" if cite in of_total else "shares"
+                places.setdefault((cite[0], role), set()).add(cite[1])
+            for source, role in sorted(places):
+                named = sorted(filter(None, places[source, role]))
                 yield {
                     "row": row,
                     "column": column,
                     "source": source,
                     "level": "figure" if term.formula in read else "derived",
-                    "role": "" if len(block) == 1 else "total" if source in of_total else "shares",
+                    "role": role,
                     "place": "; ".join(named) if len(named) <= _MOST_PLACES else "",
                 }
 

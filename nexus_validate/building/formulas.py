@@ -111,13 +111,20 @@ class Ledger:
         self._figures: dict[str, dict[str, object]] = {}
         self._named: dict[tuple[str, str], Term] = {}
         self.assumptions: dict[str, Source] = {}
+        self._amounts: set[tuple[str, str]] = set()
 
     def given(
         self, name: str, label: str, value: float, *, source: str, place: str, **more: str
     ) -> Term:
         """Enter a number from a source. `more` may hold its `unit` and `address`."""
         name = self._enter(name, label=label, value=value, source=source, place=place, **more)
+        if more.get("unit"):
+            self._amounts.add((source, place))
         return Term(value, f"{{{name}}}", frozenset({(source, place)}))
+
+    def sizing(self, term: Term) -> set[tuple[str, str]]:
+        """Return what gives a term its size: amounts and assumptions, but no share or rate."""
+        return {one for one in term.cites if one in self._amounts or one[0] in self.assumptions}
 
     def named(self, name: str, label: str, term: Term) -> Term:
         """Give a result a name, so that formulas show it as one figure."""

@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from nexus_validate.model.addresses import address
+from nexus_validate.model.ancestry import Cell, Period, ancestry, described
 from nexus_validate.model.attribution import provenance
-from nexus_validate.model.cells import known_keys, positions
+from nexus_validate.model.cells import known_keys
 from nexus_validate.model.errors import InputError, did_you_mean
 from nexus_validate.model.formulas import BEFORE, references
-from nexus_validate.model.lineage import FIGURE_COLUMNS, Source, Step
+from nexus_validate.model.lineage import FIGURE_COLUMNS, Source
 from nexus_validate.model.sam import SAM
 
 HISTORY_COLUMNS = ("cell", "step", "before", "after", "address", "formula", "note", "source")
@@ -58,12 +58,16 @@ class Figure:
 
 @dataclass(frozen=True, kw_only=True)
 class EarlierCell:
-    """A cell of the table as it was before accounts were merged or split, with its own steps."""
+    """A cell of the table as it was before accounts were merged or split, with its own steps.
+
+    A cell that the same tree has already told is `repeated`, and its steps have no parts here.
+    """
 
     row: str
     column: str
     value: float
     steps: tuple[CellStep, ...]
+    repeated: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,7 +124,7 @@ class Tracer:
             high=_number(line.get("high")),
             level=str(self.provenance.levels[at]) if at >= 0 else "none",
             sources=tuple(self.cited(rule) for rule in links.loc[links["cell"] == at, "rule"]),
-            steps=self._steps(row, column, len(self.sam.lineage.steps), set()),
+            steps=self._steps(ancestry(self.sam.lineage, row, column), (row, column), set(), set()),
         )
 
     def cited(self, rule: int) -> CitedSource:
@@ -163,7 +167,7 @@ class Tracer:
         parts = [pd.DataFrame(columns=HISTORY_COLUMNS)] if not steps else []
         for number, step in list(enumerate(steps))[first:]:
             changes = step.changes.assign(cell=self.sam.locate(step.changes), step=number)
-            parts.append(self._described(changes[changes["cell"] >= 0]))
+            parts.append(described(changes[changes["cell"] >= 0], self.sam.lineage.origin.sheet))
         found: pd.DataFrame = pd.concat(parts)[list(HISTORY_COLUMNS)]
         return found.sort_values(["cell", "step"], ignore_index=True)
 
@@ -199,77 +203,64 @@ class Tracer:
             **texts,
         )
 
-    def _described(self, changes: pd.DataFrame) -> pd.DataFrame:
-        """Give changes an `address`, and every optional column, with "" where there is nothing."""
-        texts = changes.reindex(columns=HISTORY_COLUMNS[4:]).astype(object).fillna("")
-        if "line" in changes:
-            spots = changes.reindex(columns=["line", "place"]).fillna(0).astype(int).to_numpy()
-            sheet = self.sam.lineage.origin.sheet
-            texts["address"] = [
-                address(n, place, sheet) if n else "" for n, place in spots.tolist()
-            ]
-        return changes.assign(**texts.astype("str"))
-
-    def _steps(self, row: str, column: str, until: int, seen: set[str]) -> tuple[CellStep, ...]:
-        """Tell a cell's steps, from the last change of accounts up to step number `until`."""
-        told: list[CellStep] = []
-        for number in reversed(range(until)):
-            step = self.sam.lineage.steps[number]
-            mine = _within(step.changes, [row], [column])
-            parts = self._parts(step, number, row, column, seen)
-            if step.mapping is not None and _unchanged(parts, row, column, mine):
-                return (*parts[0].steps, *reversed(told))
-            for change in self._described(mine).to_dict("records"):
-                texts = {key: _text(change[key]) for key in HISTORY_COLUMNS[4:]}
-                told.append(
+    def _steps(
+        self, period: Period, cell: Cell, seen: set[str], told: set[tuple[Period, Cell]] | None
+    ) -> tuple[CellStep, ...]:
+        """Tell a cell's steps. Without the cells already `told`, its parts are left out."""
+        periods = [(period, period.changes.get(cell, []))]
+        while _passed_by(period, cell) and period.earlier:
+            periods[-1] = (period, periods[-1][1][1:])
+            period = period.earlier
+            periods.append((period, period.changes[cell]))
+        steps = []
+        for period, changes in reversed(periods):
+            for step, before, after, at, formula, note, source in changes:
+                regroups = step.mapping is not None and told is not None
+                steps.append(
                     CellStep(
                         operation=step.operation,
                         description=step.description,
-                        before=_number(change["before"]),
-                        after=_number(change["after"]),
-                        inputs=self.inputs(change["formula"], seen),
-                        parts=parts,
-                        **texts,
+                        before=before,
+                        after=after,
+                        address=at,
+                        formula=formula,
+                        inputs=self.inputs(formula, seen) if formula else (),
+                        parts=self._parts(period, cell, seen, told) if regroups else (),
+                        note=note,
+                        source=source,
                     )
                 )
-            if step.mapping is not None:
-                break
-        return tuple(reversed(told))
+        return tuple(steps)
 
     def _parts(
-        self, step: Step, number: int, row: str, column: str, seen: set[str]
+        self, period: Period, cell: Cell, seen: set[str], told: set[tuple[Period, Cell]] | None
     ) -> tuple[EarlierCell, ...]:
         """Return the cells that a merge or a split made this one from, largest first."""
-        if step.mapping is None:
+        earlier, parts = period.earlier, []
+        if earlier is None or told is None:
             return ()
-        rows, columns = (list(step.mapping["old"][step.mapping["new"] == c]) for c in (row, column))
-        earlier: dict[tuple[str, str], None] = {}
-        for previous in reversed(self.sam.lineage.steps[:number]):
-            found = _within(previous.changes, rows, columns)
-            earlier.update(dict.fromkeys(zip(found["row"], found["column"], strict=True)))
-            if previous.mapping is not None:
-                break
-        stories = {cell: self._steps(*cell, number, seen) for cell in earlier}
-        parts = (
-            EarlierCell(row=cell[0], column=cell[1], value=steps[-1].after or 0.0, steps=steps)
-            for cell, steps in stories.items()
-            if steps
-        )
-        return tuple(sorted(parts, key=lambda part: -abs(part.value)))
+        values = {
+            one: earlier.changes[one][-1].after or 0.0 for one in period.parents.get(cell, ())
+        }
+        for one in sorted(values, key=lambda one: -abs(values[one])):
+            repeated = (earlier, one) in told
+            told.add((earlier, one))
+            steps = self._steps(earlier, one, seen, None if repeated else told)
+            parts.append(
+                EarlierCell(
+                    row=one[0], column=one[1], value=values[one], steps=steps, repeated=repeated
+                )
+            )
+        return tuple(parts)
 
 
-def _within(changes: pd.DataFrame, rows: list[str], columns: list[str]) -> pd.DataFrame:
-    in_rows = positions(pd.Index(rows), changes["row"]) >= 0
-    return changes[in_rows & (positions(pd.Index(columns), changes["column"]) >= 0)]
-
-
-def _unchanged(
-    parts: tuple[EarlierCell, ...], row: str, column: str, changes: pd.DataFrame
-) -> bool:
-    """Whether a merge or a split passed this cell by."""
-    return [(part.row, part.column, part.value) for part in parts] == [
-        (row, column, after) for after in changes["after"]
-    ] and bool(parts)
+def _passed_by(period: Period, cell: Cell) -> bool:
+    """Whether the merge or the split that opens a period left this cell as it was."""
+    if period.earlier is None or period.parents.get(cell) != [cell] or cell not in period.changes:
+        return False
+    first = period.changes[cell][0]
+    value = period.earlier.changes[cell][-1].after or 0.0
+    return first.step.mapping is not None and first.after == value
 
 
 def _number(value: object) -> float | None:

@@ -8,10 +8,18 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
+from nexus_validate.model.formulas import BEFORE
 from nexus_validate.model.lineage import LEVEL_MEANINGS
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.trace import CellStep, CitedSource, EarlierCell, Figure, Trace
 from nexus_validate.model.wording import account_name, amount, counted
+from nexus_validate.reports.derivation import (
+    Operand,
+    in_numbers,
+    plain_label,
+    sentence,
+    short_labels,
+)
 from nexus_validate.reports.document import Document, Table, json_text
 from nexus_validate.reports.text import paragraph
 from nexus_validate.standards.detection import standard_of
@@ -21,7 +29,7 @@ from nexus_validate.standards.standard import Entry
 _INDENT = "  "
 # Unless everything is asked for: the branches shown at each fork, and the formulas unfolded.
 _BRANCHES, _DEPTH = 8, 4
-_CELLS = 40
+_CELLS, _TERMS = 40, 4
 
 
 def trace_json(sam: SAM, trace: Trace) -> str:
@@ -47,7 +55,7 @@ def trace_text(sam: SAM, trace: Trace, *, full: bool = False) -> str:
     lines += [paragraph(fact, _INDENT, _INDENT * 2) for fact in _facts(sam, trace)]
     if trace.sources:
         lines += ["", "Sources", *_source_lines(trace.sources)]
-    tree = _Tree({source.id: source.title for source in sam.lineage.sources}, full)
+    tree = _Tree(sam, full)
     lines += ["", "Steps", *tree.steps(trace.steps, 1)]
     if tree.cut:
         lines += ["", "--all shows the whole tree."]
@@ -89,6 +97,8 @@ def _facts(sam: SAM, trace: Trace) -> Iterator[str]:
         # After a split or an update there was never an unrounded figure for this very cell.
         if low != high and any(step.operation in ("split", "update") for step in trace.steps):
             yield f"The rounding of the figures behind it leaves it between about {low} and {high}."
+        elif low != high and any(step.before not in (None, step.after) for step in trace.steps):
+            yield f"The printed figure, before it was changed, stood for {low} to {high}."
         elif low != high:
             yield f"Before its figures were rounded, it lay between {low} and {high}."
 
@@ -116,64 +126,91 @@ def _move(step: CellStep) -> str:
     return f"{amount(step.before)} to {after}{change}"
 
 
-def _whereabouts(figure: Figure) -> list[str | None]:
-    if not figure.file:
-        return [figure.place, figure.address]
-    cell = figure.cell or figure.place
+def _whereabouts(figure: Figure, title: str | None) -> str:
+    """Say where a figure stands: its source, and its place in a file."""
+    cell = (figure.cell or figure.place) if figure.file else None
+    source = ", ".join(filter(None, [title, figure.place if figure.place != cell else None]))
+    file = ", ".join(filter(None, [figure.file, cell])) or figure.address
     headings = {"row": figure.row_heading, "column": figure.column_heading}
-    return [
-        figure.place if figure.place != cell else None,
-        ", ".join(filter(None, [figure.file, cell])),
-        *(f"{side} '{text}'" for side, text in headings.items() if text),
-        None if figure.scale in (None, 1) else f"times {figure.scale:g}",
+    more = [
+        f"{side} '{text}'"
+        for side, text in headings.items()
+        if text and text not in (figure.label or "")
     ]
+    more += [] if figure.scale in (None, 1) else [f"times {figure.scale:g}"]
+    place = ", ".join(filter(None, [file, *more]))
+    if source:
+        return f"From {source} ({place})" if place else f"From {source}"
+    return f"At {place}" if place else ""
 
 
 class _Tree:
     """Writes steps, their parts and their formulas as indented lines, noting if it `cut` any."""
 
-    def __init__(self, titles: dict[str, str], full: bool) -> None:
-        self.titles, self.full, self.cut = titles, full, False
+    def __init__(self, sam: SAM, full: bool) -> None:
+        self.titles = {source.id: source.title for source in sam.lineage.sources}
+        self.labels = short_labels(sam.accounts)
+        self.full, self.cut = full, False
 
     def steps(self, steps: Sequence[CellStep], indent: int) -> Iterator[str]:
         for step in steps:
             where = f", at {step.address}" if step.address else ""
-            yield self._line(f"{step.operation}: {_move(step)}. {step.description}{where}", indent)
+            yield self._line(f"{step.description}{where}: {_move(step)}", indent)
             source = step.source and f"Source: {self.titles.get(step.source, step.source)}"
-            for extra in (step.note, source, step.formula and f"= {step.formula}"):
+            for extra in (step.note, source):
                 if extra:
                     yield self._line(extra, indent + 1)
+            if step.formula:
+                before = step.parts[0].value if step.parts else step.before
+                yield from self._sum(step.formula, step.inputs, indent + 1, before)
             yield from self._figures(step.inputs, indent + 2, 1)
             yield from self._parts(step.parts, indent + 1)
 
     def _parts(self, parts: Sequence[EarlierCell], indent: int) -> Iterator[str]:
         for part in parts if self.full else parts[:_BRANCHES]:
-            yield self._line(f"from ({part.row}, {part.column}), {amount(part.value)}", indent)
+            text = f"from ({part.row}, {part.column}), {amount(part.value)}"
+            yield self._line(text + " (as above)" * part.repeated, indent)
+            if part.repeated:
+                continue
             if self.full or len(parts) <= 3:
                 yield from self.steps(part.steps, indent + 1)
             else:
                 self.cut = True
         yield from self._rest(parts, "cell", indent)
 
+    def _sum(
+        self, formula: str, figures: Sequence[Figure], indent: int, before: float | None = None
+    ) -> Iterator[str]:
+        operands = {one.id: Operand(self._label(one), one.value, one.unit) for one in figures}
+        operands[BEFORE] = Operand("The value before", before)
+        if len(figures) == 1 and formula == f"{{{figures[0].id}}}":
+            return
+        said = sentence(formula, operands)
+        numbers = in_numbers(formula, operands, None if self.full else _TERMS)
+        yield self._line(f"{said}{':' if numbers else '.'}", indent)
+        if numbers:
+            yield self._line(numbers, indent)
+
+    def _label(self, figure: Figure) -> str:
+        return plain_label(figure.id, figure.label, self.labels)
+
     def _figures(self, figures: Sequence[Figure], indent: int, depth: int) -> Iterator[str]:
         for figure in figures if self.full else figures[:_BRANCHES]:
             value = "?" if figure.value is None else amount(figure.value)
-            text = f"{{{figure.id}}} {' '.join(filter(None, [value, figure.unit]))}"
-            text += f": {figure.label}" if figure.label else ""
-            source = figure.source and self.titles.get(figure.source, figure.source)
-            origin = "; ".join(filter(None, [source, *_whereabouts(figure)]))
-            text += f" [{origin}]" if origin else ""
-            yield self._line(text + (" (as above)" if figure.repeated else ""), indent)
-            if figure.note and not figure.repeated:
-                yield self._line(figure.note, indent + 1)
-            if not figure.formula or figure.repeated:
+            text = f"{' '.join(filter(None, [value, figure.unit]))} is {self._label(figure)}"
+            yield self._line(f"{text}{' (as above)' * figure.repeated}", indent)
+            if figure.repeated:
                 continue
+            source = figure.source and self.titles.get(figure.source, figure.source)
+            for extra in filter(None, [_whereabouts(figure, source), figure.note]):
+                yield self._line(extra, indent + 1)
+            if not figure.formula:
+                continue
+            yield from self._sum(figure.formula, figure.inputs, indent + 1)
             if self.full or (depth < _DEPTH and len(figure.inputs) <= _BRANCHES):
-                yield self._line(f"= {figure.formula}", indent + 1)
                 yield from self._figures(figure.inputs, indent + 2, depth + 1)
             else:
                 self.cut = True
-                yield self._line(f"from {counted(len(figure.inputs), 'figure')}", indent + 1)
         yield from self._rest(figures, "figure", indent)
 
     def _rest(self, branches: Sequence[object], noun: str, indent: int) -> Iterator[str]:
@@ -186,4 +223,4 @@ class _Tree:
     @staticmethod
     def _line(text: str, indent: int) -> str:
         margin = _INDENT * min(indent, 24)
-        return paragraph(text, margin, margin + _INDENT * 3)
+        return paragraph(text, margin, margin + _INDENT)

@@ -91,7 +91,8 @@ def test_an_output_never_replaces_an_input(cli, tmp_path):
 
 def test_trace_unfolds_a_cell_down_to_source_figures(cli):
     out = " ".join(cli("trace", FICTIVIA, "dtax", "hhd-u5", "--all").out.split())
-    for words in ("{gfsm:1111} * 1000", "government-finance.csv, line", "incomes.csv", "balance:"):
+    assert "{" not in out
+    for words in (" × 1,000", "government-finance.csv, line", "incomes.csv", "Balanced by"):
         assert words in out
 
 
@@ -118,3 +119,13 @@ def test_split_and_update_report_what_they_did(cli, tmp_path):
     gdp = json.loads(done.out)["aggregates"][0]
     assert (gdp["old"], gdp["new"], gdp["growth"]) == pytest.approx((1800, 1980, 0.1))
     assert cli("check", "new").status == 0
+
+
+def test_each_source_has_the_role_that_it_has_in_the_cell():
+    """The accounts give all consumption. The use table and the survey only share it out."""
+    sources = nv.trace(nv.read(FICTIVIA), "cmaiz", "hhd-f1").sources
+    assert {(source.id, source.role) for source in sources} == {
+        ("national-accounts", "total"),
+        ("supply-use", "shares"),
+        ("household-survey", "shares"),
+    }

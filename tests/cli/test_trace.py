@@ -25,7 +25,7 @@ def test_json_gives_the_value_the_level_the_sources_and_the_steps(cli, balanced)
 def test_text_marks_a_default_as_unconfirmed(cli, balanced):
     text = " ".join(cli("trace", balanced, "ctrad", "trc").out.split())
     assert "unconfirmed" in text
-    assert "between 150.5 and 151.5" in text
+    assert "The printed figure, before it was changed, stood for 150.5 to 151.5" in text
     assert "Read from sam.csv, at " in text
 
 

@@ -7,6 +7,7 @@ from nexus_validate.aggregates.merging import merge_accounts
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.formulas import evaluate
 from nexus_validate.model.lineage import figure_table
+from nexus_validate.model.regrouping import regrouped
 from nexus_validate.model.replay import replay
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.trace import Tracer
@@ -81,7 +82,25 @@ def test_arithmetic():
     assert evaluate(" + ".join(["{a}"] * 1500), {"a": 1}) == 1500
 
 
-@pytest.mark.parametrize("formula", ["open('x')", "2 ** 9", "{b}", "1 / 0", "sqrt(-1)", "(" * 999])
+@pytest.mark.parametrize(
+    "formula", ["open('x')", "9 ** 9 ** 9", "2 << 9", "{b}", "1 / 0", "sqrt(-1)", "(" * 999]
+)
 def test_a_formula_is_never_run(formula):
     with pytest.raises(InputError, match="The formula"):
         evaluate(formula, {"a": 1})
+
+
+def test_a_story_grows_with_the_history_and_tells_each_cell_once():
+    sam = SAM.from_cells(pd.DataFrame({"row": ["a"], "column": ["a"], "value": [64.0]}))
+    halves = pd.DataFrame({"old": ["a", "a"], "new": ["b", "c"]})
+    quarters = pd.DataFrame({"row": [*"bbcc"], "column": [*"bcbc"], "value": 16.0})
+    for _ in range(15):
+        sam = regrouped(sam, ["b", "c"], halves, quarters, "split", "Split")
+        sam = merge_accounts(sam, pd.Series({"b": "a", "c": "a"}))
+
+    def cells(steps):
+        return [one for s in steps for part in s.parts for one in (part, *cells(part.steps))]
+
+    told = cells(Tracer(sam).cell("a", "a").steps)
+    assert (len(told), sum(part.repeated for part in told)) == (15 * 8, 15 * 3)
+    assert {part.value for part in told} == {16, 64}

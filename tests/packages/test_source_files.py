@@ -102,7 +102,7 @@ def test_trace_ends_at_the_cell_with_its_headings(cli, tmp_path):
     story = json.loads(cli("trace", tmp_path, "amaiz", "cmaiz", "--format", "json").out)
     assert story["steps"][0]["inputs"][1]["place"] == "Table 2!B3"
     said = " ".join(cli("trace", tmp_path, "amaiz", "cmaiz").out.split())
-    assert "use.xlsx, Table 2!B3; row 'Maize'; column 'Farms'; times 1000" in said
+    assert "use.xlsx, Table 2!B3, row 'Maize', column 'Farms', times 1000" in said
 
 
 @pytest.mark.parametrize("name", ["use.xlsx", "use.json"])

@@ -76,7 +76,7 @@ class Divider:
             self.inputs.problems.add(spot, f"What should spread {subject} adds up to zero.")
             return MISSING
         name = ":".join(filter(None, ["sum", self.name, within]))
-        return self.inputs.ledger.named(name, f"Sum of what spreads {subject}", summed)
+        return self.inputs.ledger.named(name, f"Sum of the shares of {subject}", summed)
 
     def _whole(self, parts: Sequence[ScopedShare], within: ScopedShare | None) -> Term:
         """Check that lines side by side can be added, and return their sum."""
