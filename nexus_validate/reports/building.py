@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from nexus_validate.model.wording import amount
+from nexus_validate.model.wording import amount, counted
 from nexus_validate.reports.document import Document, Table
 
 _CELL = ["entry", "label", "row", "column", "value"]
@@ -64,6 +64,9 @@ def _summary(report: Mapping[str, Any]) -> Iterator[str]:
     )
     if "method" in report:
         yield f"The detail was balanced by {report['method']}, with every macro cell held."
+    if report.get("moved_count"):
+        many = counted(report["moved_count"], "figure")
+        yield f"That moved {many} of the sources by more than their rounding."
 
 
 def _table(key: str, records: list[dict[str, Any]]) -> Table:

@@ -30,6 +30,7 @@ from nexus_validate.model.errors import listing
 # Surveys miss too much of what households earn for their savings to be left as a residual, and the
 # supply and demand of a commodity are reconciled, not closed.
 _NEVER_CLOSED = ("hhd", "com")
+LESS_DUTIES = "base table, less duties"
 
 
 class FirstSide:
@@ -100,6 +101,7 @@ class FirstSide:
         """The first of the ways below that the recipe allows, short of lines for this side."""
         ways = (
             (self._estimated, "", True),
+            (self._less_duties, LESS_DUTIES, True),
             (self._on_base, "", False),
             (self._own_proxy, "proxy", False),
             (self._remainder, "remainder", True),
@@ -124,6 +126,18 @@ class FirstSide:
         if self._cell == FARM_CAPITAL:
             self._detail.used(self._cell, "proxy")
         return self._detail.estimated(self._cell)
+
+    def _less_duties(self) -> Weights | None:
+        """Where one column has all taxes on products, sales taxes are what the duties leave."""
+        detail, duties = self._detail, self._detail.table.duties_within
+        if self._cell != ("stax", "com") or not duties or self._rates or self._proxy:
+            return None
+        column = self._divider.by_weights(self._in_table(self._cell), self._inputs.spot("shares"))
+        taxes = total(map(detail.macro.cell, (self._cell, *duties)))
+        return {
+            code: net([taxes * column.get(code, ZERO)], (detail.flow(c, code) for c in duties))
+            for code in self._accounts
+        }
 
     def _own_proxy(self) -> Weights | None:
         return self._detail.by_proxy(self._cell, self._side, self._proxy) if self._proxy else None

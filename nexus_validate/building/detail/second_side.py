@@ -14,7 +14,7 @@ from nexus_validate.building.recipe.accounts import Scope
 from nexus_validate.building.recipe.divide_total import Divider, ScopedShare, Weights
 from nexus_validate.building.recipe.proxies import capital_of
 from nexus_validate.building.recipe.shares import WHOLES, adds_up
-from nexus_validate.building.recipe.supply_use import INTERMEDIATES
+from nexus_validate.building.recipe.table_figures import INTERMEDIATES, OUTPUT
 from nexus_validate.model.errors import listing
 
 
@@ -168,6 +168,16 @@ class SecondSide:
             merged[part.scope] = replace(part, term=earlier.term + part.term) if earlier else part
         return list(merged.values())
 
+    def _marketed(self, activity: str, made: Weights) -> Weights:
+        """What households keep of an activity's output is its own product."""
+        home = self._detail.flow(("act", "hhd"), activity)
+        own = self._chart.of_sector("com", self._chart.sector[activity])
+        if not (home.value > 0 and own and own[0] in made):
+            return made
+        output = self._detail.flow(OUTPUT, activity) + home
+        sold = made[own[0]] - home * total(made.values()) / output
+        return {**made, own[0]: sold} if sold.value > 0 else made
+
     def _weights(self, account: str) -> Weights | None:
         detail, cell = self._detail, self._cell
         if cell in detail.proxies:
@@ -175,8 +185,11 @@ class SecondSide:
             return detail.by_proxy(cell, 1 - self._side, detail.proxies[cell])
         if cell == INTERMEDIATES and self._side == 1:
             return detail.table.uses(account)
+        if cell == OUTPUT and self._side == 0 and (made := detail.table.makes(account)):
+            detail.used(cell, "base table")
+            return self._marketed(account, made)
         only = []
-        if cell == ("act", "com"):
+        if cell == OUTPUT:
             only = self._chart.of_sector(cell[1 - self._side], self._chart.sector[account])
         elif cell == ("fcap", "act") and self._side == 1:
             only = capital_of(account, self._chart)

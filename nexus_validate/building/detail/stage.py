@@ -38,7 +38,7 @@ class Detail:
         # The two stages ask each other: a total that no source gives is the sum of its detail.
         self.macro = Macro(inputs, figures, self._estimate)
         self.chart = chart = RecipeAccounts(inputs, standard)
-        self.table = SupplyUse(inputs, chart)
+        self.table = SupplyUse(inputs, chart, figures.best)
         self.shares, self.spoilt = read_shares(inputs, chart)
         self.proxies, self._firsts = recipe_proxies(inputs, chart)
         self.methods: dict[Cell, dict[str, None]] = {}

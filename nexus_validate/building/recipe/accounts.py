@@ -20,6 +20,7 @@ from nexus_validate.standards.industry_codes import REVISIONS, items_of, other_r
 from nexus_validate.standards.standard import Standard
 
 _CODED = re.compile(r"(?:(act|com)\s+)?(isic[34]?|faostat|cpc)\s*:\s*(.*)", re.IGNORECASE)
+_ABROAD, _TRAVEL = "cabroad", "hotl"
 _FARM_ITEMS = ("faostat", "cpc")
 
 
@@ -73,6 +74,27 @@ class RecipeAccounts:
     def of_sector(self, macro: str, sector: str) -> list[str]:
         """Return a sector's activities or commodities."""
         return [code for code in self.members[macro] if self.sector[code] == sector]
+
+    def sector_for_purchases_abroad(self) -> str:
+        """Open a commodity for them, or where the standard allows none, return that of travel."""
+        notes = self._inputs.problems.notes
+        is_open = self._standard.classify([_ABROAD])["known"].all()
+        if not is_open and self.of_sector("com", _TRAVEL):
+            notes.append(
+                f"{self._standard.name} has no commodity for purchases abroad. They are put in "
+                f"{self.of_sector('com', _TRAVEL)[0]}, where the Nexus method has travel."
+            )
+            return _TRAVEL
+        if _ABROAD not in self.sector:
+            row = ["Purchases abroad", "commodity", "com", _ABROAD[1:], "services"]
+            order, last = list(self.accounts.index), self.members["com"][-1]
+            order.insert(order.index(last) + 1, _ABROAD)
+            self.accounts.loc[_ABROAD] = row
+            self.accounts = self.accounts.loc[order]
+            self.members["com"] += (_ABROAD,)
+            self.sector[_ABROAD], self.group[_ABROAD] = row[3:]
+            notes.append(f"Purchases abroad have a commodity of their own, {_ABROAD}.")
+        return self.sector[_ABROAD]
 
     def in_order(self, accounts: frozenset[str]) -> list[str]:
         """Return accounts in the order of the SAM."""

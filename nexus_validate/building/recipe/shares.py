@@ -14,7 +14,7 @@ from nexus_validate.building.macro_accounts import ACCOUNTS, PARTS, Cell
 from nexus_validate.building.problems import Spot
 from nexus_validate.building.recipe.accounts import RecipeAccounts, Scope, is_coded
 from nexus_validate.building.recipe.settings import Measure
-from nexus_validate.building.recipe.supply_use import COSTS
+from nexus_validate.building.recipe.table_figures import COSTS
 from nexus_validate.building.recipe.tables import Inputs, Line
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.precision import allowance, rounding_units
