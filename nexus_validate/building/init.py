@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from nexus_validate.building.draft_downloads import draft_downloads
 from nexus_validate.building.drafting import Drafted, Drafter, Request, toml_value
 from nexus_validate.building.macro_accounts import ITEMS
 from nexus_validate.building.recipe.gfs_bop import CLASSIFICATIONS
@@ -28,7 +29,7 @@ _TEMPLATE = Path(__file__).parent / "template.toml"
 _DETAIL = ("mapping", "shares", "accounts")
 
 # Each takes the files that it recognises, and leaves the rest to those after it.
-DRAFTERS: tuple[Drafter, ...] = ()
+DRAFTERS: tuple[Drafter, ...] = (draft_downloads,)
 
 _Paths = str | Path | Iterable[str | Path]
 
