@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, get_args
@@ -16,6 +16,8 @@ from nexus_validate.building.detail.stage import Detail
 from nexus_validate.building.macro.figures import MacroFigures
 from nexus_validate.building.macro.stage import Macro
 from nexus_validate.building.macro_accounts import ACCOUNTS, cell_text
+from nexus_validate.building.official.reading import with_other_files
+from nexus_validate.building.official.stages import compile_official
 from nexus_validate.building.rebalance import solver_warnings
 from nexus_validate.building.recipe.settings import Recipe, read_recipe
 from nexus_validate.building.recipe.tables import Inputs
@@ -45,18 +47,59 @@ class BuildResult:
 
 
 def build(
-    recipe: str | Path, *, stage: Stage = "balanced", progress: Callable[[str], None] | None = None
+    recipe: str | Path,
+    *,
+    stage: Stage = "balanced",
+    progress: Callable[[str], None] | None = None,
+    standard: str | None = None,
+    from_files: str | Path | Iterable[str | Path] = (),
+    year: int | None = None,
 ) -> BuildResult:
     """Compile the recipe in a folder to a SAM in which every cell has a formula.
 
-    `stage` stops at the `macro` SAM, or at the detailed `prior` before it is reconciled. Every
-    missing figure, unknown code and faulty share is listed in one error, with its file and line.
-    Each of the result's warnings is also issued as a `NexusWarning`.
+    Every missing figure, unknown code and faulty share is listed in one error, with its file and
+    line. Each of the result's warnings is also issued as a `NexusWarning`.
+
+    Args:
+        recipe: The folder, or its recipe.toml.
+        stage: Stop at the `macro` SAM, or at the detailed `prior` before it is reconciled.
+        progress: Called with a line of text while a solver works.
+        standard: What the SAM is to follow, in place of what the recipe says.
+        from_files: An office's files for another year. Each takes the place of the recipe's file
+            with the nearest name.
+        year: Another year to take from an office's files that hold several.
     """
     if stage not in get_args(Stage):
         raise InputError(f"The stage '{stage}' is none of {listing(get_args(Stage))}.")
-    inputs = Inputs(read_recipe(Path(recipe)))
-    standard = _standard(inputs.recipe)
+    read = read_recipe(Path(recipe))
+    paths = [from_files] if isinstance(from_files, str | Path) else list(from_files)
+    if paths or year:
+        read = with_other_files(read, list(dict.fromkeys(map(Path, paths))), year)
+    inputs = Inputs(read)
+    chosen = load_standard(standard) if standard else _standard(read)
+    if read.choices.blocks:
+        sam, macro, report = compile_official(inputs, chosen, macro_only=stage == "macro")
+    else:
+        sam, macro, report = _compile_tables(inputs, chosen, stage, progress)
+    for text in report["warnings"]:
+        warnings.warn(text, NexusWarning, stacklevel=2)
+    return BuildResult(
+        sam=_with_report(sam, report),
+        macro=_with_report(macro, report),
+        warnings=tuple(report["warnings"]),
+        report=report,
+    )
+
+
+def _compile_tables(
+    inputs: Inputs, standard: Standard, stage: Stage, progress: Callable[[str], None] | None
+) -> tuple[SAM, SAM, dict[str, Any]]:
+    """Return the SAM of a recipe's own tables, its macro SAM and the report."""
+    if inputs.recipe.choices.sector_accounts:
+        raise InputError(
+            f"{inputs.recipe.spot('sector-accounts')}: sector accounts go with the [[blocks]] of "
+            "supply and use tables, and the recipe has none."
+        )
     is_macro = "act" in standard.suggested and not inputs.tables["accounts"]
 
     figures = MacroFigures(inputs)
@@ -89,14 +132,7 @@ def build(
         report |= {key: balanced.report[key] for key in ("method", "objective", "largest_gap")}
         # Balancing is a part of the build, so the result is no derived table.
         sam = replace(balanced.sam, metadata=sam.metadata)
-    for text in report["warnings"]:
-        warnings.warn(text, NexusWarning, stacklevel=2)
-    return BuildResult(
-        sam=_with_report(sam, report),
-        macro=_with_report(macro_sam, report),
-        warnings=tuple(report["warnings"]),
-        report=report,
-    )
+    return sam, macro_sam, report
 
 
 def _stop_at_faults(inputs: Inputs, macro: Macro) -> None:
@@ -104,7 +140,7 @@ def _stop_at_faults(inputs: Inputs, macro: Macro) -> None:
     problems = inputs.problems
     if problems:
         for text in dict.fromkeys([*slips_of_unit(macro.figures), *problems.warnings]):
-            warnings.warn(text, NexusWarning, stacklevel=3)
+            warnings.warn(text, NexusWarning, stacklevel=4)
     problems.raise_any(f"The recipe {inputs.recipe.folder}")
 
 

@@ -14,6 +14,7 @@ import pandas as pd
 from nexus_validate.building.draft_downloads import draft_downloads
 from nexus_validate.building.drafting import Drafted, Drafter, Request, toml_value
 from nexus_validate.building.macro_accounts import ITEMS
+from nexus_validate.building.official.draft import draft_official
 from nexus_validate.building.recipe.gfs_bop import CLASSIFICATIONS
 from nexus_validate.building.recipe.settings import RECIPE_FILE
 from nexus_validate.building.recipe.tables import TABLES, WORKBOOK
@@ -29,7 +30,7 @@ _TEMPLATE = Path(__file__).parent / "template.toml"
 _DETAIL = ("mapping", "shares", "accounts")
 
 # Each takes the files that it recognises, and leaves the rest to those after it.
-DRAFTERS: tuple[Drafter, ...] = (draft_downloads,)
+DRAFTERS: tuple[Drafter, ...] = (draft_downloads, draft_official)
 
 _Paths = str | Path | Iterable[str | Path]
 

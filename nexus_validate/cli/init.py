@@ -50,7 +50,9 @@ def init(
     for note in (note for draft in drafts for note in draft.notes):
         tell(note)
     if unsettled := [text for draft in drafts for text in draft.open]:
-        tell("\n  ".join(["Still open:", *unsettled]))
+        tell("Still open:")
+        for text in unsettled:
+            tell(f"- {text}")
         tell("Settle that in the recipe. `nexus-validate build` lists what is left.")
     elif drafts:
         tell("Nothing is open. Look over recipe.toml, then run `nexus-validate build`.")

@@ -15,6 +15,8 @@ from nexus_validate.building.recipe.download_settings import (
     Pair,
     Unit,
 )
+from nexus_validate.formats.official.description import Block
+from nexus_validate.formats.sector_accounts.layout import SectorLayout
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.toml_file import TomlFile, read_toml
 from nexus_validate.model.toml_settings import STRICT_TABLE, SettingsError, Texts, validated
@@ -125,6 +127,11 @@ class Choices(_Section):
     satellite: list[SideTable] = []
     download: list[DownloadSettings] = []
     assume: dict[str, Assumption] = {}
+    blocks: list[Block] = []
+    sector_accounts: SectorLayout | None = None
+    transfers: Literal["accounts", "direct"] = "accounts"
+    accept_gaps: bool = False
+    leave_out: Texts = []
 
 
 @dataclass(frozen=True)

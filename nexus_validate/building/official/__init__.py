@@ -1,0 +1,1 @@
+"""A SAM from an office's supply and use tables and sector accounts, with no solver."""

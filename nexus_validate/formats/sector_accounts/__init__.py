@@ -1,0 +1,1 @@
+"""Institutional sector accounts: what each sector pays and receives under each transaction."""
