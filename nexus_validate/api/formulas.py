@@ -22,7 +22,7 @@ from nexus_validate.standards.detection import standard_of
 
 def with_formulas(sam: SAM, sources: Sequence[str | Path]) -> tuple[SAM, pd.DataFrame | None]:
     """Attach sources, and follow the formulas. Also return the draft of the ranges' sources."""
-    ranges = [Path(path) for path in sources if ties_ranges(Path(path))]
+    ranges = [Path(path) for path in sources if _is_of_ranges(path)]
     sam = with_rules(sam, [path for path in sources if Path(path) not in ranges])
     found = followed(sam, ranges)
     return without_idle_defaults(found.sam, standard_of(sam)), None if ranges else found.draft
@@ -31,12 +31,18 @@ def with_formulas(sam: SAM, sources: Sequence[str | Path]) -> tuple[SAM, pd.Data
 def with_rules(sam: SAM, sources: Sequence[str | Path]) -> SAM:
     """Attach sources and block rules. A table of ranges is refused, since it needs the formulas."""
     for path in sources:
-        if ties_ranges(Path(path)):
+        if _is_of_ranges(path):
             raise InputError(
                 f"{path} gives the sources of a workbook's ranges.",
                 advice=f"Add {option('--formulas', True)}.",
             )
     return with_sources(sam, sources) if sources else sam
+
+
+def _is_of_ranges(path: str | Path) -> bool:
+    # What is worth saying of the file is said when it is read.
+    with warnings.catch_warnings(action="ignore", category=NexusWarning):
+        return ties_ranges(Path(path))
 
 
 def offer_draft(draft: pd.DataFrame | None, package: Path) -> None:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.findings import Finding
+from nexus_validate.model.wording import encodable
 
 # From the most that can be known to the least.
 LEVELS = ("figure", "derived", "documented", "standard", "none")
@@ -63,6 +64,7 @@ class SourceFile:
     encoding: str | None = None
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "name", encodable(self.name))
         if self.content is not None and not self.hash:
             object.__setattr__(self, "hash", f"sha256:{hashlib.sha256(self.content).hexdigest()}")
 
@@ -125,6 +127,9 @@ class Origin:
     findings: tuple[Finding, ...] = ()
     sets: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "file", self.file and encodable(self.file))
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Step:
@@ -143,6 +148,9 @@ class Step:
     changes: pd.DataFrame = field(repr=False)
     mapping: pd.DataFrame | None = field(default=None, repr=False)
     details: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "description", encodable(self.description))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

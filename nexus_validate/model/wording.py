@@ -14,6 +14,18 @@ def one_line(text: str) -> str:
     return _CONTROLS.sub(" ", text)
 
 
+def encodable(text: str) -> str:
+    """Return a text that can be written as UTF-8, though it holds a file name that was not.
+
+    Python keeps such a name's bytes as lone surrogates. They are most often Windows-1252.
+    """
+    if text.isascii():
+        return text
+    return re.sub(
+        r"[\udc80-\udcff]", lambda one: bytes([ord(one[0]) & 255]).decode("cp1252", "replace"), text
+    )
+
+
 def ascii_words(text: str) -> list[str]:
     """Return the words of a text in lower case, without accents, punctuation or other scripts."""
     letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()

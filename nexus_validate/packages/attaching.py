@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
+import re
 import warnings
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 
 import pandas as pd
@@ -15,11 +17,12 @@ from nexus_validate.formats.side_tables import grid_table, read_side_table
 from nexus_validate.formats.unknown_columns import unknown_columns
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
-from nexus_validate.model.lineage import ATTRIBUTION_COLUMNS, Source, attribution_table
+from nexus_validate.model.lineage import Source, attribution_table
 from nexus_validate.model.metadata import Metadata
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import selector_terms, selector_text
 from nexus_validate.model.wording import counted
+from nexus_validate.packages.paper_sources import as_blocks
 from nexus_validate.packages.reading import is_package, read_package, rules_in, sources_in
 from nexus_validate.packages.table_schema import checked
 from nexus_validate.packages.tables import table_schemas
@@ -27,8 +30,10 @@ from nexus_validate.standards.defaults import with_defaults, without_idle_defaul
 from nexus_validate.standards.detection import standard_of
 
 _COLUMNS = (
-    *("rows|row", "columns|column", "source", "level", "role", "place", "note"),
-    *("id", "title", "producer", "kind", "year", "url", "doi", "citation"),
+    *("rows|row", "columns|column", "source", "level", "role", "place|reference", "note"),
+    *("id", "title|country data sources|data sources|data source", "producer", "kind"),
+    *("year|data year", "url", "doi", "citation", "entry|entries|entry number"),
+    "data|data needs|data need|kind of data",
 )
 _MOST_FAULTS = 20
 
@@ -53,6 +58,7 @@ def with_sources(sam: SAM, paths: Iterable[str | Path], *, lacking_only: bool = 
             rules.append(fitting)
             continue
         for file, table in _tables(path):
+            table = as_blocks(table, sam, file)
             sources += _sources(table, file)
             own += [(file, _rules(table, file))] if _is_filled(table, "rows", "columns") else []
     new = replace(sam.lineage, sources=()).with_sources(sources).sources
@@ -138,7 +144,7 @@ def _tables(path: Path) -> list[tuple[str, pd.DataFrame]]:
     named = (f"{stem}.{end}" for stem in ("sources", "attributions") for end in ("csv", "xlsx"))
     files = [path / name for name in named if (path / name).exists()] if path.is_dir() else [path]
     tables = [
-        (name, table.set_index("line"))
+        (name, _with_years(table.set_index("line"), name))
         for file in files
         for name, table in _sheets(file)
         if _is_filled(table, "source", "id", "title")
@@ -147,6 +153,7 @@ def _tables(path: Path) -> list[tuple[str, pd.DataFrame]]:
         raise InputError(
             f"{path} holds no sources or block rules. Give a table headed rows, columns, source "
             "and title; or one headed id and title, with another headed rows, columns and source."
+            " A column entry or data may stand for rows and columns."
             + (" In a folder, call them sources.csv and attributions.csv." * path.is_dir())
         )
     return tables
@@ -155,15 +162,33 @@ def _tables(path: Path) -> list[tuple[str, pd.DataFrame]]:
 def _sheets(file: Path) -> Iterator[tuple[str, pd.DataFrame]]:
     content = file_bytes(file)
     if format_of(content, file.name) != "workbook":
-        yield str(file), read_side_table(file, optional=_COLUMNS, numbers=["year"])
+        table = read_side_table(file, optional=_COLUMNS, name_unknown=False)
+        yield str(file), _vetted(table, file.name)
         return
     for sheet in open_sheets(content, file.name, None):
         if not sheet.hidden and sheet.grid.lines.size:
-            table = grid_table(sheet.grid, optional=_COLUMNS, numbers=["year"])
-            if _is_filled(table, "rows", "columns", "title"):
-                for text in unknown_columns(table, sheet.grid.name, _COLUMNS):
-                    _warn(text)
-            yield f"{file}, sheet '{sheet.grid.sheet}'", table
+            table = grid_table(sheet.grid, optional=_COLUMNS)
+            yield f"{file}, sheet '{sheet.grid.sheet}'", _vetted(table, sheet.grid.name)
+
+
+def _vetted(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Name the unknown columns, unless the table is about something else altogether."""
+    if _is_filled(table, "rows", "columns", "source", "title", "entry", "data"):
+        for text in unknown_columns(table, name, _COLUMNS):
+            _warn(text)
+    return table
+
+
+def _with_years(table: pd.DataFrame, file: str) -> pd.DataFrame:
+    """A survey of 2004/05 counts for the year in which it ended."""
+    years = []
+    for line, text in table["year"].items():
+        match = re.fullmatch(r"(\d{1,4})(?:\.0+|\s*[-/–]\s*(\d\d|\d{4}))?", text)
+        if text and not match:
+            raise InputError(f"{file}, line {line}: '{text}' is not a year, as 2013 or 2004/05.")
+        start, end = (int(match[1]), match[2]) if match else (math.nan, None)
+        years.append(start + (int(end) - start) % 100 if end else start)
+    return table.assign(year=pd.Series(years, table.index, float))
 
 
 def _is_filled(table: pd.DataFrame, *columns: str) -> bool:
@@ -175,7 +200,7 @@ def _sources(table: pd.DataFrame, file: str) -> tuple[Source, ...]:
     if _is_filled(table, "rows", "columns"):
         table = table[table["title"] != ""].drop(columns="note")
     table = table.assign(id=table["id"].mask(table["id"] == "", table["source"]))
-    described = table.drop(columns=[c for c in ATTRIBUTION_COLUMNS if c != "note"])
+    described = table[[field.name for field in fields(Source) if field.name in table]]
     return sources_in(checked(described.drop_duplicates(), table_schemas()["sources"], file))
 
 

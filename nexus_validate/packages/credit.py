@@ -9,6 +9,7 @@ from typing import Any
 
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.metadata import Metadata
+from nexus_validate.model.wording import encodable
 
 FIELDS = ("authors", "publisher", "version", "date", "doi", "keywords")
 KEYS = ("id", "version", "created", "contributors", "keywords")
@@ -23,10 +24,12 @@ def bare_doi(text: str) -> str | None:
 
 def stated(about: Mapping[str, Any]) -> dict[str, Any]:
     """Return the metadata that a user gave, in its proper form."""
-    about = dict(about)
+    about = {key: encodable(one) if isinstance(one, str) else one for key, one in about.items()}
     for name in {"authors", "keywords"} & about.keys():
         texts: Iterable[str] = [about[name]] if isinstance(about[name], str) else about[name]
-        about[name] = tuple(dict.fromkeys(filter(None, map(str.strip, texts))))
+        about[name] = tuple(
+            dict.fromkeys(filter(None, (encodable(text).strip() for text in texts)))
+        )
     if "version" in about:
         about["version"] = str(about["version"]).strip() or None
     if text := about.get("doi"):
@@ -95,6 +98,7 @@ def with_earlier_details(
 def _role(contributor: Mapping[str, Any]) -> str | None:
     roles = contributor.get("roles")
     roles = [contributor.get("role"), *(roles if isinstance(roles, list) else [])]
-    if "author" in roles or "creator" in roles:
+    # Somebody who is named with no role must not lose the credit.
+    if "author" in roles or "creator" in roles or not any(roles):
         return "author"
     return "publisher" if "publisher" in roles else None

@@ -89,5 +89,5 @@ class JsonStatCells:
 
 def _places(category: dict[str, Any]) -> dict[str, int]:
     index = category.get("index") or list(category["label"])
-    codes = sorted(index, key=index.get) if isinstance(index, dict) else index
+    codes = sorted(index, key=index.__getitem__) if isinstance(index, dict) else index
     return {str(code): at for at, code in enumerate(codes)}

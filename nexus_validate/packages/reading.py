@@ -255,7 +255,7 @@ def _source_files(package: Package) -> Iterator[SourceFile]:
     for entry in package.descriptor["nexus"].get("files", []):
         keys = dict(entry)
         resource = package.resources.get(keys.pop("resource", ""))
-        yield SourceFile(**keys, content=resource and file_content(package.file(resource)))
+        yield SourceFile(**keys, content=file_content(package.file(resource)) if resource else None)
 
 
 def _standard(package: Package) -> str | None:

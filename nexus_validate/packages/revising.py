@@ -40,7 +40,7 @@ def revised(new: SAM, old: SAM, path: Path, about: Mapping[str, Any], reason: st
             f"{path} is of the kind {was.kind}, so a table of the kind {new.metadata.kind} "
             "cannot revise it."
         )
-    changes = diff(old, new)
+    changes = diff(old, new, top=0)
     if about.get("doi") and about["doi"].casefold() in _own_dois(was) and len(changes.cells):
         raise InputError(
             f"The DOI {about['doi']} names the numbers in {path}, and "

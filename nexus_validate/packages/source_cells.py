@@ -68,7 +68,7 @@ class SourceCells:
     def text(self, cell: str) -> str | None:
         """Return what a cell holds, as text, or None if the file can have no such cell."""
         part = self.excerpt(cell, rows=0, columns=0)
-        return part and part.cells[part.at[0]][part.at[1]]
+        return part.cells[part.at[0]][part.at[1]] if part else None
 
     def excerpt(
         self, cell: str, *, rows: int = 3, columns: int = 2, headings: Sequence[str | None] = ()

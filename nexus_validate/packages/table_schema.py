@@ -162,7 +162,7 @@ def _of_column(name: str, constraint: str, asked: Any) -> _Test:
         filled = _filled(frame[name]).to_numpy()
         result = np.ones(len(frame), dtype=bool)
         result[filled] = meets(frame[name] if filled.all() else frame[name][filled], asked)
-        return pd.Series(result, frame.index)
+        return pd.Series(result, frame.index, dtype=bool)
 
     def cause(frame: pd.DataFrame, line: Any) -> str:
         given, hint = frame.loc[line, name], ""

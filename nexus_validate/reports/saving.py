@@ -6,6 +6,7 @@ from pathlib import Path
 
 from nexus_validate.formats.files.atomic import atomic_file
 from nexus_validate.model.errors import InputError, listing
+from nexus_validate.model.wording import encodable
 from nexus_validate.reports.document import Document
 from nexus_validate.reports.markdown import document_markdown
 from nexus_validate.reports.text import document_text
@@ -34,7 +35,7 @@ def save(document: Document, path: Path) -> None:
 
         content = document_workbook(document)
     elif suffix in _FORMATS:
-        content = f"{render(document, _FORMATS[suffix])}\n".encode()
+        content = encodable(f"{render(document, _FORMATS[suffix])}\n").encode()
     else:
         known = listing([".xlsx", *_FORMATS])
         raise InputError(f"Cannot tell a format from the name {path}. The extensions are {known}.")

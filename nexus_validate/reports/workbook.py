@@ -11,6 +11,7 @@ import pandas as pd
 import xlsxwriter
 
 from nexus_validate.model.errors import InputError
+from nexus_validate.model.wording import encodable
 from nexus_validate.reports.document import Document, Table
 
 _MOST_LINES, _MOST_COLUMNS = 1_048_576, 16_384
@@ -32,7 +33,7 @@ def document_workbook(document: Document) -> bytes:
             *document.notes,
         ]
         for number, line in enumerate(lines):
-            notes.write_string(number, 0, line)
+            notes.write_string(number, 0, encodable(line))
     return content.getvalue()
 
 
@@ -43,7 +44,7 @@ def _table_sheet(book: Any, table: Table) -> None:
     sheet = book.add_worksheet(table.key[:31])
     bold = book.add_format({"bold": True, "bottom": 1})
     for place, heading in enumerate(table.header):
-        sheet.write_string(0, place, heading, bold)
+        sheet.write_string(0, place, encodable(heading), bold)
         style = _number_format(book, table.formats.get(str(flat.columns[place]), ""))
         for line, value in enumerate(flat.iloc[:, place].tolist(), start=1):
             if isinstance(value, bool):
@@ -51,7 +52,7 @@ def _table_sheet(book: Any, table: Table) -> None:
             elif isinstance(value, int | float) and math.isfinite(value):
                 sheet.write_number(line, place, value, style)
             elif not pd.isna(value):
-                sheet.write_string(line, place, str(value))
+                sheet.write_string(line, place, encodable(str(value)))
     sheet.freeze_panes(1, 1)
     sheet.autofit()
 

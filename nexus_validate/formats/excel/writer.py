@@ -14,6 +14,7 @@ import pandas as pd
 import xlsxwriter
 
 from nexus_validate.model.errors import InputError
+from nexus_validate.model.wording import encodable
 
 MOST_ROWS = 1_048_576
 MOST_COLUMNS = 16_384
@@ -43,7 +44,7 @@ def put(sheet: Any, row: int, column: int, value: object, style: Any = None) -> 
             sheet.write_number(row, column, _Exact(value), style)
         elif not math.isnan(value):
             sheet.write_string(row, column, str(value), style)
-    elif text := str(value):
+    elif text := encodable(str(value)):
         # XlsxWriter copies a text of this form into the file as markup.
         markup = text.startswith("<r>") and text.endswith("</r>")
         sheet.write_string(row, column, f"{text} " if markup else text, style)
