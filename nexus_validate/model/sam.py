@@ -302,5 +302,5 @@ class SAM:
         return self._after(step, table)
 
     def _after(self, step: Step, table: pd.DataFrame) -> SAM:
-        about = self.metadata.derived(step.operation) if len(step.changes) else self.metadata
+        about = self.metadata.derived(step.operation)
         return replace(self, _table=table, metadata=about, lineage=self.lineage.with_step(step))
