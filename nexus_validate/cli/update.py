@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from nexus_validate.cli.balance import Settings, occasional_progress
+from nexus_validate.cli.balance import Controls, Settings, occasional_progress
 from nexus_validate.cli.options import (
     Input,
     Layout,
@@ -16,6 +16,7 @@ from nexus_validate.cli.options import (
     reads_tables,
 )
 from nexus_validate.cli.output import save_table, show
+from nexus_validate.formats.files.atomic import refuse_overwrite
 
 
 @reads_tables
@@ -27,6 +28,7 @@ def update(
         Path | None,
         typer.Option(metavar="PATH", help="The new macro SAM: a file, a package or a recipe."),
     ] = None,
+    controls: Controls = None,
     settings: Settings = None,
     to_year: Annotated[
         int | None, typer.Option(metavar="YEAR", help="The new year. By default the macro SAM's.")
@@ -36,17 +38,22 @@ def update(
     format: ReportFormat = "text",
 ) -> None:
     """Carry a SAM to a new year's macro SAM or controls, keeping its structure."""
-    from nexus_validate.building import build
     from nexus_validate.building.recipe.settings import is_recipe
     from nexus_validate.editing.update import run as updating
     from nexus_validate.reports.rebalancing import rebalancing_document
 
-    old, new = read(path), None
-    if macro is not None:
-        new = build.build(macro, stage="macro").sam if is_recipe(macro) else Reader({})(macro)
+    refuse_overwrite(output, controls, settings)
+    old = read(path)
+    new = macro if macro is None or is_recipe(macro) else Reader({})(macro)
     progress = occasional_progress()
     sam = updating.update(
-        old, macro=new, settings=settings, year=to_year, tolerance=tolerance, progress=progress
+        old,
+        macro=new,
+        controls=controls,
+        settings=settings,
+        year=to_year,
+        tolerance=tolerance,
+        progress=progress,
     )
     save_table(sam, output, layout)
     show(rebalancing_document(sam, old, brief=format == "text"), format)

@@ -58,7 +58,7 @@ def test_a_compiled_macro_sam_brings_its_figures_and_sources(tmp_path):
     new = nv.build(recipe(tmp_path / "recipe", items=items, top="year = 2024")).sam
     nv.write(nv.update(small_sam(), macro=new), tmp_path / "updated")
     sam = nv.read(tmp_path / "updated")
-    assert_same_cells(nv.aggregate(sam, "macro"), nv.aggregate(new, "macro"))
+    assert sam.receipts[["flnd", "trc", "dstk"]].tolist() == pytest.approx([100, 90, 10])
     assert (sam.metadata.year, complaints(sam)) == (2024, [])
     resting = nv.trace_source(sam, "gfs")
     assert ("dtax", "hhd-u1") in zip(resting["row"], resting["column"], strict=True)
@@ -109,5 +109,5 @@ def test_cells_that_only_rounding_left_do_not_stop_an_update(real):
 def test_there_must_be_something_to_update_to():
     with pytest.raises(nv.InputError, match="nothing to update to"):
         nv.update(small_sam())
-    with pytest.raises(nv.DataError, match="The new macro SAM is out of balance"):
+    with pytest.raises(nv.DataError, match="The new macro SAM does not balance"):
         nv.update(small_sam(), macro=macro(com_row=100))

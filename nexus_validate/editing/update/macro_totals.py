@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -10,11 +12,13 @@ from nexus_validate.aggregates.macro import macro_mapping
 from nexus_validate.building.formulas import ZERO, Ledger, Term, total, written
 from nexus_validate.building.macro_accounts import ACCOUNTS, MACRO_OF, Cell
 from nexus_validate.editing.update.folded_accounts import unfold_diagonal, unfold_taxes
-from nexus_validate.model.attribution import provenance
+from nexus_validate.editing.update.recipe_figures import compiled_terms, is_compiled
+from nexus_validate.model.errors import NexusWarning
 from nexus_validate.model.lineage import Source, figure_table
-from nexus_validate.model.replay import replay
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.sources import as_synthetic, free_id
+
+_THROUGH_ENTERPRISES = frozenset({("ent", "fcap"), ("hhd", "ent")})
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +27,8 @@ class NewTotals:
 
     `added` has the accounts that the old SAM lacks, each with its macro account as `block`.
     `figures` and `sources` are those that the totals rest on, beside any in the ledger.
+    `joined` sends a block to the one whose total includes it. A block with no total becomes 0,
+    unless it is `free` or `keeps_the_rest`. `gdp` is to be held too, if it is given.
     """
 
     old: pd.Series[str]
@@ -30,14 +36,28 @@ class NewTotals:
     totals: dict[Cell, Term]
     figures: pd.DataFrame
     sources: list[Source]
+    joined: Mapping[Cell, Cell] = field(default_factory=dict)
+    free: frozenset[Cell] = frozenset()
+    keeps_the_rest: bool = False
+    gdp: float | None = None
+    notes: Sequence[str] = ()
+
+
+def number(value: float) -> Term:
+    """Return a term for a number that has no name."""
+    text = repr(float(value))
+    return Term(float(value), text) if value >= 0 else written(value, text)
 
 
 def new_totals(sam: SAM, macro: SAM, ledger: Ledger, prefix: str) -> NewTotals:
     """Return the new totals, in the finest macro accounts that both tables can be put in."""
     old, new = _common_accounts(sam, macro)
-    steps, cells = macro.lineage.steps, macro.cells
-    if [step.operation for step in steps] == ["compile"] and replay(macro).edits.empty:
-        figures, sources, terms = _compiled(sam, macro, prefix)
+    cells, lineage = macro.cells, macro.lineage
+    if is_compiled(macro):
+        figures, sources, found = adopted(
+            sam, lineage.figures, lineage.sources, compiled_terms(macro), prefix
+        )
+        terms = list(found.values())
     else:
         figures, sources = figure_table(), [_as_a_source(sam, macro)]
         terms = [
@@ -59,19 +79,35 @@ def new_totals(sam: SAM, macro: SAM, ledger: Ledger, prefix: str) -> NewTotals:
     added = macro.accounts[["label", "kind"]].assign(block=new)[new.isin(lacking)]
     for code in sorted(lacking - set(new)):
         added.loc[code] = {"kind": ACCOUNTS[code][0], "label": ACCOUNTS[code][1], "block": code}
-    totals = {
+    given = {cell: term for cell, term in sums.items() if term is not ZERO}
+    found = NewTotals(old, added, named_totals(given, ledger, prefix), figures, sources)
+    has_land = (sam.accounts["kind"] == "land").any() and not {"flnd", "fac"} & set(old)
+    if has_land and ("hhd", "fcap") not in given and given.keys() >= _THROUGH_ENTERPRISES:
+        note = (
+            "The new macro SAM has no land, and pays all capital income to enterprises. Land still "
+            "pays households, so (ent, fcap) and (hhd, ent) are smaller by what they get directly."
+        )
+        warnings.warn(note, NexusWarning, stacklevel=4)
+        return replace(found, free=_THROUGH_ENTERPRISES | {("hhd", "fcap")})
+    return found
+
+
+def named_totals(sums: Mapping[Cell, Term], ledger: Ledger, prefix: str) -> dict[Cell, Term]:
+    """Give each block's total a name in the ledger."""
+    return {
         cell: ledger.named(
             f"{prefix}:total:{':'.join(cell)}", f"New total of ({', '.join(cell)})", term
         )
         for cell, term in sums.items()
-        if term is not ZERO
     }
-    return NewTotals(old, added, totals, figures, sources)
 
 
 def _common_accounts(sam: SAM, macro: SAM) -> tuple[pd.Series[str], pd.Series[str]]:
     coarse = [macro_mapping(table) for table in (sam, macro)]
     fine = [table.accounts["kind"].map(MACRO_OF) for table in (sam, macro)]
+    # Where only one of the two has land, the other counts it as capital. Labour is still apart.
+    if not all((parts == "flnd").any() for parts in fine):
+        fine = [parts.replace("flnd", "fcap") for parts in fine]
     kept = []
     for account in ("com", "fac", "tax", "s-i"):
         old, new = (parts[whole == account] for parts, whole in zip(fine, coarse, strict=True))
@@ -91,30 +127,33 @@ def _as_a_source(sam: SAM, macro: SAM) -> Source:
     return free_id(as_synthetic(source) if about.synthetic else source, sam.lineage.sources)
 
 
-def _compiled(sam: SAM, macro: SAM, prefix: str) -> tuple[pd.DataFrame, list[Source], list[Term]]:
-    """Take over a compiled macro SAM's figures and sources, under ids that are free."""
-    sources: dict[str, Source] = {}
-    for source in macro.lineage.sources:
-        sources[source.id] = free_id(source, [*sam.lineage.sources, *sources.values()])
-    ids = {name: source.id for name, source in sources.items()}
+def adopted(
+    sam: SAM,
+    figures: pd.DataFrame,
+    sources: Iterable[Source],
+    terms: Mapping[Cell, Term],
+    prefix: str,
+) -> tuple[pd.DataFrame, list[Source], dict[Cell, Term]]:
+    """Take over a recipe's figures, sources and terms, under ids that are free in the SAM."""
+    free: dict[str, Source] = {}
+    for source in sources:
+        free[source.id] = free_id(source, [*sam.lineage.sources, *free.values()])
+    ids = {name: source.id for name, source in free.items()}
 
     def renamed(formula: str) -> str:
         return formula.replace("{", f"{{{prefix}:")
 
-    given = macro.lineage.figures
-    figures = given.assign(
-        id=f"{prefix}:" + given["id"],
-        formula=given["formula"].map(renamed),
-        source=given["source"].map(lambda name: ids.get(name, name)),
+    table = figures.assign(
+        id=f"{prefix}:" + figures["id"],
+        formula=figures["formula"].map(renamed),
+        source=figures["source"].map(lambda name: ids.get(name, name)),
     )
-    links, rules = provenance(macro).links, macro.lineage.attributions
-    cites: dict[int, set[tuple[str, str]]] = {}
-    for cell, rule in links.itertuples(index=False):
-        name = rules["source"].iloc[rule]
-        cites.setdefault(cell, set()).add((ids.get(name, name), rules["place"].iloc[rule]))
-    formulas = macro.lineage.steps[0].changes["formula"]
-    terms = [
-        written(value, renamed(formula), frozenset(cites.get(cell, ())))
-        for cell, (value, formula) in enumerate(zip(macro.values, formulas, strict=True))
-    ]
-    return figures, list(sources.values()), terms
+    moved = {
+        cell: written(
+            term.value,
+            renamed(term.formula),
+            frozenset((ids.get(name, name), place) for name, place in term.cites),
+        )
+        for cell, term in terms.items()
+    }
+    return table, list(free.values()), moved
