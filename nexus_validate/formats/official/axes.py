@@ -14,8 +14,8 @@ from nexus_validate.formats.official.pieces import INCOMES, Axis, Piece
 from nexus_validate.formats.official.register import Register
 from nexus_validate.formats.official.roles import ADJUSTMENTS, FINAL_USES, SUPPLY
 from nexus_validate.model.sums import Floats
-from nexus_validate.standards.lines.pairing import alike
-from nexus_validate.standards.lines.sums import find_sums
+from nexus_validate.standards.lines.pairing import alike, code_key
+from nexus_validate.standards.lines.sums import Mask, find_sums
 
 TOTAL_WORDS = ("total", "output")
 # Among more lines than this, a subtotal is looked for only beside its parts, unless one is missed.
@@ -75,9 +75,7 @@ def find_industries(pieces: Sequence[Piece], incomes: Sequence[Piece]) -> int:
         printings.append(
             _Printing(piece.columns, numbers, piece.values[rows].T, piece.bounds[rows].T)
         )
-        paid = [h.meaning("row") in INCOMES for h in piece.panel.rows]
-        paid_rows = [k for k in piece.rows.having("") if paid[k] and piece.table == "use"]
-        pays = piece.values[paid_rows].any(axis=0)
+        pays = _pays_incomes(piece)
         for k in piece.columns.having(""):
             if piece in pieces and any(piece.panel.columns[k].name):
                 seen.setdefault(numbers[k], {}).setdefault(piece.table, piece.panel.columns[k])
@@ -87,6 +85,15 @@ def find_industries(pieces: Sequence[Piece], incomes: Sequence[Piece]) -> int:
     if len(set(chosen) - totals) < 2:
         chosen = _users(seen, paying)
     return _mark(printings, sorted(chosen), totals, "industry")
+
+
+def _pays_incomes(piece: Piece) -> Mask:
+    """Return which columns pay incomes. A row of GDP may also have the taxes on products."""
+    words = {k: piece.panel.rows[k].meaning("row") for k in piece.rows.having("")}
+    rows = [k for k, word in words.items() if word in INCOMES and piece.table == "use"]
+    parts = [k for k in rows if words[k] != "value-added"]
+    divided = any(words[k] == "surplus" for k in parts)
+    return np.asarray(piece.values[parts if divided else rows].any(axis=0))
 
 
 def _says_total(heading: Heading) -> bool:
@@ -105,13 +112,14 @@ def _makers(seen: dict[int, dict[str, Heading]], paying: set[int]) -> list[int]:
     for number, pair in shared.items():
         worded = [h.wider_meaning("column") in _BESIDE[table] for table, h in pair.items()]
         apart = bool(same) and number not in span
-        if all(worded):
-            fits = number in paying and len({h.meaning("column") for h in pair.values()}) == 1
-            fits &= not apart
-        elif number in paying:
-            fits = not (apart and worded[0])
+        supply, use = pair.values()
+        coded = bool(supply.code) and code_key(supply.code) == code_key(use.code)
+        if worded[0]:
+            # Such as an industry of importers. A use table may also repeat the column of taxes.
+            same_words = supply.meaning("column") == use.meaning("column")
+            fits = not apart and same_words and (number in paying or (coded and not worded[1]))
         else:
-            fits = not (apart and (any(worded) or paying))
+            fits = number in paying or not (apart and (worded[1] or paying))
         if fits:
             chosen.append(number)
     return chosen

@@ -120,9 +120,9 @@ def _check_headings(entry: Lines, found: Sequence[Heading], kind: str) -> None:
 def _same_heading(expected: str, heading: Heading) -> bool:
     if label_key(expected) in (label_key(heading.printed), label_key(heading.label)):
         return True
-    if heading.code and not heading.code.isdigit():
-        if code_key(expected.split()[0]) == code_key(heading.code) and not heading.part:
-            return True
+    coded = heading.code and not heading.code.isdigit() and not heading.part
+    if coded and code_key(heading.code) in map(code_key, expected.split()[:1]):
+        return True
     # Headings that differ only in a number, such as `Sector 11` and `Sector 12`, are not alike.
     numbers = [re.findall(r"\d+", label_key(text))[:1] for text in (expected, heading.printed)]
     dated = all(re.fullmatch(r"(19|20)\d\d", "".join(number)) for number in numbers)

@@ -102,12 +102,10 @@ def _not_found(paths: Sequence[Path], shelf: Shelf, year: int | None) -> InputEr
         return shelf.faults[0]
     files, years = listing(path.name for path in paths), shelf.years()
     if year and years and year not in years:
-        return InputError(
-            f"There are no tables of {year} in {files}, only of {listing(years, 30)}."
-        )
+        return InputError(f"There are no tables of {year} in {files}, but of {listing(years, 30)}.")
     dated = f" They name the years {listing(years, 30)}." if len(years) > 1 else ""
     return InputError(
-        f"Found no supply table and use table of one year with the same products in {files}.{dated}",
+        f"Found no supply and use tables of one year with the same products in {files}.{dated}",
         advice="Give the files of both tables. Each needs its products' codes or labels.",
     )
 
@@ -191,8 +189,8 @@ def _notes(found: Settled) -> Iterator[str]:
             yield f"{piece.panel.name} seems to be at constant prices. A SAM is at current prices."
     if found.products < HOLDS and found.ratio and abs(found.ratio - 1) > 0.01:
         yield (
-            f"Supply is {found.ratio:.6g} times use for nearly every product, so the tables seem to "
-            "be in different units. Give the blocks of one table a 'scale'."
+            f"Supply is {found.ratio:.6g} times use for nearly every product, so the tables seem "
+            "to be in different units. Give the blocks of one table a 'scale'."
         )
     shares = {
         "Supply equals use for only {:.0%} of the products.": found.products,

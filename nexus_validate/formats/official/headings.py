@@ -13,6 +13,7 @@ from nexus_validate.standards.lines.words import meaning
 
 _TOKEN = r"(?:(?=[^\s]*[\d_])[\w.+/–-]{1,20}|[A-Z]{1,5}(?:[+–-][A-Z]{1,2})?)"
 _CODE = re.compile(rf"\(?({_TOKEN}(?:\s*(?:[/,+&–-]|to)\s*{_TOKEN}){{0,6}})\)?")
+_LETTER_AND_NUMBER = re.compile(r"([BDPSbdps])\d+")
 _LEADING = re.compile(r"([A-Z]{0,4}_?[A-Z]?\d[\w.+/–-]{0,11}|[A-Z]{1,2}(?:-[A-Z])?)[\s:]+(\D.*)")
 
 
@@ -21,7 +22,8 @@ class Heading:
     """What heads a line. `at` is its row number, its column letters or its code in a data set.
 
     `part` is a subheading that many lines repeat, such as `Market`. `above` are the other texts
-    over the line, nearest first, with those of merged cells that begin further left.
+    over the line, nearest first, with those of merged cells that begin further left. `listed` says
+    that the code is one of a classification, even if the SNA has the same.
     """
 
     at: str
@@ -30,6 +32,7 @@ class Heading:
     part: str = ""
     printed: str = ""
     above: tuple[str, ...] = ()
+    listed: bool = False
 
     @property
     def name(self) -> Name:
@@ -38,7 +41,7 @@ class Heading:
 
     def meaning(self, place: str) -> str | None:
         """Return what its own words suggest, as a `row` or as a `column`."""
-        return _first_meaning(place, (self.label, self.code))
+        return _first_meaning(place, (self.label,) if self.listed else (self.label, self.code))
 
     def wider_meaning(self, place: str) -> str | None:
         """Return what the words above it suggest, where its own say little."""
@@ -114,13 +117,40 @@ def headings_of(ats: Sequence[str], levels: Sequence[Sequence[str]]) -> list[Hea
         heading = Heading(
             at=at,
             code=next((split[n][k][0] for n in (*coded, *used) if split[n][k][0]), ""),
-            label=" ".join(filter(None, (split[n][k][1] for n in used))),
+            label=_joined([split[n][k][1] for n in used]),
             part=part,
-            printed=" ".join(filter(None, [*(levels[n][k] for n in shown), part])),
+            printed=f"{_joined([levels[n][k] for n in shown])} {part}".strip(),
             above=tuple(reversed(above)) if own else (),
         )
+        if not heading.label and coded and rest and rest[-1] > coded[0]:
+            # A label in capitals, such as FISIM, looks like a code.
+            text = levels[rest[-1]][k]
+            heading = replace(heading, label=text) if text.isalpha() else heading
         found.append(heading)
-    return found
+    return with_lists_marked(found)
+
+
+def _joined(texts: Sequence[str]) -> str:
+    """Join the texts of several levels, without those that repeat the end of the one before."""
+    joined = ""
+    for text in texts:
+        joined = joined if f" {joined}".endswith(f" {text}") else f"{joined} {text}".strip()
+    return joined
+
+
+def with_lists_marked(headings: Sequence[Heading]) -> list[Heading]:
+    """Mark codes such as P1, P2, P3, which number the products and are not the SNA's."""
+    series: dict[str, list[Heading]] = {}
+    for heading in headings:
+        if match := _LETTER_AND_NUMBER.fullmatch(heading.code):
+            series.setdefault(match[1], []).append(heading)
+    listed: set[str] = set()
+    for letter, members in series.items():
+        codes = list(dict.fromkeys(heading.code for heading in members))
+        worded = sum(any(meaning("supply-use", p, c) for p in ("row", "column")) for c in codes)
+        if {f"{letter}{k}" for k in (1, 2, 3)} <= set(codes[:4]) or len(codes) > 2 * worded + 4:
+            listed.update(heading.at for heading in members)
+    return [replace(h, listed=True) if h.at in listed else h for h in headings]
 
 
 def _unwrapped(levels: list[list[str]]) -> list[list[str]]:

@@ -15,7 +15,12 @@ from nexus_validate.formats.grids.grid import Grid, Indices, place_of
 from nexus_validate.formats.grids.number_style import plain_mark, why_unreadable
 from nexus_validate.formats.grids.numbers import Form, values_of
 from nexus_validate.formats.official.data_set import DataSet
-from nexus_validate.formats.official.headings import Heading, headings_of, split_heading
+from nexus_validate.formats.official.headings import (
+    Heading,
+    headings_of,
+    split_heading,
+    with_lists_marked,
+)
 from nexus_validate.model.addresses import column_letters
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.precision import rounding_units
@@ -194,4 +199,4 @@ def _categories(known: Mapping[str, str], chosen: Indices) -> list[Heading]:
             code, rest = split_heading(" ".join(at.split()))
         label = given or rest.strip()
         found.append(Heading(at=at, code=code, label=label, printed=f"{at} {given}".strip()))
-    return found
+    return with_lists_marked(found)

@@ -215,9 +215,9 @@ def _check_units(figures: pd.DataFrame) -> None:
         raise InputError(f"{listing(figures['file'].unique())}: the figures are too large to add.")
     if min(supply, use) > 0 and max(supply, use) > _OTHER_UNIT * min(supply, use):
         raise InputError(
-            f"In {listing(figures['file'].unique())}, total supply is {supply / use:.6g} times total "
-            "use, so the tables seem to be in different units.",
-            advice=f"If so, multiply the 'scale' of each block of the use table by {supply / use:.4g}.",
+            f"In {listing(figures['file'].unique())}, total supply is {supply / use:.6g} times "
+            "total use, so the tables seem to be in different units.",
+            advice=f"If so, multiply each use block's 'scale' by {supply / use:.4g}.",
         )
 
 
@@ -234,6 +234,6 @@ def _notes(cut: Cut) -> Iterator[str]:
     marked = cut.panel.cells[_crossings(cut)[0] & cut.panel.withheld]
     if marked.size:
         yield (
-            f"{cut.block.file} has a mark, not a figure, in {marked.size:,} of the cells that count, "
-            f"such as {cut.panel.addresses(marked[:1])[0]}. They are read as 0."
+            f"{cut.block.file} has a mark, not a figure, in {marked.size:,} of the cells that "
+            f"count, such as {cut.panel.addresses(marked[:1])[0]}. They are read as 0."
         )

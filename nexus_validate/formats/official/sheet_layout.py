@@ -55,7 +55,8 @@ def titles_above(grid: Grid, header: Span, places: Span) -> list[str]:
     top = words & alone & ~near & (above.lines < min(busy.min(initial=10**9), _TITLE_LINES))
     within = (grid.lines >= header[0]) & (grid.lines <= header[1]) & (grid.forms == Form.TEXT)
     few = np.bincount(grid.lines[within], minlength=header[1] + 1) <= 4
-    inside = [str(t) for t in grid.texts[within][few[grid.lines[within]]]]
+    corner = (grid.places[within] >= places[0]) & (grid.places[within] < places[0] + 3)
+    inside = [str(t) for t in grid.texts[within][few[grid.lines[within]] | corner]]
     texts = [
         *above.texts[own],
         *above.texts[(near & ~own & alone) | top],
