@@ -46,7 +46,7 @@ def assemble(
     step = replace(
         sam.lineage.steps[0], operation="compile", description=f"Compiled from {inputs.recipe.file}"
     )
-    lineage = replace(sam.lineage, figures=figures, steps=(step,))
+    lineage = replace(sam.lineage, figures=figures, steps=(step,), files=tuple(inputs.kept))
     sources = _sources(inputs, {*figures["source"], *claims.get("source", ())})
     return with_standard(
         replace(sam, lineage=lineage.with_sources(sources, rules_for_cells(claims)))

@@ -16,7 +16,7 @@ from nexus_validate.building.recipe.download_lines import RATE, SHARES, Download
 from nexus_validate.building.recipe.settings import RECIPE_FILE, UNITS, Choices, Recipe
 from nexus_validate.building.recipe.tables import Inputs
 from nexus_validate.formats.official.downloads.countries import Country, currency_of, matching
-from nexus_validate.formats.official.downloads.read import Download, read_download
+from nexus_validate.formats.official.downloads.read import Download, as_download, one_country
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.toml_file import TomlFile
@@ -30,11 +30,13 @@ Section = dict[str, Any]
 
 def draft_downloads(request: Request) -> Drafted | None:
     """Draft the sections [[download]] and [assume] from the files that are downloads."""
-    opened = {path.resolve(): found for path in request.paths if (found := _opened(path))}
+    opened = {path.resolve(): found for path in request.paths if (found := as_download(path))}
     if not opened:
         return None
-    country = _country(opened, request.country)
-    year = request.year or _only_year(opened, country)
+    advice = f"Choose one with {option('--country')}."
+    country, each = one_country(list(opened.values()), request.country, advice)
+    own = dict(zip(opened.values(), each, strict=True))
+    year = request.year or _only_year(own)
     top: Section = {
         "title": f"{country.name} {year}" if country else None,
         "country": country and country.name,
@@ -42,7 +44,7 @@ def draft_downloads(request: Request) -> Drafted | None:
         "currency": (country and currency_of(country.iso)) or "LCU",
         "unit": "millions",
     }
-    sections = {path: _section(path, one, country, request) for path, one in opened.items()}
+    sections = {path: _section(path, one, own[one], country) for path, one in opened.items()}
     offers = DownloadLines(_inputs(request, top, sections), opened).offers
     by_path = {p: [o for o in offers if o.file.settings.file == str(p)] for p in opened}
     detailed = any(offer.table == SHARES for offer in offers)
@@ -71,49 +73,26 @@ def draft_downloads(request: Request) -> Drafted | None:
     )
 
 
-def _opened(path: Path) -> Download | None:
-    """A file that cannot be opened may be of a kind that a later drafter reads."""
-    try:
-        return read_download(path)
-    except InputError:
-        if path.suffix.lower() == ".zip":
-            raise
-        return None
-
-
-def _country(opened: Mapping[Path, Download], wanted: str | None) -> Country | None:
-    """Return the country that is asked for, or else that of a file which holds only one."""
-    advice = f"Choose one with {option('--country')}."
-    downloads = sorted(opened.values(), key=lambda download: len(download.countries))
-    found: list[Country] = []
-    for download in downloads:
-        earlier = found[0].iso or found[0].name if found else None
-        if one := download.country(wanted or earlier, advice):
-            found.append(one)
-    return next((one for one in found if not one.name.isupper()), found[0] if found else None)
-
-
-def _only_year(opened: Mapping[Path, Download], country: Country | None) -> int:
-    wanted = country and (country.iso or country.name)
-    each = [{f.year for f in d.figures(d.country(wanted, ""))} for d in opened.values()]
+def _only_year(countries: Mapping[Download, Country | None]) -> int:
+    each = [{figure.year for figure in one.figures(own)} for one, own in countries.items()]
     years = sorted(set.intersection(*each))
     if len(years) == 1:
         return years[0]
     if not years:
-        raise InputError(f"{listing(d.name for d in opened.values())} share no year with figures.")
+        raise InputError(f"{listing(one.name for one in countries)} share no year with figures.")
     raise InputError(
         f"The downloads have figures from {years[0]} to {years[-1]}.",
         advice=f"Choose a year with {option('--year')}.",
     )
 
 
-def _section(path: Path, download: Download, country: Country | None, request: Request) -> Section:
+def _section(
+    path: Path, download: Download, own: Country | None, country: Country | None
+) -> Section:
     """Name the file's own country only where the SAM's name for it would not find it."""
     section: Section = {"file": str(path)}
-    if country and download.countries:
-        own = download.country(request.country or country.iso or country.name, "")
-        if own and matching(country.name, download.countries) != [own]:
-            section["country"] = own.name
+    if own and country and matching(country.name, download.countries) != [own]:
+        section["country"] = own.name
     return section if download.date else section | {"saved": saved_on(path)}
 
 

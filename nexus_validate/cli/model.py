@@ -15,7 +15,13 @@ if TYPE_CHECKING:
 
 model = typer.Typer(help="Estimate and simulate Hodd's five-sector model on annual series.")
 
-Series = Annotated[Path, typer.Argument(metavar="SERIES", help="A file or a package of series.")]
+Series = Annotated[
+    list[Path],
+    typer.Argument(
+        metavar="SERIES",
+        help="A package, or files of series: your own, or downloads of the UN and the World Bank.",
+    ),
+]
 Country = Annotated[str | None, typer.Option(metavar="NAME", help="One of several in the file.")]
 Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")]
 Method = Annotated[
@@ -34,7 +40,7 @@ Exclude = Annotated[
 
 
 def _estimates(
-    path: Path,
+    path: list[Path],
     country: str | None,
     sheet: str | None,
     method: Literal["ols", "2sls"],
@@ -68,7 +74,7 @@ def estimate(
     from nexus_validate.reports.model import estimates_document
 
     if output is not None:
-        refuse_overwrite(output, path)
+        refuse_overwrite(output, *path)
     estimates = _estimates(path, country, sheet, method, forms, exclude)
     as_json = (output.suffix.lower()[1:] if output else format) == "json"
     show(estimates_document(estimates, for_people=not as_json), format, output)
@@ -112,7 +118,7 @@ def simulate(
     from nexus_validate.reports import model as reports
 
     for target in filter(None, (output, chart)):
-        refuse_overwrite(target, path)
+        refuse_overwrite(target, *path)
     if chart is not None and chart.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"The chart is a web page, so {chart} should end in .html.")
     estimates = _estimates(path, country, sheet, method, forms, exclude)
@@ -139,7 +145,7 @@ def pack(
     from nexus_validate.analysis.hodd.reading import read_series
     from nexus_validate.api.files import write
 
-    refuse_overwrite(output, path)
+    refuse_overwrite(output, *path)
     series = read_series(path, country=country, sheet=sheet)
     write(series.described(title=title or series.metadata.title), output)
     tell(f"Wrote {output}")

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from nexus_validate.analysis.hodd.from_downloads import series_from
+from nexus_validate.formats.official.downloads.read import as_download
 from nexus_validate.formats.side_tables import read_side_table
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.lineage import Source
 from nexus_validate.model.metadata import Attachment, Metadata
 from nexus_validate.model.sam import SAM
-from nexus_validate.model.sources import Citations
+from nexus_validate.model.sources import Citations, free_id
 from nexus_validate.packages.reading import is_package, read_package
 from nexus_validate.standards.series import ATTACHMENT, COLUMNS, known_series
 
@@ -42,16 +45,48 @@ _ETD = Source(
 )
 
 
-def read_series(path: str | Path, *, country: str | None = None, sheet: str | None = None) -> SAM:
-    """Read annual series from a package or a file.
+def read_series(
+    path: str | Path | Iterable[str | Path], *, country: str | None = None, sheet: str | None = None
+) -> SAM:
+    """Read annual series from a package, or from one or several files.
 
     A file has a `year` column and a column for each series; or the columns `year`, `series` and
     `value`, with `unit` and `source` if they are known; or the layout of the Economic
-    Transformation Database. `country` chooses among several in a `country` column.
+    Transformation Database. It may also be a download of the UN's main aggregates or of the World
+    Development Indicators, which give the series that no other file has. `country` chooses among
+    several in a file.
     """
-    path = Path(path)
-    if is_package(path):
-        return read_package(path)
+    paths = [Path(one) for one in ([path] if isinstance(path, str | Path) else path)]
+    if len(paths) == 1 and is_package(paths[0]):
+        return read_package(paths[0])
+    if not paths or any(map(is_package, paths)):
+        raise InputError("Give one package of series, or one or several files.")
+    downloads = {one: found for one in paths if (found := as_download(one, sheet))}
+    parts = [_from_table(one, country, sheet) for one in paths if one not in downloads]
+    if downloads:
+        lines, cited, own = series_from(list(downloads.values()), country)
+        parts.append((lines, cited, own and own.name))
+    tables: list[pd.DataFrame] = []
+    sources: dict[str, Source] = {}
+    for lines, cited, _ in parts:
+        free = {source.id: free_id(source, sources.values()) for source in cited}
+        sources |= {source.id: source for source in free.values()}
+        taken = {name for table in tables for name in table["series"]}
+        kept = lines[~lines["series"].isin(taken)].dropna(subset="value")[list(COLUMNS)]
+        tables.append(kept.replace({"source": {old: new.id for old, new in free.items()}}))
+    metadata = Metadata(kind="series", country=next((name for *_, name in parts if name), None))
+    empty = SAM.from_cells(pd.DataFrame(columns=["row", "column", "value"]), metadata=metadata)
+    table = pd.concat(tables, ignore_index=True)
+    return replace(
+        empty,
+        lineage=replace(empty.lineage, sources=tuple(sources.values()), steps=()),
+        attachments=(Attachment(name=ATTACHMENT, title="Annual series", table=table),),
+    )
+
+
+def _from_table(
+    path: Path, country: str | None, sheet: str | None
+) -> tuple[pd.DataFrame, list[Source], str | None]:
     named = ["series|var|variable", "country", "unit", "source"]
     table = read_side_table(
         path, required=["year"], optional=named, numbers="rest", sheet=sheet, name_unknown=False
@@ -60,23 +95,15 @@ def read_series(path: str | Path, *, country: str | None = None, sheet: str | No
     table["year"] = _years(table, path.name)
     if table.empty:
         raise InputError(f"{path.name} has no figures.")
-    metadata = Metadata(kind="series", country=table["country"].iloc[0] or None)
+    own = table["country"].iloc[0] or None
     if "agriculture" in map(str.casefold, table.columns):
-        lines, sources = _from_etd(table, path.name), [_ETD]
-    else:
-        lines, sources = _with_source_ids(_long(table, path.name))
-    empty = SAM.from_cells(pd.DataFrame(columns=["row", "column", "value"]), metadata=metadata)
-    lines = lines.dropna(subset="value")[list(COLUMNS)].reset_index(drop=True)
-    return replace(
-        empty,
-        lineage=replace(empty.lineage, sources=tuple(sources), steps=()),
-        attachments=(Attachment(name=ATTACHMENT, title="Annual series", table=lines),),
-    )
+        return _from_etd(table, path.name), [_ETD], own
+    return *_with_source_ids(_long(table, path.name)), own
 
 
 def _one_country(table: pd.DataFrame, country: str | None, file: str) -> pd.DataFrame:
     found = list(table["country"].unique())
-    if country is None:
+    if country is None or found == [""]:
         if len(found) > 1:
             raise InputError(
                 f"{file} holds {listing(found)}. Choose one with {option('--country')}."

@@ -30,7 +30,7 @@ RANKING = (OVERRIDES, NATIONAL_ACCOUNTS, PAYMENTS, FINANCE)
 
 @dataclass(frozen=True)
 class Claim:
-    """The value that one of the recipe's tables gives a macro cell, and how far rounding may move it.
+    """The value that one of the tables gives a macro cell, and how far rounding may move it.
 
     A gap in the national accounts is their statistical discrepancy, so they have no `rounding`.
     """

@@ -6,7 +6,7 @@ import io
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -226,6 +226,32 @@ def read_download(
         if layout and (found := Download(name, content, layout, own)).is_known():
             return found
     return None
+
+
+def as_download(path: Path, sheet: str | None = None) -> Download | None:
+    """Do as `read_download` for a file that may be of another kind, whose reader will judge it."""
+    try:
+        return read_download(path, sheet)
+    except InputError:
+        if path.suffix.lower() == ".zip":
+            raise
+        return None
+
+
+def one_country(
+    downloads: Sequence[Download], wanted: str | None, advice: str
+) -> tuple[Country | None, list[Country | None]]:
+    """Return the country that is wanted, or else that of a file with one, and it in each file."""
+    found: dict[Download, Country] = {}
+    for download in sorted(downloads, key=lambda download: len(download.countries)):
+        earlier = next(iter(found.values()), None)
+        # One database's name for a country may be unknown to the next, and its code not.
+        known = earlier and earlier.iso and matching(earlier.iso, download.countries)
+        asked = earlier.iso if earlier and known else wanted or (earlier and earlier.name)
+        if one := download.country(asked, advice):
+            found[download] = one
+    named = sorted(found.values(), key=lambda one: one.name.isupper())
+    return next(iter(named), None), [found.get(download) for download in downloads]
 
 
 def _unzipped(name: str, content: bytes) -> tuple[str, bytes]:
