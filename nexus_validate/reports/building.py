@@ -9,6 +9,7 @@ import pandas as pd
 
 from nexus_validate.model.wording import amount, counted
 from nexus_validate.reports.document import Document, Table
+from nexus_validate.reports.official_building import official_document
 
 _CELL = ["entry", "label", "row", "column", "value"]
 _COLUMNS = {
@@ -38,6 +39,8 @@ _HEADINGS = {
 
 def building_document(report: Mapping[str, Any]) -> Document:
     """Return the report that `build` keeps in the `details` of its step `compile`."""
+    if "source_gaps" in report:
+        return official_document(report)
     title = report["title"] or "SAM"
     unmarked = report["synthetic"] and not report["title"]
     return Document(

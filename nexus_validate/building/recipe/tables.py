@@ -320,4 +320,5 @@ def input_files(path: Path) -> list[Path]:
         names += [f"{table}.csv", f"{table}.xlsx", *getattr(choices, table.replace("-", "_")).file]
     matrices = (choices.use_table, choices.supply_table, *choices.share_matrix, *choices.satellite)
     names += [download.file for download in choices.download]
+    names += [part.file for part in (*choices.blocks, choices.sector_accounts) if part]
     return [recipe.folder / name for name in (*names, *(m.file for m in matrices if m))]
