@@ -83,6 +83,13 @@ def given_kinds(
         table = read_side_table(
             kinds, required=["code|account|accounts", "kind"], optional=_BESIDE_KINDS
         )
+    if len(guesses := table.loc[table["certain"].str.casefold() == "no", "code"]):
+        warnings.warn(
+            f"{Path(kinds).name} marks the kind of {listing(guesses)} as a guess, so results may "
+            "be wrong. Correct those lines, and set `certain` to yes.",
+            NexusWarning,
+            stacklevel=3,
+        )
     places = [f"{Path(kinds).name}, line {line}" for line in table["line"]]
     return with_kinds(sam, zip(places, table["code"], table["kind"], strict=True))
 
