@@ -1,0 +1,1 @@
+"""Tabulating survey microdata into the shares of a recipe."""
