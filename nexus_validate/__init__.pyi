@@ -26,6 +26,7 @@ from .balancing.balance import BalanceResult, balance
 from .balancing.gras import gras
 from .building.build import BuildResult, build
 from .building.init import init
+from .building.survey.run import SharesResult, shares
 from .checks.pandera_schema import pandera_schema
 from .editing.cge.prepare import PrepareResult, prepare
 from .editing.patch import patch
@@ -55,6 +56,7 @@ __all__ = [
     "PrepareResult",
     "Report",
     "Satellite",
+    "SharesResult",
     "aggregate",
     "balance",
     "build",
@@ -81,6 +83,7 @@ __all__ = [
     "read",
     "read_satellites",
     "read_series",
+    "shares",
     "shock",
     "side_table_options",
     "simulate_model",

@@ -24,6 +24,7 @@ JSON_RUNS = {
     "trace --source": "trace kenya-2003-macro --source kippra-2007",
     "diff": "diff sam.csv slip.csv",
     "build": "build recipe -o built",
+    "shares": "shares survey.csv --settings survey.toml -o tabulated.csv",
     "split": "split sam.csv --shares shares.csv -o split",
     "update": "update sam.csv --settings year.toml -o updated",
     "prepare": "prepare sam.csv -o prepared",

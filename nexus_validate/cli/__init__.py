@@ -34,7 +34,7 @@ from nexus_validate.model.errors import (
 COMMANDS: dict[str, list[str]] = {
     "Check and mend": ["check", "balance", "prepare", "patch", "diff"],
     "Convert, document and publish": ["convert", "pack", "trace", "site"],
-    "Build": ["init", "build", "split", "update", "aggregate"],
+    "Build": ["init", "shares", "build", "split", "update", "aggregate"],
     "Analyse": ["kinds", "summary", "rates", "multipliers", "shock", "paths", "io", "model"],
     "Learn": ["demo", "rules"],
 }
