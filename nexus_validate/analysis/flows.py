@@ -10,7 +10,7 @@ import pandas as pd
 
 from nexus_validate.aggregates.macro import refuse_transposed
 from nexus_validate.analysis.system import Floats, Mask, Positions
-from nexus_validate.checks.engine.tolerance import balanced_gaps
+from nexus_validate.checks.engine.tolerance import balanced_gaps, dust
 from nexus_validate.checks.rules.input_output_gaps import OUTPUT_GAP, ROW_GAP, SHARES_GAP, io_gaps
 from nexus_validate.model.accounts import kinds_under
 from nexus_validate.model.advice import option
@@ -140,7 +140,11 @@ def io_flows(sam: SAM) -> Flows:
     parts = io_parts(sam)
     rows, columns = sam.positions
     counts = (parts.sectors | parts.inputs)[rows] & (parts.sectors | parts.demands)[columns]
-    counts &= sam.values != 0
+    supplied = parts.supplies[rows] & parts.sectors[columns]
+    totals = _best_output(parts) + np.bincount(columns, sam.values * supplied, len(sam.codes))
+    # An office may fill an empty sector with specks, so that its own programs can divide.
+    specks = parts.sectors & (np.abs(totals) <= dust(sam))
+    counts = (counts | supplied) & (sam.values != 0) & ~specks[columns] & ~specks[rows]
     flows = Flows(
         sam=sam,
         rows=rows[counts],
@@ -148,19 +152,26 @@ def io_flows(sam: SAM) -> Flows:
         values=sam.values[counts],
         imported=np.zeros(counts.sum(), dtype=bool),
         endogenous=parts.sectors,
-        totals=parts.output,
+        totals=np.where(specks, 0.0, totals),
         constrained=np.zeros(len(sam.codes), dtype=bool),
         levels=parts.scale is None,
         warnings=_gap_warnings(sam, parts),
     )
     if flows.levels:
         basis = "the sum of its inputs" if parts.complete else "its printed or its row total"
+        if (np.abs(_best_output(parts) - parts.output) > dust(sam)).any():
+            basis = "as printed"
         flows.assumptions.append(f"A sector's output is {basis}.")
+    if supplied.any():
+        flows.assumptions.append(
+            "Imports stand under output, so coefficients are per unit of supply. Each product is "
+            "imported in its average share, and the output multiplier includes those imports."
+        )
     flows.warnings.extend(unknown_inputs(sam, parts))
     domestic = companion(sam, "domestic")
     if domestic is not None:
         return _with_domestic(flows, domestic)
-    if not (flows.of_kind("@input-imports") & parts.inputs).any():
+    if not (flows.of_kind("@input-imports") & (parts.inputs | parts.supplies)).any():
         flows.assumptions.append(
             "The table sets no imported inputs apart, so every input is taken to be made at home. "
             "That overstates the multipliers of an economy that imports."
@@ -168,11 +179,25 @@ def io_flows(sam: SAM) -> Flows:
     return flows
 
 
+def _best_output(parts: IOTable) -> Floats:
+    """Prefer printed output to the sum of rounded inputs, where only rounding parts the two."""
+    if parts.total is None or parts.scale is not None:
+        return parts.output
+    rows = parts.rows
+    printed = rows.values[parts.total]
+    room = rows.room(parts.lines(rows, parts.inputs)) + rows.room(parts.total)
+    close = parts.sectors & (np.abs(printed - parts.output) <= room) & (parts.output != 0)
+    return np.where(close & (printed != 0), printed, parts.output)
+
+
 def unknown_inputs(sam: SAM, parts: IOTable) -> list[str]:
     """Warn where rows of no known kind may hold a part of value added."""
     unknown = parts.inputs & (sam.accounts["kind"] == "primary-input").to_numpy()
     if not (unknown.any() and sam.select("@value-added", required=False).any()):
-        return []
+        doubt = (
+            f"{listing(sam.codes[unknown])} count as value added, but their kinds are not known."
+        )
+        return [f"{doubt} Give them with {option('--kinds')}."] if unknown.sum() > 1 else []
     return [
         f"Value added leaves out {listing(sam.codes[unknown])}, whose kind is not known. To count "
         f"such a row, give its kind with {option('--kinds')}."

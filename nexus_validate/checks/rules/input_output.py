@@ -198,7 +198,9 @@ def io_skipped(sam: SAM) -> dict[str, str]:
 
 def _purchases(sam: SAM, parts: IOTable) -> pd.DataFrame:
     bought = parts.rows.values[parts.rows.accounts < 0].sum(axis=0)
-    return pd.DataFrame({"row": sam.codes, "value": bought, "output": parts.output})[parts.sectors]
+    return pd.DataFrame({"row": sam.codes, "value": bought, "output": parts.output})[
+        parts.sectors & (bought > dust(sam))
+    ]
 
 
 def _unchecked(sam: SAM, parts: IOTable) -> list[Finding]:

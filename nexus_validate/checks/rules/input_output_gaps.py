@@ -10,8 +10,7 @@ import pandas as pd
 from nexus_validate.model.cells import find_keys
 from nexus_validate.model.precision import allowance, rounding_units
 from nexus_validate.model.sam import SAM
-from nexus_validate.standards.io.classify import LIKELY
-from nexus_validate.standards.io.sums import Floats, Mask, Side
+from nexus_validate.standards.io.sums import LIKELY, Floats, Mask, Side
 from nexus_validate.standards.io.table import IOTable, companion
 from nexus_validate.standards.io.words import heading_kind
 

@@ -36,7 +36,7 @@ class Naming:
         """The names that stand once, as they are written and by their loose keys."""
         # `Total` stands on one level only, and must not make that level the codes.
         names = [name for name in self.names if not is_total(re.split("[. ]", name)[-1])]
-        return _once(names), _once([loose(name) for name in names])
+        return _once(names), _once([loose(name.removeprefix("CPA_")) for name in names])
 
     @cached_property
     def serial(self) -> bool:
@@ -72,9 +72,12 @@ def choose_names(rows: Side, columns: Side) -> tuple[Naming, Naming]:
         for score, r, c in scored
         if score >= 0.8 * best and r.rank and c.rank and not (r.serial or c.serial or r.repeats)
     ]
-    if coded and any(score == best and r.serial for score, r, _ in scored):
-        scored, best = coded, max(score for score, _, _ in coded)
-    if best * 2 < min(rows.filled.sum(), columns.filled.sum()):
+    serial = [(r, c) for score, r, c in scored if score == best and r.serial]
+    parting = [each for each in scored if serial and _part_after_sectors(*each[1:], *serial[0])]
+    if serial and (coded or parting):
+        scored = coded or parting
+        best = max(score for score, _, _ in scored)
+    if not parting and best * 2 < min(rows.filled.sum(), columns.filled.sum()):
         chosen = _most_telling(down), _most_telling(across)
     else:
 
@@ -88,6 +91,22 @@ def choose_names(rows: Side, columns: Side) -> tuple[Naming, Naming]:
 
         chosen = max(scored, key=merit)[1:]
     return _completed(chosen[0], rows), _completed(chosen[1], columns)
+
+
+def _part_after_sectors(rows: Naming, columns: Naming, down: Naming, across: Naming) -> bool:
+    """Whether words agree under the first serial numbers, and differ under several last ones.
+
+    So they do in an input-output table that numbers its primary inputs and its final demand.
+    """
+    first, second = (
+        {n: loose(w) for n, w in zip(serial.names, words.names, strict=True) if n and w}
+        for serial, words in ((down, rows), (across, columns))
+    )
+    same = [first[n] == second[n] for n in first if n in second and not is_total(first[n])]
+    if rows.serial or columns.serial or sum(same) < 2:
+        return False
+    tail = same[::-1].index(True)
+    return sum(same) > 0.7 * (len(same) - tail) and tail >= 2 + (len(first) == len(second))
 
 
 def pair_names(rows: Sequence[str], columns: Sequence[str]) -> Indices:
@@ -129,7 +148,14 @@ def _once(names: Sequence[str]) -> set[str]:
 
 
 def _most_telling(namings: list[Naming]) -> Naming:
-    return max(namings, key=lambda n: (len(n.single[0]), -n.effort, n.rank != 1, n.rank))
+    """Return the reading that tells most lines apart. Numbers alone must do that much better."""
+    most = max(len(n.single[0]) for n in namings)
+    plain = [
+        n
+        for n in namings
+        if not (n.effort or n.serial or n.repeats) and len(n.single[0]) >= 0.8 * most
+    ]
+    return max(plain or namings, key=lambda n: (len(n.single[0]), -n.effort, n.rank != 1, n.rank))
 
 
 def nearest_heading(side: Side, line: int) -> str:

@@ -18,7 +18,7 @@ from nexus_validate.formats.grids.numbers import Form
 from nexus_validate.formats.matrix.locate import Anchor
 from nexus_validate.model.sums import NEARLY_ALL, agreement
 
-_LEVELS_ABOVE = 3
+_LEVELS_ABOVE = 4
 _MOST_LEVELS = 6
 _YEAR_WORDS = ("year", "annee", "ano")
 

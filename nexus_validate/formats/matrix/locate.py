@@ -149,7 +149,15 @@ def _without_shared_names(grid: Grid, across: list[_Strip], down: list[_Strip]) 
     if line is None or len(heads(line)) < 2:
         return None
     before = [strip for strip in down if strip.line < heads(line)[-1]]
-    column = max(before, key=lambda strip: int((heads(strip) > line.line).sum()), default=None)
+    # No figures can stand before the last of several full columns of words.
+    column = max(
+        before,
+        key=lambda strip: (
+            int((heads(strip) > line.line).sum()),
+            len(strip.texts) > len(strip.numbers) and strip.line <= _FIRST_PLACES and strip.line,
+        ),
+        default=None,
+    )
     if column is None:
         return None
     lines, places = heads(column), heads(line)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import replace
 from functools import partial
 
@@ -21,6 +20,7 @@ from nexus_validate.formats.matrix.account_codes import choose_names, labels_of,
 from nexus_validate.formats.matrix.conventions import stated_direction, with_dots_as_blanks
 from nexus_validate.formats.matrix.extent import find_sides
 from nexus_validate.formats.matrix.groups import heading_sets
+from nexus_validate.formats.matrix.input_output import adds_up_as_io, count_sectors, keep_every_line
 from nexus_validate.formats.matrix.locate import Anchor, find_anchor, with_names_first
 from nexus_validate.formats.matrix.pages import find_pages, read_pages
 from nexus_validate.formats.matrix.row_column_pairs import (
@@ -34,11 +34,10 @@ from nexus_validate.formats.matrix.row_column_pairs import (
     respelt,
 )
 from nexus_validate.formats.matrix.totals import Axis, Role, roles_by_name, settle_roles
-from nexus_validate.formats.matrix.workings import without_workings
+from nexus_validate.formats.matrix.workings import without_echoes, without_workings
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import listing
 from nexus_validate.model.lineage import Origin
-from nexus_validate.model.totals import mentions_total
 
 _EXPECTED = (
     "A SAM has the same account codes across its top and down its side, or else the columns "
@@ -81,7 +80,7 @@ def _read_one(
     )
     unmasked = [] if is_io else settle_roles(rows, columns, known)
     if is_io:
-        _keep_every_line(rows, columns)
+        keep_every_line(rows, columns)
     findings += respelt(grid, rows, columns)
     findings += ignored_cells.refuse_slipped(grid, rows, columns)
     if not is_io:
@@ -111,6 +110,7 @@ def _read_one(
         accounts=accounts,
         origin=origin,
         metadata=replace(metadata, kind="io") if is_io else replace(metadata, form="flows"),
+        sectors=count_sectors(rows, columns, known) if is_io else 0,
         guessed=is_io or len(shared) < 0.6 * len(accounts),
     )
 
@@ -122,6 +122,7 @@ def _axes(grid: Grid, anchor: Anchor | None) -> tuple[Axis, Axis, Indices]:
         what = "holds no figures" if not (grid.forms != Form.TEXT).any() else "holds no SAM"
         raise NoMatrixError(f"{grid.name} {what}. {_EXPECTED}")
     sides = without_workings(*sides, anchor)
+    sides = without_echoes(grid, *sides), without_echoes(grid.flipped, *sides[::-1])
     namings = choose_names(*sides)
     down = pair_names(namings[0].names, namings[1].names)
     across = np.full(len(sides[1].lines), -1)
@@ -187,24 +188,10 @@ def _plainly_io(rows: Axis, columns: Axis, values: Values, title: str | None) ->
         return names_io(title) and imbalance(rows, columns, values) > 0.1
     if names_io(title):
         return True
+    worded = reads_as_io(_accounts(rows, columns, account_codes(rows, columns)))
     if balances_by_position(rows, columns, values) or interleaved(rows, columns):
-        return False
-    accounts = _accounts(rows, columns, account_codes(rows, columns))
-    return reads_as_io(accounts)
-
-
-def _keep_every_line(rows: Axis, columns: Axis) -> None:
-    """Make accounts of an input-output table's totals too: its standard tells them apart."""
-    for axis in (rows, columns):
-        axis.roles[axis.roles == Role.TOTAL] = Role.ACCOUNT
-        seen: Counter[str] = Counter()
-        for k in axis.accounts.tolist():
-            name = axis.naming.names[k]
-            seen[name] += 1
-            if seen[name] > 1 and mentions_total(name):
-                axis.naming.names[k] = f"{name} ({seen[name]})"
-    for axis, other in ((rows, columns), (columns, rows)):
-        axis.partner[other.roles[axis.partner] != Role.ACCOUNT] = -1
+        return worded and adds_up_as_io(rows, columns, values)
+    return worded or adds_up_as_io(rows, columns, values)
 
 
 def _headers(rows: Axis, columns: Axis, codes: tuple[list[str], list[str]]) -> pd.DataFrame:

@@ -6,10 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from nexus_validate.formats.grids.grid import Grid
 from nexus_validate.formats.grids.headings import loose
 from nexus_validate.formats.matrix.extent import Side
 from nexus_validate.formats.matrix.locate import Anchor
 from nexus_validate.model.totals import is_total
+
+_LAST = 4
 
 
 def without_workings(rows: Side, columns: Side, anchor: Anchor) -> tuple[Side, Side]:
@@ -25,7 +28,34 @@ def without_workings(rows: Side, columns: Side, anchor: Anchor) -> tuple[Side, S
     # Names that come again on both sides are those of another region or group.
     if set(_repeats(down)) & set(_repeats(across)):
         return rows, columns
+    if _is_import_block(rows, ends[0]) and set(across) - set(down) - {"", "total"}:
+        return rows, columns
     return first_lines(rows, ends[0]), first_lines(columns, ends[1])
+
+
+def without_echoes(grid: Grid, side: Side, other: Side) -> Side:
+    """Mark as holding no figures the last lines, if they print the other side's headings again."""
+    filled = side.filled.copy()
+    for k in range(max(len(filled) - _LAST, _LAST), len(filled)):
+        words = grid.across(int(side.lines[k]), other.lines)
+        for heads in other.heads:
+            same = [loose(a) == loose(b) for a, b in zip(words, heads, strict=True) if a]
+            if len(same) > 3 and sum(same) > 0.9 * len(same):
+                filled[k] = False
+    return replace(side, filled=filled)
+
+
+def _is_import_block(rows: Side, start: int) -> bool:
+    """Whether value added comes only after the repeated names, as it does after imports."""
+    if start == len(rows.lines):
+        return False
+    from nexus_validate.standards.io.words import heading_kind
+
+    earned = [
+        any(heading_kind("row", head, "") in ("value-added", "input-wages") for head in heads)
+        for heads in zip(*rows.heads, strict=True)
+    ]
+    return any(earned[start:]) and not any(earned[:start])
 
 
 def _repeats(names: list[str]) -> list[str]:

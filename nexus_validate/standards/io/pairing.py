@@ -3,69 +3,92 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import pandas as pd
 
 from nexus_validate.model.sam import SAM
-from nexus_validate.standards.io.words import heading_kind, plain, says_total
+from nexus_validate.standards.io.facing import facing_run
+from nexus_validate.standards.io.sums import printed_order
+from nexus_validate.standards.io.words import heading_kind, says_total
+from nexus_validate.standards.lines.pairing import Name, pair_lines
 
-_PREFIX = re.compile(r"^((cpa|nace|ttl|dom|prod|ind|row|col) ?|[a-z] ?(?=\d))+")
-
-_KEYS: dict[str, Callable[[str, str], str]] = {
-    "label": lambda code, label: plain(label or code),
-    "code": lambda code, _: plain(code).removeprefix("cpa "),
-    "code, prefixes aside": lambda code, _: _PREFIX.sub("", plain(code)).lstrip("0"),
-}
+_PREFIX = re.compile(
+    r"^((cpa|nace|ttl|dom|prod|ind|row|col)[\W_]?|[a-z][\W_]?(?=\d))+", re.IGNORECASE
+)
 
 
-def sector_pairs(
-    accounts: pd.DataFrame, rows: Sequence[str], columns: Sequence[str]
-) -> tuple[dict[str, str], str]:
-    """Return the row that belongs to each lone column, and by what they were paired.
-
-    `rows` and `columns` are the codes of each side in their printed order.
-    """
-    labels = dict(zip(accounts.index, accounts["label"], strict=True))
-    shared = set(rows) & set(columns)
-    lone = [
-        [code for code in codes if code not in shared and not says_total(code, labels[code])]
-        for codes in (rows, columns)
+def sector_pairs(sam: SAM) -> tuple[dict[str, str], str]:
+    """Return the row that belongs to each lone column, and by what they were paired."""
+    order = [printed_order(sam, side) for side in ("row", "column")]
+    labels = sam.accounts["label"].to_numpy()
+    rows, columns = ([(sam.codes[k], labels[k]) for k in at] for at in order)
+    shared = {code for code, _ in rows} & {code for code, _ in columns}
+    if min(len(rows), len(columns)) == len(shared):
+        return {}, ""
+    found, basis = _by_heading(rows, columns, shared), "code or label"
+    places = [
+        pd.Index(at).get_indexer(pd.Index(own))
+        for at, own in zip(order, sam.positions, strict=True)
     ]
-    best: tuple[dict[str, str], str] = ({}, "")
-    for name, key in _KEYS.items():
-        in_rows, in_columns = (_unique({c: key(c, labels[c]) for c in codes}) for codes in lone)
-        pairs = {column: in_rows[k] for k, column in in_columns.items() if k in in_rows}
-        if len(pairs) > len(best[0]):
-            best = (pairs, name)
-    if best[0]:
-        return best
-    first_rows, first_columns = (
-        _leading(side, codes, shared, labels)
-        for side, codes in (("row", rows), ("column", columns))
+    count = facing_run(places[0], places[1], sam.values, rows)
+    if not count and len(found) < 2:
+        lengths = {_leading("row", rows, shared), _leading("column", columns, shared)}
+        count = min(lengths) * (len(lengths) == 1)
+    in_step = all(i == j for j, i in found.items() if min(i, j) < count)
+    if in_step and any(j not in found for j in range(count)):
+        basis = f"{basis} and by position" if len(found) > len(shared) else "position"
+        found |= {k: k for k in range(count)}
+    pairs = {columns[j][0]: rows[i][0] for j, i in sorted(found.items())}
+    return {column: row for column, row in pairs.items() if not shared & {column, row}}, basis
+
+
+def _by_heading(rows: list[Name], columns: list[Name], shared: set[str]) -> dict[int, int]:
+    """Return the row of each column. Totals and imports are two lines, even under one name."""
+    down = [
+        k
+        for k, name in enumerate(rows)
+        if not says_total(*name) and (name[0] in shared or not _is_two_lines(name))
+    ]
+    across = [k for k, name in enumerate(columns) if not says_total(*name)]
+
+    def paired(*, bare: bool) -> dict[int, int]:
+        first, second = (
+            [
+                (code, "")
+                if code in shared
+                else (_PREFIX.sub("", code) if bare else code, label or code)
+                for code, label in (names[k] for k in kept)
+            ]
+            for names, kept in ((rows, down), (columns, across))
+        )
+        return {across[j]: down[i] for j, i in pair_lines(first, second).items()}
+
+    found = max(paired(bare=False), paired(bare=True), key=len)
+    # Without its prefix, `P3` among final demand may meet `D3` among the primary inputs.
+    while found and heading_kind("column", *columns[last := max(found)]):
+        if columns[last][0] in shared or heading_kind("row", *rows[found[last]]) in (
+            None,
+            "subtotal",
+        ):
+            break
+        del found[last]
+    return found
+
+
+def _is_two_lines(name: Name) -> bool:
+    kinds = heading_kind("row", *name), heading_kind("column", *name)
+    return kinds[0] in ("total", "input-imports") and kinds[1] is not None
+
+
+def _leading(side: str, names: list[Name], shared: set[str]) -> int:
+    """Count the lines before the first that reads as a primary input, final demand or total."""
+    ends = (
+        k
+        for k, name in enumerate(names)
+        if says_total(*name) or (name[0] not in shared and heading_kind(side, *name))
     )
-    if len(first_rows) != len(first_columns):
-        return best
-    facing = zip(first_columns, first_rows, strict=True)
-    return {column: row for column, row in facing if not shared & {column, row}}, "position"
-
-
-def _unique(keys: dict[str, str]) -> dict[str, str]:
-    counts = Counter(keys.values())
-    return {key: code for code, key in keys.items() if key and counts[key] == 1}
-
-
-def _leading(
-    side: str, codes: Sequence[str], shared: set[str], labels: dict[str, str]
-) -> list[str]:
-    """Return the lines before the first that reads as a primary input, final demand or total."""
-    for number, code in enumerate(codes):
-        label = labels[code]
-        if says_total(code, label) or (code not in shared and heading_kind(side, code, label)):
-            return list(codes[:number])
-    return []
+    return next(ends, 0)
 
 
 def with_paired_columns(sam: SAM, pairs: dict[str, str]) -> SAM:

@@ -14,6 +14,8 @@ from nexus_validate.model.sums import agreement, agrees
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
+# The share of sectors in which a sum must hold.
+LIKELY = 0.5
 # Runs of lines are tried on a sample of the sectors where all of them would take long.
 _WORK = 5_000_000
 

@@ -11,9 +11,11 @@ from nexus_validate.model.accounts import kinds_under
 from nexus_validate.model.cells import cell_keys, finite_values
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.sam import SAM
-from nexus_validate.standards.io.classify import closing_line
-from nexus_validate.standards.io.sums import Floats, Mask, Side, side_of
+from nexus_validate.standards.io.roles import closing_line
+from nexus_validate.standards.io.sums import LIKELY, Floats, Mask, Side, side_of
 from nexus_validate.standards.io.words import heading_kind
+
+_SUPPLIES = ("input-imports", "input-product-tax", "primary-input")
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,11 +71,11 @@ def io_parts(sam: SAM) -> IOTable:
         at = rows.accounts[line]
         printed[line] = heading_kind("row", sam.codes[at], labels[at])
         printed[line] = "total" if printed[line] == "total" else "subtotal"
-    total = closing_line(printed)
+    total = _output_line(rows, printed)
     supplies = np.zeros(len(kinds), dtype=bool)
     if total is not None:
         below = rows.accounts[total:]
-        supplies[below] = np.isin(kinds[below], kinds_under("primary-input"))
+        supplies[below] = np.isin(kinds[below], _SUPPLIES)
     inputs = counted & accounts["in_rows"].to_numpy() & ~supplies
     scale = None
     if sam.metadata.form == "coefficients":
@@ -83,6 +85,23 @@ def io_parts(sam: SAM) -> IOTable:
         scale = 1.0 if largest < 2 else 100.0 if largest < 200 else 1000.0
     demands = counted & accounts["in_columns"].to_numpy()
     return IOTable(sectors, inputs, supplies, demands, rows, columns, total, scale)
+
+
+def _output_line(rows: Side, kinds: np.ndarray) -> int | None:
+    """Return the row that prints output: by its figures or, if they are wrong, by its heading."""
+    counted = ~np.isin(kinds, ["subtotal", "total", "other"])
+    earned = np.isin(kinds, kinds_under("value-added"))
+    sums = (
+        np.flatnonzero(np.isin(kinds, ["subtotal", "total"])).tolist() if counted.sum() > 1 else []
+    )
+    above = np.arange(len(kinds))
+    tried = [
+        (k, counted & (earned | (above < k))) for k in sums if kinds[k] == "total" and earned.any()
+    ]
+    for line, parts in [*tried, *((k, counted) for k in sums)]:
+        if rows.fit(rows.values[line], rows.room(line), parts) > LIKELY:
+            return line
+    return closing_line(kinds)
 
 
 def companion(sam: SAM, name: str) -> pd.DataFrame | None:

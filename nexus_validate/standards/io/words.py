@@ -1,41 +1,62 @@
-"""What the heading of a line of an input-output table says that it is."""
+"""What the heading of a line of an input-output table suggests that it is."""
 
 from __future__ import annotations
 
-import csv
-import re
-from functools import cache
+from functools import lru_cache
 
-from nexus_validate.model.shipped import shipped
-from nexus_validate.model.wording import ascii_words
+from nexus_validate.standards.lines.words import meaning, patterns, plain
 
-_TOTAL = re.compile(r"^(sub ?)?tota(l|le|les|is|ux)\b|\b(sub ?)?total$")
-
-
-def plain(text: str) -> str:
-    """Return a heading as lower-case words, without accents or punctuation."""
-    return " ".join(ascii_words(text[:200]))
+# `total` stands for the line that closes the table, and `tax` for a tax that may be of either kind.
+_OF_BOTH = {"memo": "other", "total": "subtotal", "output": "total", "maybe-output": "total"}
+_KINDS = {
+    "row": {
+        **_OF_BOTH,
+        "value-added": "value-added",
+        "wages": "input-wages",
+        "product-tax": "input-product-tax",
+        "primary": "primary-input",
+        **dict.fromkeys(("tax", "subsidy"), "tax"),
+        **dict.fromkeys(("production-tax", "production-subsidy"), "input-production-tax"),
+        **dict.fromkeys(("surplus", "mixed-income", "depreciation"), "input-surplus"),
+        **dict.fromkeys(("imports", "rest-of-world", "cif-fob"), "input-imports"),
+        **dict.fromkeys(("purchases-abroad", "purchases-by-non-residents"), "input-imports"),
+    },
+    "column": {**_OF_BOTH, "households": "final-consumption"},
+}
+PLAIN_KIND = {"row": "primary-input", "column": "final-demand"}
 
 
 def says_total(code: str, label: str) -> bool:
     """Whether a heading begins or ends with the word total."""
-    return any(_TOTAL.search(plain(text)) for text in (label, code))
+    ends = (
+        word
+        for text in (label, code)
+        for words in [plain(text).split()]
+        for word in words[:1] + words[-1:]
+    )
+    return any(meaning("supply-use", "total", word) for word in ends)
 
 
+@lru_cache(maxsize=65536)
 def heading_kind(side: str, code: str, label: str) -> str | None:
     """Return the kind that a heading suggests for a row or column that is not a sector.
 
-    `total` stands for the line that closes the table. The label is tried before the code.
+    The label is tried before the code.
     """
-    for text in map(plain, (label, code)):
-        for pattern, kind in _vocabulary(side):
-            if text and pattern.search(text):
-                return kind
+    for text in filter(None, (label, code)):
+        shared = meaning("supply-use", side, text)
+        loose = _own(f"last-{side}", text)
+        # In `Total imports`, the word that tells is not the first.
+        found = _own(side, text) or (loose if shared == "total" and loose == "imports" else shared)
+        if found := found or loose:
+            return _KINDS[side].get(found, PLAIN_KIND[side])
     return None
 
 
-@cache
-def _vocabulary(side: str) -> list[tuple[re.Pattern[str], str]]:
-    with (shipped("schemas") / "io-lines.csv").open(encoding="utf-8", newline="") as file:
-        lines = [line for line in csv.DictReader(file) if line["side"] == side]
-    return [(re.compile(line["pattern"]), line["kind"]) for line in lines]
+def _own(place: str, text: str) -> str | None:
+    if any(map(str.isalpha, plain(text))):
+        return meaning("input-output", place, text)
+    # Other scripts have no plain form.
+    return next(
+        (name for words, name in patterns("input-output", place) if words.search(text)), None
+    )
