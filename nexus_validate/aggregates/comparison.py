@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from nexus_validate.aggregates.figure_effects import COLUMNS, figure_effects
 from nexus_validate.aggregates.macro import has_macro
 from nexus_validate.aggregates.named import macro_aggregates
 from nexus_validate.model.attribution import provenance
-from nexus_validate.model.cells import cell_keys, keyed_cells
+from nexus_validate.model.cells import cell_keys, keyed_cells, known_keys
 from nexus_validate.model.errors import listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.defaults import without_defaults
@@ -19,7 +20,10 @@ from nexus_validate.standards.detection import standard_of, with_standard
 
 # A workbook keeps 15 or 16 digits, so a value that passed through one may differ in the last.
 _DUST = 1e-13
-_DESCRIBED = ("standard", "title", "country", "year", "currency", "unit", "licence", "citation")
+_DESCRIBED = (
+    *("standard", "title", "country", "year", "currency", "unit", "licence", "citation"),
+    *("publisher", "version", "date", "doi"),
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -34,6 +38,8 @@ class Comparison:
     `sources`: `id`, `title` and `change`. `attributions`: how many `cells` went from resting on
     the `old` sources to the `new`. `metadata`: each `field` with its `old` and `new` text.
     `further`: the `name` and `change` of each satellite or attachment that differs.
+    `figures`: for the largest changes in cells that were built from figures, the `effect` of each
+    source `figure`, with its `label`, `source`, `place`, `old` and `new` value.
     """
 
     accounts: pd.DataFrame
@@ -45,6 +51,7 @@ class Comparison:
     attributions: pd.DataFrame
     metadata: pd.DataFrame
     further: pd.DataFrame
+    figures: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=COLUMNS))
 
     @property
     def same(self) -> bool:
@@ -53,8 +60,11 @@ class Comparison:
         return all(part.empty for part in (*parts, self.further))
 
 
-def diff(old: SAM, new: SAM) -> Comparison:
-    """Compare two versions of a table. A blank, a zero and a cell of an absent account are 0."""
+def diff(old: SAM, new: SAM, *, top: int = 10, cell: tuple[str, str] | None = None) -> Comparison:
+    """Compare two versions of a table. A blank, a zero and a cell of an absent account are 0.
+
+    The source figures are given for the `top` largest changes, or for one `cell`: (row, column).
+    """
     old, new = _as_documented(old), _as_documented(new)
     codes = new.codes.union(old.codes, sort=False)
     own = [cell_keys(codes, sam.table) for sam in (old, new)]
@@ -64,9 +74,14 @@ def diff(old: SAM, new: SAM) -> Comparison:
         for sam, mine in zip((old, new), own, strict=True)
     )
     cells = keyed_cells(codes, keys)
+    changed = _cells(cells, before, after)
+    explained = changed.head(top)
+    if cell:
+        known_keys(codes, pd.DataFrame([cell], columns=["row", "column"]))
+        explained = changed[(changed["row"] == cell[0]) & (changed["column"] == cell[1])]
     return Comparison(
         accounts=_accounts(old, new),
-        cells=_cells(cells, before, after),
+        cells=changed,
         coefficients=_coefficients(cells, before, after, old, new),
         totals=_totals(old, new),
         aggregates=_aggregates(old, new),
@@ -74,6 +89,7 @@ def diff(old: SAM, new: SAM) -> Comparison:
         attributions=_attributions(before, after),
         metadata=_metadata(old, new),
         further=_further(old, new),
+        figures=figure_effects(old, new, explained),
     )
 
 
@@ -161,8 +177,8 @@ def _accounts(old: SAM, new: SAM) -> pd.DataFrame:
         for change, table, other in (("added", after, before), ("removed", before, after))
         for code in table.index.difference(other.index, sort=False)
     ]
-    for field, change, unknown in (("label", "relabelled", ""), ("kind", "reclassified", "other")):
-        was, now = before.loc[shared, field], after.loc[shared, field]
+    for name, change, unknown in (("label", "relabelled", ""), ("kind", "reclassified", "other")):
+        was, now = before.loc[shared, name], after.loc[shared, name]
         # A format that cannot hold labels or kinds has not changed them.
         for code in shared[(was != now) & (was != unknown) & (now != unknown)]:
             lines.append((code, after.at[code, "label"], change, was[code]))
@@ -211,8 +227,8 @@ def _metadata(old: SAM, new: SAM) -> pd.DataFrame:
         {**asdict(sam.metadata), "standard": standard_of(sam).name} for sam in (old, new)
     )
     lines = [
-        (field, str(before[field]), str(after[field]))
-        for field in _DESCRIBED
-        if None not in (before[field], after[field]) and before[field] != after[field]
+        (name, str(before[name]), str(after[name]))
+        for name in _DESCRIBED
+        if None not in (before[name], after[name]) and before[name] != after[name]
     ]
     return pd.DataFrame(lines, columns=["field", "old", "new"], dtype="str")

@@ -36,5 +36,5 @@ def kinds(sam: SAM, output: str | Path | None = None) -> pd.DataFrame:
     table = table[["kind", "certain", "reason", "label"]]
     if output is not None:
         words = table["certain"].map({True: "yes", False: "no"})
-        write_table(table.assign(certain=words).reset_index(), output)
+        write_table(table.assign(certain=words).reset_index(), output, for_review=True)
     return table
