@@ -191,7 +191,7 @@ class _Fit:
             rivals, said = ("other",), [*said, f"but {objection}"]
         elif rivals:
             said.append(f"but it could be {' or '.join(rivals[:3])}")
-        return kind, rivals, "; ".join(said), not rivals
+        return kind, rivals, ", ".join(said), not rivals
 
 
 def _flow_words(shares: Floats) -> list[str]:

@@ -124,7 +124,7 @@ class Network:
         ranges = _ranges()
         by_role = self.shares(roles)
         sold = by_role[among(roles, "activity"), len(ROLES) + ROLES.index("commodity")]
-        holds = ~ranges.conditional | ((sold > 0.5).sum() * 2 > len(sold))
+        holds = ~ranges.conditional | ((sold > 0.5).sum() * 2 >= len(sold))
         shares = by_role @ ranges.partners
         short = np.maximum(ranges.least - shares, 0) / np.maximum(ranges.least, 1e-9)
         # The root makes a small share of a flow that should not be there count for much.
