@@ -35,13 +35,15 @@ def facing_run(rows: Places, columns: Places, values: Floats, names: Sequence[Na
             count = int(np.append(same, False).argmin())
             # At least one line on each side is no sector, and no total either.
             count = min(count, below - 1, beside - 1)
-            if (line < 0) == (place < 0) and len(set(output[: max(count, 0)]) - {0}) >= 2:
-                best = max(best, count)
+            filled = np.flatnonzero(output[: max(count, 0)])
+            if (line < 0) == (place < 0) and len(set(output[filled])) >= 2:
+                best = max(best, int(filled[-1]) + 1)
     # A subtotal or value added may have the total of the column that it faces.
     while best and (
         says_total(*names[best - 1])
         or heading_kind("row", *names[best - 1])
         or _adds_up(rows, columns, values, best - 1)
+        or _is_input(columns[rows == best - 1], values[rows == best - 1], best - 1)
     ):
         best -= 1
     return best
@@ -63,6 +65,12 @@ def _closing(
 def _adds_up(rows: Places, columns: Places, values: Floats, line: int) -> bool:
     own, above = (np.bincount(columns, values * at)[:line] for at in (rows == line, rows < line))
     return bool(line > 1 and own.any() and np.allclose(own, above, rtol=0.02))
+
+
+def _is_input(columns: Places, values: Floats, line: int) -> bool:
+    """Whether only the columns before a row's own pay it, so that all else in it is their sum."""
+    paid, later = values[columns < line].sum(), values[(columns >= line) & (values != 0)]
+    return bool(paid and np.allclose(later, paid, rtol=0.02))
 
 
 def closes_as_io(rows: Places, columns: Places, values: Floats, count: int) -> bool:
