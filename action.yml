@@ -20,11 +20,14 @@ inputs:
   strict:
     description: Whether to treat every warning as an error (true or false).
     default: "false"
+  submitted:
+    description: Whether to let nothing inside the submission soften the verdict (true or false).
+    default: "false"
   reports:
     description: Reports to write, one on each line. The extension gives the format (sarif, xml, json, md, txt).
     default: ""
   annotate:
-    description: A workbook (xlsx) to write, with the faulty cells coloured and commented.
+    description: A folder for one workbook for each failing table, with the faulty cells coloured and commented. A name in .xlsx gives one workbook for all.
     default: ""
   python-version:
     description: The Python that runs the check. The job's own Python is left as it is.
@@ -61,6 +64,7 @@ runs:
         NEXUS_STANDARD: ${{ inputs.standard }}
         NEXUS_TOLERANCE: ${{ inputs.tolerance }}
         NEXUS_STRICT: ${{ inputs.strict }}
+        NEXUS_SUBMITTED: ${{ inputs.submitted }}
         NEXUS_REPORTS: ${{ inputs.reports }}
         NEXUS_ANNOTATE: ${{ inputs.annotate }}
       run: bash "$GITHUB_ACTION_PATH/scripts/action.sh" check

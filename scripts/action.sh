@@ -22,17 +22,23 @@ add_lines() {
   done <<<"$2"
 }
 
-check() {
-  local summary="$RUNNER_TEMP/nexus-validate-summary.md" status=0
-  arguments=(--format=github "--report=$summary")
-  case "$NEXUS_STRICT" in
-    true | True | TRUE) arguments+=(--strict) ;;
+# Adds the flag $1 if $2 is true. False leaves the choice to the settings.
+add_flag() {
+  case "$2" in
+    true | True | TRUE) arguments+=("--$1") ;;
     false | False | FALSE | "") ;;
     *)
-      echo "::error title=nexus-validate::The input strict must be true or false."
+      echo "::error title=nexus-validate::The input $1 must be true or false."
       exit 2
       ;;
   esac
+}
+
+check() {
+  local summary="$RUNNER_TEMP/nexus-validate-summary.md" status=0
+  arguments=(--format=github "--report=$summary")
+  add_flag strict "$NEXUS_STRICT"
+  add_flag submitted "${NEXUS_SUBMITTED:-}"
   add_lines --settings= "$NEXUS_SETTINGS"
   add_lines --standard= "$NEXUS_STANDARD"
   add_lines --tolerance= "$NEXUS_TOLERANCE"

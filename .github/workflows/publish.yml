@@ -18,13 +18,13 @@ jobs:
       - uses: ./
         with:
           paths: datapackages
-          annotate: annotated.xlsx
-      - name: Keep the annotated workbook
+          annotate: annotated
+      - name: Keep the annotated workbooks
         if: failure()
-        uses: actions/upload-artifact@v5
+        uses: actions/upload-artifact@v7
         with:
           name: annotated
-          path: annotated.xlsx
+          path: annotated
           if-no-files-found: ignore
 
   build:
@@ -38,7 +38,7 @@ jobs:
         with:
           python-version: "3.13"
       - run: make docs
-      - uses: actions/upload-pages-artifact@v4
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: out/manual
 
@@ -55,4 +55,4 @@ jobs:
       url: ${{ steps.pages.outputs.page_url }}
     steps:
       - id: pages
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

@@ -5,22 +5,24 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from typing import Any, Literal, Unpack
 
 from nexus_validate.api.files import FileOptions, given_kinds, read
-from nexus_validate.api.gathering import gathered, why_no_table
+from nexus_validate.api.gathering import Found, Gathering
+from nexus_validate.api.governing import Governing
+from nexus_validate.api.other_files import why_no_table
 from nexus_validate.checks.engine.tolerance import Tolerance
 from nexus_validate.checks.registry import rule_named
 from nexus_validate.checks.rules.control_totals import read_controls
 from nexus_validate.checks.rules.reading import NOTHING_CHECKED, refusal
 from nexus_validate.checks.rules.unused_waivers import unused_waiver
 from nexus_validate.checks.run import Examination, examine, judged
-from nexus_validate.checks.settings import CheckSettings, SettingsFile, find_settings, read_settings
+from nexus_validate.checks.settings import CheckSettings, find_settings, read_settings
+from nexus_validate.checks.submission import as_its_codes_show, untrusted, without_excuses
 from nexus_validate.formats.files.errors import NoMatrixError
 from nexus_validate.model.errors import DataError, InputError, NexusError
-from nexus_validate.model.findings import Report, Verdicts, Waiver
+from nexus_validate.model.findings import Finding, Report, Verdicts, Waiver
 from nexus_validate.model.sam import SAM
 from nexus_validate.packages.descriptor import vetted_package
 from nexus_validate.packages.reading import is_package, package_table
@@ -42,6 +44,7 @@ def check(
     standard: str | Path | None = None,
     tolerance: float | str | None = None,
     strict: bool | None = None,
+    submitted: bool | None = None,
     purpose: Literal["cge"] | None = None,
     controls: str | Path | None = None,
     previous: SAM | str | Path | None = None,
@@ -56,6 +59,9 @@ def check(
     version, which helps to tell which cell is wrong. The `purpose` `"cge"` adds the rules of
     IFPRI's standard CGE model. `options` are those of `read`.
 
+    If the table is `submitted`, nothing in it softens the verdict unless the owner's settings
+    allow it: not its waivers, its standard or its precision, nor a settings file beside it.
+
     A path is checked under the nearest settings file, unless `settings` names one. A SAM is
     checked under none, unless `settings` names one. Arguments overrule the settings. What cannot
     be read raises an InputError.
@@ -66,9 +72,8 @@ def check(
     if purpose not in (None, "cge"):
         raise InputError(f"A table can be checked for 'cge', but not for {purpose!r}.")
     given = {"standard": standard, "tolerance": tolerance, "strict": strict, "controls": controls}
-    checker = Checker(
-        {**given, "purpose": purpose, **options}, settings=settings, previous=previous
-    )
+    given |= {"purpose": purpose, "submitted": submitted}
+    checker = Checker({**given, **options}, settings=settings, previous=previous)
     checker.add(table)
     return checker.verdicts().reports[0]
 
@@ -102,8 +107,8 @@ class Checker:
             for name, value in arguments.items()
             if value is not None
         }
-        self._named, self._keep = None if settings is None else Path(settings), keep
-        self._read_settings = cache(read_settings)
+        named = None if settings is None else Path(settings)
+        self._files, self._keep = Governing(named, self._arguments.get("submitted")), keep
         self._previous = read(previous) if isinstance(previous, str | Path) else previous
         self._governing: list[tuple[Path | None, CheckSettings]] = []
         self._seen: set[str] = set()
@@ -113,31 +118,46 @@ class Checker:
     def add(self, table: SAM | str | Path) -> None:
         """Check a SAM, a file or a package. What cannot be read raises an error."""
         path = None if isinstance(table, SAM) else Path(table)
+        self._files.given = path
         file, settings = self._settings(path)
         if isinstance(table, SAM):
-            found = examine(table, settings, previous=self._previous)
+            found = self._examined(table, settings)
         else:
             found = self._examine(table, settings)
         self._record(found, file, settings)
 
-    def add_all(self, paths: Iterable[Path], *, output: Path | None = None) -> None:
+    def add_all(
+        self,
+        paths: Iterable[Path],
+        *,
+        is_output: Callable[[Path], bool] = lambda _: False,
+        strays: bool = False,
+    ) -> None:
         """Check files, packages and all that folders hold, going on past what cannot be read.
 
-        `output` is what an earlier run wrote, and this one will replace. A folder may hold it.
+        `is_output` tells what an earlier run wrote, and this one will replace. With `strays`, the
+        tables that lie in a package's folder and are no part of it are checked too.
         """
+        gathering = Gathering(
+            is_excluded=lambda path: self._files.file(path).excludes(path),
+            is_submitted=lambda path: self._files.owner(path) is not None,
+        )
+
+        def take(found: Found, *, named: bool = False) -> int:
+            path, count = found.path, len(self.examinations)
+            if found.skipped or (not named and is_output(path)):
+                self._skipped[str(path)] = found.skipped or "annotated by an earlier check"
+                return 0
+            tried = self._attempt(path, named=named, excuse=found.excuse)
+            if strays and len(self.examinations) > count and is_package(path) and path.is_dir():
+                return 1 + sum(map(take, gathering.in_package(path, self.examinations[-1].sam)))
+            return tried
+
         for given in paths:
+            self._files.given = given
             if not os.path.isdir(given) or is_package(given):  # noqa: PTH112
-                self._attempt(given, named=True)
-                continue
-            tried = 0
-            for path, reason in gathered(given, lambda p: self._file(p).excludes(p)):
-                if output is not None and os.path.realpath(path) == os.path.realpath(output):
-                    self._skipped[str(path)] = "the annotated workbook of an earlier check"
-                elif reason is None:
-                    tried += self._attempt(path, named=False)
-                else:
-                    self._skipped[str(path)] = reason
-            if not tried:
+                take(Found(given), named=True)
+            elif not sum(map(take, gathering.in_folder(given))):
                 finding = NOTHING_CHECKED.finding("The folder holds no table or package to check.")
                 report = Report(path=str(given), findings=(finding,))
                 self._record(Examination(report), None, CheckSettings())
@@ -172,7 +192,7 @@ class Checker:
         skipped = {path: why for path, why in self._skipped.items() if path not in checked}
         return Verdicts(tuple(reports), skipped)
 
-    def _attempt(self, path: Path, *, named: bool) -> bool:
+    def _attempt(self, path: Path, *, named: bool, excuse: str | None = None) -> bool:
         """Check a path once, and say whether it was a table or should have been."""
         if os.path.realpath(path) in self._seen:
             return True
@@ -182,9 +202,11 @@ class Checker:
         except Exception as error:
             if not isinstance(error, NexusError) and os.environ.get("NEXUS_VALIDATE_TRACEBACK"):
                 raise
-            if not named and isinstance(error, NoMatrixError) and (why := why_no_table(path)):
-                self._skipped[str(path)] = why
-                return False
+            if isinstance(error, NoMatrixError) and not named:
+                why = why_no_table(path, submitted=settings.submitted) or excuse
+                if why is not None:
+                    self._skipped[str(path)] = why
+                    return False
             found = _refused(path, error)
         self._seen.add(os.path.realpath(path))
         self._record(found, file, settings)
@@ -198,8 +220,9 @@ class Checker:
             sam = read(path, standard=settings.standard, **options)
         except DataError as error:
             return _refused(path, error)
-        found = examine(sam, settings, previous=self._previous)
-        basis = "chosen" if settings.standard else "stated" if needs_stating(sam) else "detected"
+        found = self._examined(sam, settings)
+        stated = needs_stating(found.sam or sam)
+        basis = "chosen" if settings.standard else "stated" if stated else "detected"
         return replace(found, report=replace(found.report, path=str(path), standard_from=basis))
 
     def _examine_package(self, path: str | Path, settings: CheckSettings) -> Examination:
@@ -220,25 +243,49 @@ class Checker:
             repeats = not all(path and (package.folder / path).is_file() for path in paths)
             findings = (*earlier, *([] if repeats else refusal(error)))
             return Examination(Report(path=str(path), findings=findings))
-        own = _for_package(settings, sam)
-        sam = given_kinds(sam, own.kinds)
-        found = examine(sam, own, packaged=True, previous=self._previous, earlier=earlier)
+        sam = given_kinds(sam, _for_package(settings, sam).kinds)
+        found = self._examined(sam, settings, earlier)
         findings = in_package(package, found.report.findings)
         return replace(found, report=replace(found.report, path=str(path), findings=findings))
 
-    def _file(self, path: Path | None) -> SettingsFile:
-        return self._read_settings(self._named or (find_settings(path) if path else None))
+    def _examined(
+        self, sam: SAM, settings: CheckSettings, of_package: list[Finding] | None = None
+    ) -> Examination:
+        def judge(table: SAM, dropped: dict[str, str]) -> Examination:
+            packaged, earlier = of_package is not None, [*(of_package or ()), *untrusted(dropped)]
+            own = _for_package(settings, table) if packaged else settings
+            return examine(table, own, packaged=packaged, previous=self._previous, earlier=earlier)
+
+        if not settings.submitted:
+            return judge(sam, {})
+        sam, dropped = without_excuses(sam, settings.allow)
+        found = judge(sam, dropped)
+        bare = None if "standard" in settings.allow else as_its_codes_show(sam, settings.standard)
+        if bare is None:
+            return found
+        # What a table states may also ask more of it, so the graver of the two verdicts stands.
+        dropped["standard"] = "the standard and the kinds that it states"
+        other = judge(given_kinds(bare, settings.kinds), dropped)
+        basis = "chosen" if settings.standard else "detected"
+        other = replace(other, report=replace(other.report, standard_from=basis))
+        return max(found, other, key=_gravity)
 
     def _settings(self, path: Path | None) -> tuple[Path | None, CheckSettings]:
-        file = self._file(path)
+        file = self._files.file(path)
         settings = replace(file.of(path), **self._arguments)
+        if owner := self._files.owner(path):
+            settings = replace(settings, submitted=True, allow=owner.of(path).allow)
         if settings.controls is not None:
             # Read now, so that a fault in the controls is not blamed on the table.
             read_controls(settings.controls)
         return file.path, settings
 
     def _record(self, found: Examination, file: Path | None, settings: CheckSettings) -> None:
-        found = replace(found, report=replace(found.report, settings=_shown(file)))
+        report = replace(found.report, settings=_shown(file))
+        if settings.submitted and report.path and (own := self._files.ignored(Path(report.path))):
+            note = untrusted({"settings": f"the settings in {_shown(own)}"})
+            report = replace(report, findings=judged([*report.findings, *note], settings))
+        found = replace(found, report=report, encoding=settings.encoding)
         # The tables of a whole folder need not fit in memory together.
         if self.examinations and not self._keep:
             self.examinations[-1] = replace(self.examinations[-1], sam=None, diagnosis=None)
@@ -249,6 +296,11 @@ class Checker:
 def _for_package(settings: CheckSettings, sam: SAM) -> CheckSettings:
     """A folder of packages may hold other kinds beside the SAMs that the standard is meant for."""
     return settings if sam.metadata.kind == "sam" else replace(settings, standard=None, kinds=None)
+
+
+def _gravity(found: Examination) -> list[int]:
+    standings = [finding.standing for finding in found.report.findings]
+    return [standings.count(standing) for standing in ("error", "warning")]
 
 
 def _refused(path: str | Path, error: Exception) -> Examination:

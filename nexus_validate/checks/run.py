@@ -28,17 +28,22 @@ from nexus_validate.model.sam import SAM
 from nexus_validate.standards.detection import standard_of, with_standard
 from nexus_validate.standards.inference.record import without_inferred_kinds
 
+TURNED_OFF = "turned off in the settings"
 _ORDER = ("error", "warning", "note", "waived")
 
 
 @dataclass(frozen=True, eq=False)
 class Examination:
-    """A report, with the table that it is about, the waivers that were used and any suspects."""
+    """A report, with the table that it is about, the waivers that were used and any suspects.
+
+    `encoding` is the one that was given for the table's file.
+    """
 
     report: Report
     sam: SAM | None = None
     used: frozenset[Waiver] = frozenset()
     diagnosis: Diagnosis | None = None
+    encoding: str | None = None
 
 
 def check_sam(sam: SAM, *, settings: CheckSettings | None = None, packaged: bool = False) -> Report:
@@ -96,9 +101,7 @@ def examine(
     waiving.used.update(filter(settings.is_idle, waivers))
     findings += [unused_waiver(w, rule_named, sam) for w in sam.waivers if w not in waiving.used]
 
-    off = {
-        rule: "turned off in the settings" for rule in settings.severities if settings.is_off(rule)
-    }
+    off = {rule: TURNED_OFF for rule in settings.severities if settings.is_off(rule)}
     report = Report(
         path=sam.lineage.origin.file,
         sheet=sam.lineage.origin.sheet,

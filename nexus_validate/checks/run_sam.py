@@ -26,6 +26,15 @@ from nexus_validate.standards.standard import Standard
 
 SUSPECT = SUSPECT_CELL.name
 _NEED_KINDS = rules_of(*economics.EXPECTED, *tax_and_margin_rates.RATES)
+# The rules that need entries, sectors, kinds or printed totals, which a sound table may lack.
+MAY_NOT_APPLY = frozenset(
+    rule.name
+    for rule in (
+        *entries_and_signs.RULES,
+        *_NEED_KINDS,
+        *rules_of(*economics.SECTORS, *balance.TOTALS),
+    )
+)
 
 
 @dataclass(frozen=True, eq=False)

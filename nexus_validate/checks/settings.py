@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
@@ -23,6 +23,8 @@ from nexus_validate.standards.loading import load_standard, standard_names
 
 SETTINGS_FILE = "nexus-validate.toml"
 PURPOSES = ("cge",)
+# What a submission may be allowed to state for itself.
+_ALLOWANCES = ("waivers", "standard", "precision", "settings")
 _SEVERITIES = ("error", "warning", "note", "off")
 
 
@@ -33,6 +35,8 @@ class CheckSettings:
     standard: str | None = None
     tolerance: Tolerance | None = None
     strict: bool = False
+    submitted: bool = False
+    allow: Sequence[str] = ()
     purpose: str | None = None
     least_level: str | None = None
     severities: Mapping[str, str] = field(default_factory=dict)
@@ -78,6 +82,8 @@ class _Keys(BaseModel):
         None, description='a number, or text such as "0.1%"'
     )
     strict: bool | None = None
+    submitted: bool | None = None
+    allow: list[Annotated[str, one_of(_ALLOWANCES)]] | None = None
     purpose: Annotated[str, one_of(PURPOSES)] | None = None
     least_level: Annotated[str, one_of(LEVELS)] | None = None
     severities: dict[str, Annotated[str, one_of(_SEVERITIES)]] = {}
@@ -139,7 +145,7 @@ class SettingsFile:
         """A glob with a slash starts at the settings' folder. One without fits any one name."""
         if path is None or self.path is None:
             return False
-        whole, home = _absolute(path), _absolute(self.path).parent
+        whole, home = absolute(path), absolute(self.path).parent
         inside = whole.relative_to(home) if whole.is_relative_to(home) else Path(whole.name)
         parts = [PurePosixPath(*inside.parts[: n + 1]) for n in range(len(inside.parts))]
         return any(
@@ -150,8 +156,8 @@ class SettingsFile:
         )
 
 
-def _absolute(path: Path) -> Path:
-    # Not `resolve`: a link is governed by the folder that it stands in.
+def absolute(path: Path) -> Path:
+    """Return a whole path with its links: a link is governed by the folder that it stands in."""
     return Path(os.path.abspath(path))  # noqa: PTH100
 
 
@@ -160,15 +166,20 @@ def find_settings(table: Path) -> Path | None:
 
     The search stops at the root of a git repository.
     """
-    for start in (_absolute(table), Path.cwd()):
+    for start in (absolute(table), Path.cwd()):
         for folder in (start, *start.parents):
-            if os.path.isfile(folder / SETTINGS_FILE):  # noqa: PTH113
-                return folder / SETTINGS_FILE
-            if _has_our_table(folder / "pyproject.toml"):
-                return folder / "pyproject.toml"
+            if file := settings_in(folder):
+                return file
             if os.path.exists(folder / ".git"):  # noqa: PTH110
                 break
     return None
+
+
+def settings_in(folder: Path) -> Path | None:
+    """Return a folder's own settings file, if it has one."""
+    if os.path.isfile(folder / SETTINGS_FILE):  # noqa: PTH113
+        return folder / SETTINGS_FILE
+    return folder / "pyproject.toml" if _has_our_table(folder / "pyproject.toml") else None
 
 
 def _has_our_table(pyproject: Path) -> bool:

@@ -1,6 +1,7 @@
 """The `check` command."""
 
 import os
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -9,11 +10,13 @@ import typer
 from nexus_validate.cli.options import Reader, reads_tables
 from nexus_validate.cli.output import say, tell
 from nexus_validate.formats.files.atomic import atomic_file, refuse_overwrite
+from nexus_validate.formats.files.replacing import writing
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.wording import counted
 
 if TYPE_CHECKING:
     from nexus_validate.checks.run import Examination
+    from nexus_validate.model.findings import Verdicts
 
 Format = Literal["text", "json", "github", "junit", "sarif", "markdown"]
 
@@ -28,7 +31,18 @@ def check(
     paths: Annotated[
         list[Path], typer.Argument(metavar="PATH...", help="Files, packages, or folders of them.")
     ],
-    strict: Annotated[bool, _option("Treat every warning as an error.", None, "--strict")] = False,
+    strict: Annotated[
+        bool | None, _option("Treat every warning as an error.", None, "--strict/--no-strict")
+    ] = None,
+    submitted: Annotated[
+        bool | None,
+        _option(
+            "Let nothing inside the submission soften the verdict: its waivers, its standard, its "
+            "stated precision or its settings files.",
+            None,
+            "--submitted/--no-submitted",
+        ),
+    ] = None,
     purpose: Annotated[
         Literal["cge"] | None,
         _option("Add the rules of IFPRI's standard CGE model.", None, "--for"),
@@ -63,7 +77,10 @@ def check(
     annotate: Annotated[
         Path | None,
         _option(
-            "Write the matrix with its faults coloured and commented.", "OUT.xlsx", panel="Output"
+            "Write the matrix with its faults coloured and commented. A folder gets one workbook "
+            "for each failing table.",
+            "OUT.xlsx|DIR",
+            panel="Output",
         ),
     ] = None,
     suggest: Annotated[
@@ -76,18 +93,19 @@ def check(
     from nexus_validate.reports.verdicts.formats import format_of, render
 
     reports = {path: format_of(path) for path in report or ()}
-    if annotate is not None and annotate.suffix.lower() != ".xlsx":
-        raise InputError(f"--annotate writes a workbook, so {annotate} must end in .xlsx.")
+    folder = _folder_of_workbooks(annotate)
+    workbook = None if folder else annotate
     if suggest is not None and suggest.suffix.lower() not in (".csv", ".xlsx", ".txt", ""):
         raise InputError(f"--suggest writes a table, so {suggest} must end in .csv or .xlsx.")
-    outputs = [path for path in (*reports, annotate, suggest) if path is not None]
+    outputs = [path for path in (*reports, workbook, suggest) if path is not None]
     _refuse_unwritable(outputs)
-    given = {"strict": strict or None, "tolerance": tolerance, "controls": controls, **read.options}
-    given["purpose"] = purpose
+    given = {"strict": strict, "tolerance": tolerance, "controls": controls, **read.options}
+    given |= {"purpose": purpose, "submitted": submitted}
     checker = Checker(given, settings=settings, previous=previous, keep=annotate is not None)
-    checker.add_all(paths, output=annotate if annotate and _is_earlier_output(annotate) else None)
+    checker.add_all(paths, is_output=partial(_is_earlier_output, annotate), strays=True)
     verdicts = checker.verdicts()
-    for output in outputs:
+    returns = _returns(verdicts, folder) if folder else {}
+    for output in (*outputs, *returns.values()):
         refuse_overwrite(output, controls, previous, settings, *checker.inputs)
     if suggest is not None and len(verdicts.reports) > 1:
         raise InputError("--suggest writes the corrections of one table. Name just that one.")
@@ -96,9 +114,7 @@ def check(
     for path, kind in reports.items():
         _write(path, f"{render(verdicts, kind, full=full)}\n".encode(errors="backslashreplace"))
     if annotate is not None:
-        from nexus_validate.reports.verdicts.workbook import annotated_workbook
-
-        _write(annotate, annotated_workbook(verdicts.reports, checker.examinations))
+        _annotate(verdicts, checker.examinations, workbook, returns)
     if suggest is not None:
         _suggest(checker.examinations[0], suggest)
     raise typer.Exit(verdicts.exit_status)
@@ -114,10 +130,61 @@ def _refuse_unwritable(outputs: list[Path]) -> None:
             raise InputError(f"{path} is a folder. Name a file to write.")
 
 
-def _is_earlier_output(path: Path) -> bool:
+def _folder_of_workbooks(annotate: Path | None) -> Path | None:
+    if annotate is None or annotate.suffix.lower() == ".xlsx":
+        return None
+    if not annotate.is_dir() and (annotate.exists() or annotate.suffix[1:2].isalpha()):
+        raise InputError(
+            f"--annotate writes workbooks, so {annotate} must end in .xlsx, or be a folder."
+        )
+    return annotate
+
+
+def _is_earlier_output(annotate: Path | None, path: Path) -> bool:
+    if annotate is None or annotate.resolve() not in (path.resolve(), path.parent.resolve()):
+        return False
     from nexus_validate.reports.verdicts.workbook import is_untouched
 
     return is_untouched(path)
+
+
+def _returns(verdicts: "Verdicts", folder: Path) -> dict[int, Path]:
+    """Return the workbook of each table that fails, or that has one left from when it failed."""
+    from nexus_validate.reports.verdicts.returns import workbook_paths
+    from nexus_validate.reports.verdicts.workbook import is_untouched
+
+    found = {}
+    for number, path in enumerate(workbook_paths(verdicts.reports, folder)):
+        fails, is_ours = not verdicts.reports[number].ok, is_untouched(path)
+        if fails and path.exists() and not is_ours:
+            raise InputError(
+                f"{path} has been edited, or this command did not write it. Move it, or give "
+                "--annotate another folder."
+            )
+        if fails or is_ours:
+            found[number] = path
+    return found
+
+
+def _annotate(
+    verdicts: "Verdicts",
+    examinations: list["Examination"],
+    workbook: Path | None,
+    returns: dict[int, Path],
+) -> None:
+    from nexus_validate.reports.verdicts.workbook import annotated_workbook
+
+    if workbook is not None:
+        _write(workbook, annotated_workbook(verdicts.reports, examinations))
+        if len(examinations) > 1:
+            tell("For a workbook of each failing table, to send back, give --annotate a folder.")
+    for number, path in returns.items():
+        if (report := verdicts.reports[number]).ok:
+            with writing(path):
+                path.unlink()
+            tell(f"Removed {path}, since {report.path} passes.")
+        else:
+            _write(path, annotated_workbook([report], [examinations[number]]))
 
 
 def _write(path: Path, content: bytes) -> None:

@@ -17,7 +17,7 @@ _OUTPUTS = ("output", "report", "annotate", "suggest", "chart", "template", "pro
 
 
 def with_paths_expanded(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """Return a command's arguments, with each input's pattern replaced by the paths that it fits."""
+    """Return a command's arguments, with each input's pattern replaced by the paths it fits."""
     return {
         name: value if name in _OUTPUTS else _expanded(value) for name, value in arguments.items()
     }

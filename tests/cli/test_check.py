@@ -71,7 +71,9 @@ def test_a_folder_is_searched_and_what_is_passed_over_is_listed(cli, tmp_path):
     assert {line["path"][5:] for line in whole["skipped"]} == {
         "README.md",
         "controls.csv",
-        "recipe",
+        "recipe/recipe.toml",
+        "recipe/shares.csv",
+        ".hidden",
         "drafts",
         "nexus-validate.toml",
     }

@@ -78,16 +78,18 @@ def test_junit_tells_failures_errors_and_skips_apart(cli):
     assert "<b>50%</b>" in root.find(".//failure").text
 
 
-def test_sarif_has_rules_places_and_suppressions(cli):
+def test_sarif_has_rules_and_places_and_a_waived_finding_is_no_result(cli):
     (run,) = json.loads(shown(cli, "sarif"))["runs"]
-    fault, waived = run["results"]
+    (fault,) = run["results"]
     assert run["tool"]["driver"]["rules"][fault["ruleIndex"]]["id"] == "suspect-cell"
     assert fault["locations"][0]["physicalLocation"] == {
         "artifactLocation": {"uri": "a%2C%20b.csv"},
         "region": {"startLine": 5},
     }
     assert r"\[a\](b) {{0}}" in fault["message"]["text"]
-    assert (fault["suppressions"], waived["suppressions"][0]["justification"][:6]) == ([], "Agreed")
+    waived = run["invocations"][0]["toolExecutionNotifications"][-1]
+    assert waived["associatedRule"] == {"id": "outside-entries"}
+    assert "Waived: Agreed" in waived["message"]["text"]
 
 
 def test_markdown_shows_the_files_text_as_text(cli):

@@ -47,7 +47,7 @@ class Wording:
         if first.row == first.column and len(slip.changes) == 1:
             return (
                 f"{self.name(first.row)} pays itself {_figure(first.old)}, and misses both its "
-                f"printed totals. {self.cause(slip)} would explain it: {_figure(first.new)} "
+                f"printed totals. {self.cause(slip)} would explain it: {to_type(first.new)} "
                 "meets them."
             )
         moves = effect(slip.changes, self._ledger.count)
@@ -147,7 +147,7 @@ class Wording:
         sound = ~self._ledger.is_out(self._ledger.gaps)
         blur = np.abs(self._ledger.gaps[sound]).max(initial=0)
         rough = change.give and blur > self._ledger.bound(change.new) > 0
-        return f"{'about ' if rough else ''}{_figure(change.new)}"
+        return f"{'about ' if rough else ''}{to_type(change.new)}"
 
     def _line_cause(self, slip: Slip, side: int) -> str:
         if slip.kind == "shifted-line":
@@ -185,8 +185,16 @@ class Wording:
         return (
             f"{subject} {state}. {remedy} changes {counted(changed, 'cell')} and balances "
             f"{counted(closed, 'account')}. The largest change is here: {self._payment(first)}, "
-            f"which becomes {_figure(nought(first.new))}."
+            f"which becomes {to_type(nought(first.new))}."
         )
+
+
+def to_type(value: float) -> str:
+    """Print a suggested value so that the table balances when it is typed as printed.
+
+    Twelve digits leave an error far below what floating-point arithmetic is allowed.
+    """
+    return amount(value, 12) if abs(value) >= 1e-5 else f"{value + 0.0:.12g}"
 
 
 def _figure(value: float) -> str:

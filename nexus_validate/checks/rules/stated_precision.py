@@ -56,7 +56,7 @@ def claim_facts(sam: SAM, gaps: pd.DataFrame) -> pd.DataFrame:
     excused = gaps[(sizes > gaps["floor"]) & (sizes <= gaps["rounding"]) & ~gaps["chosen"]]
     if excused.empty:
         return excused.assign(shown=0.0)
-    table, bound = sam.table, _digit_bounds(sam.values)
+    table, bound = sam.table, digit_bounds(sam.values)
     if len(sam.lineage.steps) > 1:
         bound = np.fmax(bound, _replayed_bounds(sam))
     table = table.assign(
@@ -66,7 +66,8 @@ def claim_facts(sam: SAM, gaps: pd.DataFrame) -> pd.DataFrame:
     return excused.assign(shown=gap_facts(replace(sam, _table=table))["allowed"])
 
 
-def _digit_bounds(values: NDArray[np.float64]) -> NDArray[np.float64]:
+def digit_bounds(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return the most that rounding can have moved each value, as its digits show."""
     return np.maximum(rounding_units(values) / 2, _SINGLE * np.abs(values))
 
 
@@ -78,7 +79,7 @@ def _replayed_bounds(sam: SAM) -> NDArray[np.float64]:
         changes = step.changes.drop_duplicates(["row", "column"], keep="last")
         keys, after = cell_keys(codes, changes), changes["after"].fillna(0).to_numpy(dtype=float)
         if bounds.empty:
-            bounds = pd.Series(_digit_bounds(after), index=keys)
+            bounds = pd.Series(digit_bounds(after), index=keys)
         elif step.mapping is None:
             own = bounds.reindex(keys, fill_value=bounds.min())
             if step.operation == "update":

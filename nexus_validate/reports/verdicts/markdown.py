@@ -40,7 +40,7 @@ def _report(report: Report, full: bool) -> list[str]:
     rest = len(report.findings) - len(shown)
     return [
         f"### {markdown_text(report.path or 'The table')}: {wording.outcome(report)}",
-        *map(markdown_text, wording.circumstances(report)),
+        *map(markdown_text, wording.circumstances(report, full=full)),
         "\n".join(_finding(finding, None if full else _MOST_MEMBERS) for finding in shown),
         f"And {rest:,} more." if rest else "",
     ]

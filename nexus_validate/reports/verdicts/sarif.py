@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import os
 import re
+from collections import Counter
 from typing import Any
 from urllib.parse import quote
 
@@ -20,12 +22,27 @@ _MOST_RELATED = 50
 
 
 def verdicts_sarif(verdicts: Verdicts) -> str:
-    """Return one run, in which a waiver is a suppression with its justification."""
-    found = [(report, finding) for report in verdicts.reports for finding in report.findings]
-    names = sorted({finding.rule for _, finding in found})
+    """Return one run. A waived finding is a notification, with its reason, and not a result.
+
+    GitHub ignores SARIF's suppressions, and would open an alert for each.
+    """
+    every = [(report, finding) for report in verdicts.reports for finding in report.findings]
+    found = [(report, finding) for report, finding in every if finding.waived is None]
+    waived = [
+        {
+            "level": "note",
+            "message": _message(wording.full_message(finding)),
+            "locations": [_location(report, finding)],
+            "associatedRule": {"id": finding.rule},
+        }
+        for report, finding in every
+        if finding.waived is not None
+    ]
+    seen: Counter[str] = Counter()
+    names = sorted({finding.rule for _, finding in every})
     remarks = [
         *(
-            " ".join([f"{r.path}: {wording.outcome(r)}.", *wording.circumstances(r)])
+            " ".join([f"{r.path}: {wording.outcome(r)}.", *wording.circumstances(r, full=True)])
             for r in verdicts.reports
         ),
         *(f"Skipped {path}: {reason}." for path, reason in verdicts.skipped.items()),
@@ -34,12 +51,15 @@ def verdicts_sarif(verdicts: Verdicts) -> str:
     invocation = {
         "executionSuccessful": verdicts.exit_status != 2,
         "exitCode": verdicts.exit_status,
-        "toolExecutionNotifications": [{"level": "note", "message": _message(r)} for r in remarks],
+        "toolExecutionNotifications": [
+            *({"level": "note", "message": _message(remark)} for remark in remarks),
+            *waived,
+        ],
     }
     run = {
         "tool": {"driver": driver},
         "invocations": [invocation],
-        "results": [_result(report, f, names.index(f.rule)) for report, f in found],
+        "results": [_result(report, f, names.index(f.rule), seen) for report, f in found],
     }
     return json.dumps({"$schema": _SCHEMA, "version": "2.1.0", "runs": [run]}, indent=2)
 
@@ -57,8 +77,12 @@ def _rule(name: str) -> dict[str, Any]:
     }
 
 
-def _result(report: Report, finding: Finding, index: int) -> dict[str, Any]:
-    waivers = [] if finding.waived is None else [finding.waived]
+def _result(report: Report, finding: Finding, index: int, seen: Counter[str]) -> dict[str, Any]:
+    # An alert stays the same one while values change and lines move.
+    file = wording.located(report, finding)[0].as_posix()
+    identity = json.dumps([file, finding.rule, finding.row, finding.column])
+    seen[identity] += 1
+    fingerprint = f"{hashlib.sha256(identity.encode()).hexdigest()[:16]}:{seen[identity]}"
     return {
         "ruleId": finding.rule,
         "ruleIndex": index,
@@ -69,9 +93,8 @@ def _result(report: Report, finding: Finding, index: int) -> dict[str, Any]:
             {"id": number, **_location(report, member), "message": _message(member.message)}
             for number, member in enumerate(finding.members[:_MOST_RELATED])
         ],
-        "suppressions": [
-            {"kind": "external", "status": "accepted", "justification": why} for why in waivers
-        ],
+        "partialFingerprints": {"primaryLocationLineHash": fingerprint},
+        "suppressions": [],
         "properties": {key: getattr(finding, key) for key in ("row", "column", "address", "count")},
     }
 

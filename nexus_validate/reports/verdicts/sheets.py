@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +13,13 @@ import pandas as pd
 from nexus_validate.formats.excel.open import named_sheet, open_sheets
 from nexus_validate.formats.files.detect import decode, file_bytes, format_of
 from nexus_validate.formats.grids.grid import Grid, place_of
+from nexus_validate.formats.grids.titles import caption
 from nexus_validate.formats.text.delimited import delimited_grid
 from nexus_validate.model.errors import NexusError
 from nexus_validate.model.findings import Finding, Report
 from nexus_validate.model.sam import SAM
+from nexus_validate.packages.reading import is_package
+from nexus_validate.standards.detection import needs_stating
 
 Spot = tuple[int, int]
 _ADDRESS = re.compile(r"(?:(.+)!)?([A-Z]{1,3})(\d+)", re.DOTALL)
@@ -51,26 +54,28 @@ class Drawing:
         return across or down or self.columns.get(row or "")
 
 
-def drawing_of(report: Report, sam: SAM | None) -> Drawing | None:
+def drawing_of(report: Report, sam: SAM | None, encoding: str | None = None) -> Drawing | None:
     """Copy the author's own sheet where there is one, and otherwise draw the matrix."""
     if sam is None:
-        return _unread(report)
+        return _unread(report, encoding)
     origin = sam.lineage.origin
-    if origin.layout == "matrix" and origin.content and not Path(report.path or "").is_dir():
-        grid = _grid(origin.content, origin.file or "", origin.sheet)
+    if origin.layout == "matrix" and origin.content and not is_package(report.path or ""):
+        grid = _grid(origin.content, origin.file or "", origin.sheet, encoding)
         if grid is not None:
             return _copied(grid, sam)
     return _drawn(sam) if len(sam.codes) else None
 
 
-def _grid(content: bytes, file: str, sheet: str | None) -> Grid | None:
+def _grid(content: bytes, file: str, sheet: str | None, encoding: str | None) -> Grid | None:
     try:
         kind = format_of(content, file)
         if kind == "workbook" and sheet is not None:
             return named_sheet(open_sheets(content, file, sheet), sheet).grid
-        return delimited_grid(decode(content, file, None)[0], file) if kind == "delimited" else None
+        if kind == "delimited":
+            return delimited_grid(decode(content, file, encoding)[0], file)
     except NexusError:
         return None
+    return None
 
 
 def _contents(grid: Grid) -> Iterator[tuple[int, int, float | str]]:
@@ -81,7 +86,7 @@ def _contents(grid: Grid) -> Iterator[tuple[int, int, float | str]]:
     return zip(grid.lines.tolist(), grid.places.tolist(), values, strict=True)
 
 
-def _unread(report: Report) -> Drawing | None:
+def _unread(report: Report, encoding: str | None) -> Drawing | None:
     """A file that was refused for some of its cells can still show which."""
     matches = [
         m for f in report.findings if (m := _ADDRESS.fullmatch(f.address or "")) and not f.file
@@ -89,7 +94,7 @@ def _unread(report: Report) -> Drawing | None:
     path = Path(report.path or "")
     if not matches or not path.is_file():
         return None
-    grid = _grid(file_bytes(path), path.name, matches[0][1])
+    grid = _grid(file_bytes(path), path.name, matches[0][1], encoding)
     return None if grid is None else Drawing(_contents(grid), {}, {}, as_read=True)
 
 
@@ -120,11 +125,16 @@ def _headings(headers: pd.DataFrame, side: str) -> dict[str, Spot]:
 
 def _drawn(sam: SAM) -> Drawing:
     accounts = sam.accounts
-    lines, places = 1 + np.cumsum(accounts["in_rows"]), 2 + np.cumsum(accounts["in_columns"])
+    standard = sam.metadata.standard if needs_stating(sam) else None
+    title, unit = caption(replace(sam.metadata, standard=standard)), sam.metadata.unit
+    above = [text for text in (title, unit and f"Units: {unit}") if text]
+    top = len(above) + 2 if above else 1
+    lines, places = top + np.cumsum(accounts["in_rows"]), 2 + np.cumsum(accounts["in_columns"])
     rows = {code: (int(lines[code]), 2) for code in sam.codes[accounts["in_rows"]]}
-    columns = {code: (1, int(places[code])) for code in sam.codes[accounts["in_columns"]]}
+    columns = {code: (top, int(places[code])) for code in sam.codes[accounts["in_columns"]]}
 
     def contents() -> Iterator[tuple[int, int, float | str]]:
+        yield from ((line, 1, text) for line, text in enumerate(above, 1))
         yield from ((line, 1, str(accounts.at[code, "label"])) for code, (line, _) in rows.items())
         yield from ((*spot, code) for code, spot in (*rows.items(), *columns.items()))
         spots = (np.asarray(lines)[sam.positions[0]], np.asarray(places)[sam.positions[1]])

@@ -26,7 +26,8 @@ def verdicts_text(verdicts: Verdicts, *, full: bool = False) -> str:
 
 def _report(report: Report, most: int | None) -> str:
     name = one_line(report.path or "The table")
-    head = [name, *(paragraph(line, "  ", "    ") for line in wording.circumstances(report))]
+    said = wording.circumstances(report, full=most is None)
+    head = [name, *(paragraph(line, "  ", "    ") for line in said)]
     findings = [_finding(name, finding, most) for finding in report.findings]
     verdict = f"{name}: {wording.outcome(report)} ({wording.tally(report.findings)})"
     if not findings:

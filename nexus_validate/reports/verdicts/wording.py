@@ -7,12 +7,15 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from nexus_validate.model.advice import option
+from nexus_validate.checks.run import TURNED_OFF
+from nexus_validate.checks.run_sam import MAY_NOT_APPLY
+from nexus_validate.model.advice import option, spelt
 from nexus_validate.model.errors import listing
 from nexus_validate.model.findings import Finding, Report, Verdicts
 from nexus_validate.model.wording import amount, counted, one_line
 from nexus_validate.packages.vetting import descriptor_name, package_folder
 
+_ONE_LINE = 98
 _KINDS = {"sources": "sources and block rules, with no matrix", "series": "annual series"}
 
 
@@ -36,8 +39,8 @@ def closing(verdicts: Verdicts) -> str:
     return ", ".join(f"{counts[word]:,} {word}" for word in order if counts[word])
 
 
-def circumstances(report: Report) -> list[str]:
-    """Say what was checked, against what, and what was left out."""
+def circumstances(report: Report, *, full: bool = False) -> list[str]:
+    """Say what was checked, against what, and what was left out: in one line, unless `full`."""
     if report.cells is None:
         return []
     what = _KINDS.get(report.kind or "") or (
@@ -58,10 +61,25 @@ def circumstances(report: Report) -> list[str]:
             f"If the table is not meant to follow it, give {option('--standard', 'generic')}."
         )
     lines += levels(report.coverage)
-    return lines + [
-        f"Skipped {listing(rules, 3)}: {reason}."
-        for reason, rules in by_reason(report.skipped.items())
+    return lines + _skipped(report.skipped, full)
+
+
+def _skipped(skipped: Mapping[str, str], full: bool) -> list[str]:
+    groups = by_reason(skipped.items())
+    lines = [f"Skipped {listing(rules, len(rules))}: {reason}." for reason, rules in groups]
+    if full or not lines or (len(lines) == 1 and len(lines[0]) <= _ONE_LINE):
+        return lines
+    # A rule that a user asked for, or turned off, matters more than one that does not apply.
+    notable = [
+        (why, rules)
+        for why, rules in groups
+        if why == TURNED_OFF or not MAY_NOT_APPLY.issuperset(rules)
     ]
+    rest = len(skipped) - sum(len(rules) for _, rules in notable)
+    parts = [f"{listing(rules, 3)} ({why})" for why, rules in notable]
+    parts += [f"{counted(rest, 'rule')} that cannot apply to this table"] * (rest > 0)
+    where = spelt(command="--all lists them.", python="`skipped` lists them.")
+    return [f"Skipped {'; '.join(parts)}. {where}"]
 
 
 def levels(coverage: Mapping[str, Mapping[str, float]]) -> list[str]:

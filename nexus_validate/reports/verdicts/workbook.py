@@ -10,12 +10,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+from nexus_validate.checks.diagnosis.messages import to_type
 from nexus_validate.checks.registry import all_rules
 from nexus_validate.checks.run import Examination
 from nexus_validate.formats.excel.writer import MOST_COLUMNS, new_workbook, put
 from nexus_validate.model.addresses import address
 from nexus_validate.model.findings import Finding, Report
-from nexus_validate.model.wording import amount, one_line
+from nexus_validate.model.wording import one_line
 from nexus_validate.reports.verdicts import wording
 from nexus_validate.reports.verdicts.sheets import Drawing, Spot, drawing_of
 
@@ -35,7 +36,7 @@ _COLUMNS = {
     "Severity": 10,
     "Rule": 24,
     "Finding": 80,
-    "Suggested": 14,
+    "Suggested": 22,
     "What to do": 60,
 }
 
@@ -48,7 +49,7 @@ def annotated_workbook(reports: Sequence[Report], examinations: Sequence[Examina
         styles, taken = _styles(book), {_FINDINGS.casefold(), "history"}
         drawn: list[tuple[Report, str, Drawing | None]] = []
         for report, examination in zip(reports, examinations, strict=True):
-            drawing = drawing_of(report, examination.sam)
+            drawing = drawing_of(report, examination.sam, examination.encoding)
             if drawing and any(place > MOST_COLUMNS for _, place in drawing.columns.values()):
                 drawing = None
             stem = Path(report.path or "SAM").stem
@@ -57,6 +58,9 @@ def annotated_workbook(reports: Sequence[Report], examinations: Sequence[Examina
                 _matrix_sheet(book.add_worksheet(name), styles, drawing, report, examination)
             drawn.append((report, name, drawing))
         _findings_sheet(book.add_worksheet(_FINDINGS), styles, drawn)
+        failing = (name if drawing else _FINDINGS for r, name, drawing in drawn if not r.ok)
+        if first := next(failing, None):
+            book.get_worksheet_by_name(first).activate()
     return content.getvalue()
 
 
@@ -72,7 +76,7 @@ def is_untouched(path: Path) -> bool:
 
 
 def _styles(book: Any) -> dict[str, Any]:
-    wrapped = {"text_wrap": True, "valign": "top"}
+    wrapped, centred = {"text_wrap": True, "valign": "top"}, {"valign": "top", "align": "center"}
     return {
         name: book.add_format(properties)
         for name, properties in {
@@ -82,7 +86,11 @@ def _styles(book: Any) -> dict[str, Any]:
             },
             "heading": {"bold": True},
             "above": {"bold": True, "align": "right"},
-            "number": {"valign": "top", "align": "center"},
+            **{
+                f"number {n}": {**centred, "num_format": f"0.{'0' * n}".rstrip(".")}
+                for n in range(17)
+            },
+            "tiny": {**centred, "num_format": "0.00000000000E+00"},
             "header": {"bold": True, "bottom": 1},
             "text": wrapped,
             "member": {**wrapped, "indent": 2, "font_color": "#595959"},
@@ -140,7 +148,7 @@ def _matrix_sheet(
 def _comment(finding: Finding) -> str:
     parts = [f"{finding.standing}: {finding.rule}", finding.message]
     if finding.suggested is not None:
-        parts.append(f"Suggested: {amount(finding.suggested)}")
+        parts.append(f"Suggested: {to_type(finding.suggested)}")
     if finding.waived is not None:
         parts.append(f"Waived: {finding.waived}")
     return "\n".join(map(one_line, parts))
@@ -178,7 +186,7 @@ def _findings_sheet(
     for report, name, drawing in drawn:
         verdict = f"{report.path}: {wording.outcome(report)} ({wording.tally(report.findings)})"
         put(sheet, line, 0, one_line(verdict), styles["heading"])
-        for line, text in enumerate(wording.circumstances(report), line + 1):  # noqa: B020
+        for line, text in enumerate(wording.circumstances(report, full=True), line + 1):  # noqa: B020
             put(sheet, line, 0, one_line(text))
         line += 2
         for place, heading in enumerate(_COLUMNS if report.findings else ()):
@@ -211,7 +219,11 @@ def _finding_line(
     style = styles["member" if is_member else "text"]
     put(sheet, line, 2, finding.rule, style)
     put(sheet, line, 3, one_line(finding.message), style)
-    put(sheet, line, 4, finding.suggested, styles["number"])
+    if finding.suggested is not None:
+        # Excel's general format would cut the value short, and so must not be left to show it.
+        decimals = len(to_type(finding.suggested).partition(".")[2])
+        tiny = 0 < abs(finding.suggested) < 1e-4
+        put(sheet, line, 4, finding.suggested, styles["tiny" if tiny else f"number {decimals}"])
     advice = ""
     if not is_member:
         mend = rule.mend.replace("`", "") if rule else ""

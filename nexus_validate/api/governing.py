@@ -1,0 +1,53 @@
+"""The settings file that governs each path of a check."""
+
+from __future__ import annotations
+
+from functools import cache
+from pathlib import Path
+
+from nexus_validate.checks.owners_settings import asking_for_distrust, owners_settings
+from nexus_validate.checks.settings import SettingsFile, find_settings, read_settings
+from nexus_validate.model.errors import NexusError
+from nexus_validate.packages.vetting import package_folder
+
+
+class Governing:
+    """Chooses settings files, given the one that was `named` and the option `submitted`.
+
+    `given` is the path that was asked for, which is or holds the paths that are now being checked.
+    """
+
+    def __init__(self, named: Path | None, submitted: bool | None) -> None:
+        self._named, self._submitted = named, submitted
+        self._read = cache(read_settings)
+        self.given: Path | None = None
+
+    def file(self, path: Path | None) -> SettingsFile:
+        """Return the settings of a path. None stands for a table that has no path."""
+        if self._named is not None or path is None:
+            return self._read(self._named)
+        owner = self.owner(path)
+        if owner is None or "settings" in owner.of(path).allow:
+            return self._read(find_settings(path))
+        return owner
+
+    def owner(self, path: Path | None) -> SettingsFile | None:
+        """Return the owner's settings if a path is a submission, and otherwise None."""
+        if self._submitted is False:
+            return None
+        if self._named is not None or path is None:
+            file = self._read(self._named)
+            return file if self._submitted or file.of(path).submitted else None
+        given = package_folder(self.given or path)
+        if self._submitted:
+            return self._read(owners_settings(given))
+        files = map(self._read, asking_for_distrust(path, given))
+        return next((file for file in files if file.of(path).submitted), None)
+
+    def ignored(self, path: Path) -> Path | None:
+        """Return the settings file that would govern a path if it were not a submission."""
+        try:
+            nearest = None if self._named else find_settings(path)
+        except NexusError:
+            return None
+        return None if nearest == self.file(path).path else nearest

@@ -1,0 +1,58 @@
+"""Which settings file is the owner's, and so may govern a submission."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from nexus_validate.checks.settings import absolute, settings_in
+
+
+def owners_settings(submission: Path | None) -> Path | None:
+    """Return the settings file that the author of a submitted file or folder cannot have written.
+
+    That is the nearest in or above the working folder. It may lie in the submitted folder only if
+    that is the root of a repository. For a submission outside the working folder, it is failing
+    that the farthest above the submission's own folder.
+    """
+    here, whole = Path.cwd(), absolute(submission or Path(os.devnull))
+    folder = whole if whole.is_dir() else None
+    for home in _upwards(here):
+        inside = folder is not None and home.is_relative_to(folder) and not _is_root(home)
+        if not inside and (file := settings_in(home)):
+            return file
+    if submission is None or (whole.is_relative_to(here) and whole != here):
+        return None
+    above = _upwards((folder or whole.parent).parent)
+    files = [file for home in above if (file := settings_in(home))]
+    return files[-1] if files else None
+
+
+def asking_for_distrust(table: Path, given: Path) -> Iterator[Path]:
+    """Yield the settings files that may say `submitted`, with the outermost first.
+
+    `given` is the path that was named, which is the table or holds it. A nearer file, or a `.git`
+    inside that path, must not hide the owner's.
+    """
+    whole, top = absolute(table), absolute(given)
+    inner = [home for home in (whole, *whole.parents) if top in home.parents]
+    outer = [top, *_upwards(top.parent)] if top != Path.cwd() else list(_upwards(top))
+    homes = dict.fromkeys([*[*_upwards(Path.cwd())][::-1], *outer[::-1], *inner[::-1]])
+    for file in filter(None, map(settings_in, homes)):
+        try:
+            if b"submitted" in file.read_bytes().replace(b"\0", b""):
+                yield file
+        except OSError:
+            yield file
+
+
+def _is_root(folder: Path) -> bool:
+    return os.path.exists(folder / ".git")  # noqa: PTH110
+
+
+def _upwards(start: Path) -> Iterator[Path]:
+    for folder in (start, *start.parents):
+        yield folder
+        if _is_root(folder):
+            return
