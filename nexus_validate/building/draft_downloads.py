@@ -13,9 +13,15 @@ from nexus_validate.building.macro.figures import FINANCE, NATIONAL_ACCOUNTS, PA
 from nexus_validate.building.macro.stage import Macro
 from nexus_validate.building.recipe.download_file import saved_on
 from nexus_validate.building.recipe.download_lines import RATE, SHARES, DownloadLines, Offer
+from nexus_validate.building.recipe.gfs_bop import root_of
 from nexus_validate.building.recipe.settings import RECIPE_FILE, UNITS, Choices, Recipe
 from nexus_validate.building.recipe.tables import Inputs
-from nexus_validate.formats.official.downloads.countries import Country, currency_of, matching
+from nexus_validate.formats.official.downloads.countries import (
+    Country,
+    currency_of,
+    iso_code,
+    matching,
+)
 from nexus_validate.formats.official.downloads.read import Download, as_download, one_country
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, listing
@@ -41,7 +47,8 @@ def draft_downloads(request: Request) -> Drafted | None:
         "title": f"{country.name} {year}" if country else None,
         "country": country and country.name,
         "year": year,
-        "currency": (country and currency_of(country.iso)) or "LCU",
+        "currency": currency_of((country and country.iso) or iso_code([request.country or ""]))
+        or "LCU",
         "unit": "millions",
     }
     sections = {path: _section(path, one, own[one], country) for path, one in opened.items()}
@@ -111,11 +118,14 @@ def _money(offers: list[Offer]) -> Section:
 
 
 def _rank(own: list[Offer], offers: list[Offer]) -> tuple[int, int]:
-    """Put a file of the IMF's first, unless another has more lines of its table."""
+    """Put a file of the IMF's first, unless another has more lines under the same headings."""
     tables = Counter(offer.table for offer in own)
     if len(tables) != 1 or not tables.keys() & {FINANCE, PAYMENTS}:
         return 1, -tables[NATIONAL_ACCOUNTS]
-    counts = Counter(offer.file for offer in offers if offer.table in tables)
+    roots = {root_of(offer.table, offer.key) for offer in own}
+    counts = Counter(
+        o.file for o in offers if o.table in tables and root_of(o.table, o.key) in roots
+    )
     return (0 if len(own) == max(counts.values()) else 2), -len(own)
 
 

@@ -24,7 +24,9 @@ def imf_code(classification: str, text: str) -> tuple[str, str] | None:
     """
     text = text.strip().upper()
     if classification == "gfsm":
-        found = next(filter(None, map(_GFSM.fullmatch, text.split("."))), None)
+        # In a key such as KEN.S13.G1.G11_T.XDC.A, the bare G1 is the group and not the line.
+        parts = [part for part in text.split(".") if "_" in part or part == text]
+        found = next(filter(None, map(_GFSM.fullmatch, parts)), None)
     else:
         found = _BPM6.fullmatch(text) or _ENTRY.fullmatch(text)
     return (respelt(found[1]), found[2] or "") if found else None

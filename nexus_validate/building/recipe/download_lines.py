@@ -128,6 +128,19 @@ class DownloadLines:
                 self._inputs.tables[SHARES] += map(self._share, offers)
             else:
                 self._add(offers)
+        self._refuse_farms_alone()
+
+    def _refuse_farms_alone(self) -> None:
+        """An account that no line names gets nothing, so farms would get all value added."""
+        farms = [offer for offer in self.offers if offer.key.startswith(("cpc:", "faostat:"))]
+        lines = [line for line in self._inputs.tables[SHARES] if line["row"] == "value-added"]
+        if farms and len(lines) == len(farms):
+            self._inputs.problems.add(
+                farms[0].file.spot,
+                f"{farms[0].file.name} divides value added among farm products only. Give value "
+                "added by broad sector too: in shares, or with spread = true under the download "
+                "of the national accounts.",
+            )
 
     @property
     def converts(self) -> bool:

@@ -102,7 +102,7 @@ class CodedStatement:
         self._assume = {plain_code(table, key): key for key in inputs.recipe.choices.assume}
         self.assumed: set[str] = set()
         self._factor = inputs.conversion(table, exchange_rate) if self._given else ONE
-        if inputs.tables[table] and not self._given:
+        if not self._given and any(line.term is None for line in inputs.tables[table]):
             inputs.problems.add(
                 inputs.spot(table),
                 "No line has a figure. Fill in those that your source has, or delete the table.",
