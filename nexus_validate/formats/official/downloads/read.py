@@ -244,10 +244,11 @@ def one_country(
     """Return the country that is wanted, or else that of a file with one, and it in each file."""
     found: dict[Download, Country] = {}
     for download in sorted(downloads, key=lambda download: len(download.countries)):
-        earlier = next(iter(found.values()), None)
+        names = [text for one in found.values() for text in (one.iso, one.name, *one.spellings)]
         # One database's name for a country may be unknown to the next, and its code not.
-        known = earlier and earlier.iso and matching(earlier.iso, download.countries)
-        asked = earlier.iso if earlier and known else wanted or (earlier and earlier.name)
+        names = [*filter(None, [wanted]), *(t for t in names if t and not t.isdecimal())]
+        known = (text for text in names if matching(text, download.countries))
+        asked = next(known, names[0] if names else None)
         if one := download.country(asked, advice):
             found[download] = one
     named = sorted(found.values(), key=lambda one: one.name.isupper())
