@@ -41,6 +41,7 @@ nav:
       - how-to/trace-a-workbook.md
       - how-to/balance-to-controls.md
       - how-to/build-from-sources.md
+      - how-to/build-from-downloads.md
       - how-to/change-detail-or-year.md
       - how-to/prepare-for-a-cge-model.md
       - how-to/analyse.md
@@ -57,6 +58,7 @@ nav:
       - reference/settings.md
       - reference/balance-settings.md
       - reference/recipe.md
+      - reference/downloads.md
       - reference/model.md
       - reference/limits.md
       - benchmarks.md
