@@ -43,6 +43,7 @@ class PackOptions(FileOptions, total=False):
     licence: str | None
     citation: str | None
     synthetic: bool | None
+    author: str | Iterable[str] | None
     authors: str | Iterable[str] | None
     publisher: str | None
     version: str | None
@@ -94,8 +95,8 @@ def pack(
         restore: Files that were left out, to put back.
         force: Replace an output even if it is read-only, or work in it would be lost.
         options: The `name`, `title`, `description`, `country`, `year`, `currency`, `unit`,
-            `licence`, `citation`, `synthetic`, `authors`, `publisher`, `version`, `date`, `doi`
-            and `keywords`. The others are those of `read`.
+            `licence`, `citation`, `synthetic`, `authors` (or `author`), `publisher`, `version`,
+            `date`, `doi` and `keywords`. The others are those of `read`.
 
     Returns:
         The table as it was packed.
@@ -141,6 +142,8 @@ def _parted(
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """Part what describes a table from what reads it. A file's year does both."""
     given = {key: value for key, value in options.items() if value is not None}
+    if "author" in given:
+        given["authors"] = [*_listed(given.pop("author")), *_listed(given.get("authors", ()))]
     reading = {k: v for k, v in given.items() if k in FileOptions.__optional_keys__}
     about = {k: v for k, v in given.items() if k == "year" or k not in reading}
     return stated(about), {k: v for k, v in reading.items() if from_file or k != "year"}

@@ -26,13 +26,18 @@ def diff(
     top: Annotated[
         int, typer.Option(min=1, metavar="N", help="How many of the largest changes to list.")
     ] = 10,
+    cell: Annotated[
+        tuple[str, str] | None,
+        typer.Option(metavar="ROW COLUMN", help="Show one cell, and the source figures behind it."),
+    ] = None,
     old_sheet: _Sheet = None,
     new_sheet: _Sheet = None,
 ) -> None:
     """Show what changed between two versions of a table.
 
     Accounts added and removed, the largest changes in cells and in column shares, macro
-    aggregates, and sources. JSON and workbooks list every change.
+    aggregates, and sources. JSON and workbooks list every change. For two builds of one recipe,
+    also the source figures that account for the largest changes.
     """
     from nexus_validate.aggregates.comparison import diff
     from nexus_validate.packages.reading import is_package
@@ -49,5 +54,6 @@ def diff(
         for path, sheet in ((old, old_sheet), (new, new_sheet))
     ]
     synthetic = any(version.metadata.synthetic for version in versions)
-    document = comparison_document(diff(*versions), *names, top=top, synthetic=synthetic)
+    found = diff(*versions, top=top, cell=cell)
+    document = comparison_document(found, *names, top=top, synthetic=synthetic, cell=cell)
     show(document, format, output)

@@ -121,6 +121,7 @@ def pack(
         _release(
             "An organisation, or a person as `Family, Given`. Can be repeated.",
             "--author",
+            "--authors",
             metavar="NAME",
         ),
     ] = None,

@@ -142,6 +142,7 @@ def _with_documentation(sam: SAM, old: SAM, path: Path) -> SAM:
         waivers=tuple(dict.fromkeys((*old.waivers, *sam.waivers))),
         attachments=(*(one for one in old.attachments if one.name not in names), *sam.attachments),
     )
-    wanted = named_sources(sam) - {source.id for source in sam.lineage.sources}
+    idle = {source.id for source in old.lineage.sources} - named_sources(old)
+    wanted = (named_sources(sam) | idle) - {source.id for source in sam.lineage.sources}
     cited = [source for source in old.lineage.sources if source.id in wanted]
     return replace(sam, lineage=sam.lineage.with_sources(cited))

@@ -4,20 +4,36 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from nexus_validate.aggregates.comparison import Comparison
 from nexus_validate.model.wording import counted
 from nexus_validate.reports.document import Document, Table
 
+_EFFECTS = "An effect is the part of the cell's change that comes from that figure."
+
 
 def comparison_document(
-    comparison: Comparison, old: str, new: str, *, top: int = 10, synthetic: bool = False
+    comparison: Comparison,
+    old: str,
+    new: str,
+    *,
+    top: int = 10,
+    synthetic: bool = False,
+    cell: tuple[str, str] | None = None,
 ) -> Document:
-    """Show the `top` largest changes of each kind. JSON and workbooks hold them all."""
+    """Show the `top` largest changes of each kind. JSON and workbooks hold them all.
+
+    With a `cell`, only its change and the figures behind it are shown.
+    """
     found = comparison
+    if cell:
+        return _of_cell(found, f"From {old} to {new}", cell, top)
     percent, headings = {"relative_change": "+.1%"}, {"relative_change": "relative"}
     shares = {"old": ".4f", "new": ".4f", "change": "+.4f"}
     tables = (
         Table("cells", "Largest changes in cells", found.cells, headings, percent, top),
+        _figures(found.figures, top),
         Table("accounts", "Accounts", found.accounts, most=5 * top),
         Table(
             "coefficients", "Largest changes in column shares", found.coefficients, {}, shares, top
@@ -44,6 +60,40 @@ def comparison_document(
             "accounts_removed": found.accounts.loc[changes == "removed", "code"].tolist(),
             "cells_changed": len(found.cells),
         },
+    )
+
+
+def _of_cell(found: Comparison, title: str, cell: tuple[str, str], top: int) -> Document:
+    row, column = cell
+    mine = found.cells[(found.cells["row"] == row) & (found.cells["column"] == column)]
+    summary = [f"The cell ({row}, {column}) did not change."] if mine.empty else []
+    if len(mine) and found.figures.empty:
+        summary = ["No figures are known. That needs two packages built from the same recipe."]
+    return Document(
+        title=title,
+        summary=tuple(summary),
+        tables=(
+            Table("cells", "The cell", mine, formats={"relative_change": "+.1%"}),
+            _figures(found.figures, top),
+        ),
+        warnings=tuple(_warnings(found)),
+        facts={"row": row, "column": column},
+    )
+
+
+def _is_leading(figures: pd.DataFrame, top: int) -> pd.Series[bool]:
+    """People are shown the three largest effects in each cell, or more if there is one cell."""
+    cells = figures.groupby(["row", "column"], sort=False)
+    return cells.cumcount() < (3 if cells.ngroups > 1 else top)
+
+
+def _figures(figures: pd.DataFrame, top: int) -> Table:
+    leading = _is_leading(figures, top)
+    frame = pd.concat([figures[leading], figures[~leading]], ignore_index=True)
+    # A label can be long, so it comes last.
+    frame = frame[["row", "column", "effect", "old", "new", "source", "place", "figure", "label"]]
+    return Table(
+        "figures", "Source figures behind them", frame, most=int(leading.sum()), note=_EFFECTS
     )
 
 

@@ -121,3 +121,20 @@ def test_two_files_of_one_name_are_both_kept():
     lineage, _ = Lineage().with_file(SourceFile(name="a.csv", content=b"1"))
     assert lineage.with_file(SourceFile(name="a.csv", content=b"1"))[1] == "a.csv"
     assert lineage.with_file(SourceFile(name="a.csv", content=b"2"))[1] == "a-2.csv"
+
+
+def test_a_file_is_left_out_and_put_back(tmp_path):
+    package, content = tmp_path / "p", KEPT["use.csv"][0]
+    nv.write(traced("use.csv"), package)
+    nv.pack(package, leave_out="use.*")
+    assert content not in files(package).values()
+    report = nv.check(package)
+    assert report.ok
+    assert len(of(report, "source-file-left-out")) == 1
+    (tmp_path / "fetched.csv").write_bytes(content + b"\n")
+    with pytest.raises(nv.InputError, match="does not have the hash"):
+        nv.pack(package, restore=tmp_path / "fetched.csv")
+    (tmp_path / "fetched.csv").write_bytes(content)
+    nv.pack(package, restore=tmp_path / "fetched.csv")
+    assert content in files(package).values()
+    assert not of(nv.check(package), "source-file-left-out")

@@ -139,12 +139,17 @@ def _dataset(edition: Edition, downloads: list[Download]) -> dict[str, Any]:
         "@type": "Dataset",
         "name": edition.title,
         "description": (about.description or plain) + synthetic,
-        "keywords": [kind.lower()],
+        "keywords": [kind.lower(), *about.keywords],
         "creativeWorkStatus": "Draft" if edition.draft else "Published",
         "temporalCoverage": about.year and str(about.year),
         "spatialCoverage": about.country and {"@type": "Place", "name": about.country},
         "license": about.licence and {"@type": "CreativeWork", "name": about.licence},
         "creditText": about.citation,
+        "creator": [{"name": name} for name in about.authors],
+        "publisher": about.publisher and {"@type": "Organization", "name": about.publisher},
+        "version": about.version,
+        "datePublished": about.date,
+        "identifier": about.doi and f"https://doi.org/{about.doi}",
         "isBasedOn": [_work(source) for source in confirmed if source.kind != "assumption"],
         "distribution": [
             {
