@@ -48,6 +48,7 @@ nav:
       - how-to/analyse-an-io-table.md
       - how-to/run-the-macro-model.md
       - how-to/publish.md
+      - how-to/release.md
   - Reference:
       - reference/cli.md
       - reference/python.md
