@@ -12,6 +12,7 @@ import pandas as pd
 
 from nexus_validate.balancing.balance import BalanceResult, balance_holding
 from nexus_validate.building.assemble import Blocks, assemble, judge_signs, with_satellites
+from nexus_validate.building.detail.moved import report_moves
 from nexus_validate.building.detail.stage import Detail
 from nexus_validate.building.macro.figures import MacroFigures
 from nexus_validate.building.macro.stage import Macro
@@ -30,6 +31,7 @@ from nexus_validate.standards.loading import load_standard
 from nexus_validate.standards.standard import Standard
 
 Stage = Literal["macro", "prior", "balanced"]
+_MOST_MOVED = 50
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -100,7 +102,7 @@ def _compile_tables(
             f"{inputs.recipe.spot('sector-accounts')}: sector accounts go with the [[blocks]] of "
             "supply and use tables, and the recipe has none."
         )
-    is_macro = "act" in standard.suggested and not inputs.tables["accounts"]
+    is_macro = bool(standard.classify(["act"])["listed"].all()) and not inputs.tables["accounts"]
 
     figures = MacroFigures(inputs)
     detail = None if is_macro else Detail(inputs, figures, standard)
@@ -126,10 +128,11 @@ def _compile_tables(
 
     methods = detail.methods if detail and blocks else {}
     report = build_report(inputs, macro, macro_sam, sam if blocks else None, methods)
-    if blocks and stage == "balanced":
+    if detail and blocks and stage == "balanced":
         balanced = _reconciled(inputs.recipe, sam, macro, blocks, progress)
         report["warnings"] += solver_warnings(sam, balanced)
         report |= {key: balanced.report[key] for key in ("method", "objective", "largest_gap")}
+        report_moves(report, detail, sam, balanced.sam)
         # Balancing is a part of the build, so the result is no derived table.
         sam = replace(balanced.sam, metadata=sam.metadata)
     return sam, macro_sam, report
@@ -177,6 +180,9 @@ def _reconciled(
 
 def _with_report(sam: SAM, report: Mapping[str, Any]) -> SAM:
     first, *later = sam.lineage.steps
+    if "moved" in report:
+        # The step `balance` holds every cell's move, so the lineage keeps only the largest.
+        report = {**report, "moved": report["moved"][:_MOST_MOVED]}
     return replace(
         sam, lineage=replace(sam.lineage, steps=(replace(first, details=report), *later))
     )
