@@ -65,7 +65,7 @@ def read_series(
     parts = [_from_table(one, country, sheet) for one in paths if one not in downloads]
     if downloads:
         lines, cited, own = series_from(list(downloads.values()), country)
-        parts.append((lines, cited, own and own.name))
+        parts.append((lines, cited, own.name if own else None))
     tables: list[pd.DataFrame] = []
     sources: dict[str, Source] = {}
     for lines, cited, _ in parts:

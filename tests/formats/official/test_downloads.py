@@ -112,6 +112,13 @@ def test_two_figures_for_one_series_need_a_choice(tmp_path):
     assert [f.value for f in download.figures(None, where={"BASIS": "AC"})] == [6]
 
 
+def test_a_file_saved_again_by_another_program_is_read(tmp_path):
+    download = opened(
+        tmp_path, "country,indicator,year,value\nKEN,G1_T,2019.0,5\nken,G2_T,2019,6\n"
+    )
+    assert [f.value for f in download.figures(download.country("Kenya", ""), 2019)] == [5, 6]
+
+
 def test_the_nace_codes_of_trade_are_not_government_finance(tmp_path):
     assert opened(tmp_path, "item,year,value\nG46,2019,5\n") is None
 

@@ -23,7 +23,7 @@ def iso_code(texts: Iterable[str], m49: Iterable[str] = ()) -> str:
 
     A number counts only among `m49`, since the IMF and the FAO number countries in their own ways.
     """
-    keys = [*(_key(t) for t in texts if not t.isdecimal()), *(t.zfill(3) for t in m49)]
+    keys = [*(name_key(t) for t in texts if not t.isdecimal()), *(t.zfill(3) for t in m49)]
     return next((_codes()[key] for key in keys if key in _codes()), "")
 
 
@@ -37,20 +37,25 @@ def currency_of(iso: str) -> str | None:
 
 def matching(wanted: str, countries: Collection[Country]) -> list[Country]:
     """Return the countries that a name or a code stands for, by the surest test that any passes."""
-    key, iso = _key(wanted), iso_code([wanted], [wanted] if wanted.isdecimal() else [])
+    key, iso = name_key(wanted), iso_code([wanted], [wanted] if wanted.isdecimal() else [])
     alike = [one for one in countries if iso and one.iso == iso]
     tests = (
-        [one for one in countries if key in map(_key, one.spellings)],
+        [one for one in countries if key in map(name_key, one.spellings)],
         # A former country, such as Ethiopia with Eritrea, leads to its successor's code.
         [one for one in alike if iso_code([one.name]) == iso],
         alike,
         # The UN has "U.R. of Tanzania: Mainland", under a number of its own.
-        [one for one in countries if not one.iso and iso and f" {key} " in f" {_key(one.name)} "],
+        [
+            one
+            for one in countries
+            if not one.iso and iso and f" {key} " in f" {name_key(one.name)} "
+        ],
     )
     return next(filter(None, tests), [])
 
 
-def _key(text: str) -> str:
+def name_key(text: str) -> str:
+    """Return a name without its case, accents and punctuation."""
     words = ascii_words(text.replace("’", "'").replace("&", " and "))
     return " ".join(word for word in words if word != "the") or text.casefold()
 
@@ -62,5 +67,5 @@ def _codes() -> dict[str, str]:
 
     names = {code: name for code, name in Locale("en").territories.items() if code.isalpha()}
     aliases = {old: new[0] for old, new in get_global("territory_aliases").items() if len(new) == 1}
-    codes = {_key(old): new for old, new in aliases.items() if new in names}
-    return codes | {_key(text): code for code, name in names.items() for text in (code, name)}
+    codes = {name_key(old): new for old, new in aliases.items() if new in names}
+    return codes | {name_key(text): code for code, name in names.items() for text in (code, name)}

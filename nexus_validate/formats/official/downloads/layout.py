@@ -18,7 +18,7 @@ from nexus_validate.formats.grids.numbers import Form
 from nexus_validate.formats.official.downloads.vocabulary import role_of
 
 _HEADER_WITHIN = 30
-_YEAR = re.compile(r"(?:YR?)?((?:19|20)\d\d)(?:-A1?| \[YR\d{4}\])?")
+_YEAR = re.compile(r"(?:YR?)?((?:19|20)\d\d)(?:-A1?|\.0+| \[YR\d{4}\])?")
 _DAY = re.compile(r"((?:19|20)\d\d)-(\d\d-\d\d)(?:[ T][\d:]+)?")
 _NAMING = {"key", "code", "cpc", "faostat"}
 # The header of a column of figures, where each series has one.

@@ -18,7 +18,7 @@ from nexus_validate.formats.files.detect import decode, file_bytes, format_of
 from nexus_validate.formats.files.limits import MAX_BYTES, refuse_above
 from nexus_validate.formats.grids.grid import Grid
 from nexus_validate.formats.grids.number_style import plain_mark, read_figures, refuse_unreadable
-from nexus_validate.formats.official.downloads.countries import Country, matching
+from nexus_validate.formats.official.downloads.countries import Country, matching, name_key
 from nexus_validate.formats.official.downloads.layout import Layout, layout_of
 from nexus_validate.formats.official.downloads.series import (
     SECTORS,
@@ -78,7 +78,7 @@ class Download:
         found: dict[str, tuple[Country, list[int]]] = {}
         for row in self._filled:
             if country := country_of(self._rows[row]):
-                found.setdefault(country.name, (country, []))[1].append(row)
+                found.setdefault(name_key(country.name), (country, []))[1].append(row)
         return dict(found.values())
 
     def country(self, wanted: str | None, advice: str) -> Country | None:
