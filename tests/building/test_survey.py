@@ -124,6 +124,12 @@ def test_gender_and_region_end_the_codes(survey):
     assert found["flab-ut-f-r1", "atrad"] == 500
 
 
+def test_land_s_value_added_is_divided_as_its_income_is(survey):
+    survey.write_text(HOUSEHOLDS.replace("03,4,5,1,1", "03,4,5,1,2"))
+    result = nv.shares(survey, settings({"head-sex": {"variable": "head", **SEX}}))
+    assert cells(result, "flnd") == {("flnd-f", "act"): 200, ("flnd-m", "act"): 60 + 80}
+
+
 def test_a_labour_force_survey_needs_no_households(tmp_path):
     workers = pd.read_csv(io.StringIO(WORKERS)).assign(w=3, town="Rural")
     workers.to_csv(tmp_path / "lfs.csv", index=False)

@@ -45,12 +45,16 @@ class SurveyHouseholds:
 
     def lines(self) -> Iterator[pd.DataFrame]:
         """Yield the lines of spending, home consumption, payments and income."""
+        workers = self._settings.workers
+        is_divided = self.given.head_sex or self.given.region
+        # A regional activity uses its own region's land and capital, which `build` knows.
+        is_regional = workers and workers.regional_activities
         paid = self._flows(self._settings.payments, signed=True)
         for flow in (*self._bought, *self._grown, *paid):
             yield self._lines(flow, "account", "group")
         for flow in self._flows(self._settings.income, signed=True):
             yield self._lines(flow, "group", "account")
-            if flow.account in OWNED and self.given.head_sex and not self.given.region:
+            if flow.account in OWNED and is_divided and not is_regional:
                 yield self._lines(flow, "account", "user")
 
     def matched(self, other: Records, variable: str) -> pd.Series[float]:

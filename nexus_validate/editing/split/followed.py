@@ -6,7 +6,7 @@ import warnings
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from nexus_validate.balancing.solver.penalties import Floats
 from nexus_validate.balancing.solver.problem import Flags
@@ -38,8 +38,8 @@ def followed_shares(
     family, parents = pd.factorize(given.accounts["parent"])
     count, stated = len(family), np.array([term.value for term in terms])
 
-    def by_family(amounts: Floats) -> Floats:
-        return np.asarray(np.bincount(family, amounts)[family], dtype=np.float64)
+    def by_family(amounts: ArrayLike) -> Floats:
+        return np.asarray(np.bincount(family, np.asarray(amounts))[family], dtype=np.float64)
 
     wanting = [
         by_family(np.bincount(own, lacks * np.abs(values), count)) > 0

@@ -162,7 +162,7 @@ class HeldShares:
             )
         best = [hold for hold in holds if hold.stated.side] or holds
         agree = all(
-            np.allclose(*(list(h.shares.values()) for h in (hold, best[0]))) for hold in best
+            np.allclose(list(hold.shares.values()), list(best[0].shares.values())) for hold in best
         )
         for hold in holds:
             hold.is_held = agree and hold is best[0] and self._has_room(hold, sides)

@@ -95,7 +95,7 @@ class SectorSplit:
         )
         has_both = all((self._is_leaf & ~self._is_sector)[at].any() for at in table.positions)
         is_part = np.bincount(self._parent_of)[self._parent_of] > 1
-        for part in np.flatnonzero(is_part & self._is_sector[self._parent_of] & has_both):
+        for part in np.flatnonzero(is_part & self._is_sector[self._parent_of] & has_both).tolist():
             parent = self._parent_of[part]
             if sales[parent] * costs[parent] > 0:
                 row, column = ((at == part) & counted for at in prior.positions)
@@ -149,7 +149,7 @@ class SectorSplit:
             elif "sector" in table:
                 table, size = _repeated(table, "sector", parts)
                 shares = [name for name in table if str(name).startswith("share")]
-                table = table.assign(**{name: table[name] * size for name in shares})
+                table = table.assign(**{str(name): table[name] * size for name in shares})
             return replace(one, table=table)
 
         return replace(result, attachments=tuple(map(carried, result.attachments)))

@@ -70,7 +70,7 @@ def unfold_diagonal(
 def _twice(macro: SAM, diagonal: float, expected: float) -> bool:
     """Publishers put margins in (com, com) once. Merging the margin account puts them in twice."""
     merges = (step.mapping for step in macro.lineage.steps if step.mapping is not None)
-    if any(((pairs["old"] == "trc") & (pairs["new"] == "com")).any() for pairs in merges):
+    if any((pairs["old"].str.match(r"trc\b") & (pairs["new"] == "com")).any() for pairs in merges):
         return True
     twice = bool(diagonal > math.sqrt(2) * expected)
     warnings.warn(

@@ -54,10 +54,10 @@ def new_totals(sam: SAM, macro: SAM, ledger: Ledger, prefix: str) -> NewTotals:
     old, new = _common_accounts(sam, macro)
     cells, lineage = macro.cells, macro.lineage
     if is_compiled(macro):
-        figures, sources, found = adopted(
+        figures, sources, compiled = adopted(
             sam, lineage.figures, lineage.sources, compiled_terms(macro), prefix
         )
-        terms = list(found.values())
+        terms = list(compiled.values())
     else:
         figures, sources = figure_table(), [_as_a_source(sam, macro)]
         terms = [
