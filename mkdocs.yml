@@ -42,6 +42,7 @@ nav:
       - how-to/balance-to-controls.md
       - how-to/build-from-sources.md
       - how-to/build-from-downloads.md
+      - how-to/tabulate-a-survey.md
       - how-to/change-detail-or-year.md
       - how-to/prepare-for-a-cge-model.md
       - how-to/analyse.md
