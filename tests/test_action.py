@@ -63,6 +63,13 @@ def test_the_action_annotates_summarises_and_fails(action, tmp_path):
     assert len(list(tmp_path.glob("a.*"))) == 3
 
 
+def test_a_submission_cannot_bring_its_own_settings(action, tmp_path):
+    save(changed(("cmaiz", "afood", -620)), tmp_path / "sams" / "sam.csv")
+    (tmp_path / "sams" / "nexus-validate.toml").write_text('exclude = ["*.csv"]')
+    assert action(paths="sams", submitted="true", annotate="back").returncode == 1
+    assert (tmp_path / "back" / "sam.xlsx").is_file()
+
+
 def test_inputs_stay_text(action, tmp_path):
     names = ["$(touch ran); *.csv", "--strict.csv"]
     for name in names:

@@ -263,12 +263,12 @@ class Checker:
         bare = None if "standard" in settings.allow else as_its_codes_show(sam, settings.standard)
         if bare is None:
             return found
-        # What a table states may also ask more of it, so the graver of the two verdicts stands.
+        # What a table states may also ask more of it, so it must pass both ways.
         dropped["standard"] = "the standard and the kinds that it states"
         other = judge(given_kinds(bare, settings.kinds), dropped)
         basis = "chosen" if settings.standard else "detected"
         other = replace(other, report=replace(other.report, standard_from=basis))
-        return max(found, other, key=_gravity)
+        return max(found, other, key=_gravity) if other.report.ok else other
 
     def _settings(self, path: Path | None) -> tuple[Path | None, CheckSettings]:
         file = self._files.file(path)

@@ -16,8 +16,9 @@ from nexus_validate.checks.run import Examination
 from nexus_validate.formats.excel.writer import MOST_COLUMNS, new_workbook, put
 from nexus_validate.model.addresses import address
 from nexus_validate.model.findings import Finding, Report
-from nexus_validate.model.wording import one_line
+from nexus_validate.model.wording import encodable, one_line
 from nexus_validate.reports.verdicts import wording
+from nexus_validate.reports.verdicts.live_totals import live_totals
 from nexus_validate.reports.verdicts.sheets import Drawing, Spot, drawing_of
 
 # From the gravest. They differ in lightness too, for readers who cannot tell the hues apart.
@@ -52,7 +53,7 @@ def annotated_workbook(reports: Sequence[Report], examinations: Sequence[Examina
             drawing = drawing_of(report, examination.sam, examination.encoding)
             if drawing and any(place > MOST_COLUMNS for _, place in drawing.columns.values()):
                 drawing = None
-            stem = Path(report.path or "SAM").stem
+            stem = encodable(Path(report.path or "SAM").stem)
             name = _sheet_name((len(reports) == 1 and report.sheet) or stem, taken)
             if drawing is not None:
                 _matrix_sheet(book.add_worksheet(name), styles, drawing, report, examination)
@@ -137,6 +138,9 @@ def _matrix_sheet(
         sheet.write_blank(line - 1, place - 1, None, styles[look])
     for line, place, value in drawing.contents:
         put(sheet, line - 1, place - 1, value, styles.get(looks.get((line, place), "")))
+    for (line, place), formula, value in live_totals(drawing, report, examination):
+        look = styles.get(looks.get((line, place), ""))
+        sheet.write_formula(line - 1, place - 1, formula, look, value)
     for (line, place), found in marks.items():
         text = "\n\n".join(map(_comment, found))[:8000]
         height = 30 + 17 * sum(1 + len(part) // 48 for part in text.split("\n"))
