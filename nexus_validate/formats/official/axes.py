@@ -81,10 +81,27 @@ def find_industries(pieces: Sequence[Piece], incomes: Sequence[Piece]) -> int:
                 seen.setdefault(numbers[k], {}).setdefault(piece.table, piece.panel.columns[k])
         paying.update(numbers[k] for k in piece.columns.having("") if pays[k])
     totals = {n for n, pair in seen.items() if any(map(_says_total, pair.values()))}
+    totals |= _same_in_both(pieces, printings)
     chosen = _makers(seen, paying)
     if len(set(chosen) - totals) < 2:
         chosen = _users(seen, paying)
     return _mark(printings, sorted(chosen), totals, "industry")
+
+
+def _same_in_both(pieces: Sequence[Piece], printings: Sequence[_Printing]) -> set[int]:
+    """Return the columns that both tables have with the same figures, as total supply and total use do."""
+    sums: dict[int, dict[str, Floats]] = defaultdict(dict)
+    for piece, printing in zip(pieces, printings, strict=False):
+        for k in piece.columns.having(""):
+            sums[printing.numbers[k]][piece.table] = np.sort(printing.values[k])
+    return {
+        number
+        for number, pair in sums.items()
+        if len(pair) == 2
+        and pair["supply"].shape == pair["use"].shape
+        and np.count_nonzero(pair["use"]) > len(pair["use"]) / 2
+        and np.allclose(pair["supply"], pair["use"], rtol=0.01)
+    }
 
 
 def _pays_incomes(piece: Piece) -> Mask:
@@ -113,11 +130,13 @@ def _makers(seen: dict[int, dict[str, Heading]], paying: set[int]) -> list[int]:
         worded = [h.wider_meaning("column") in _BESIDE[table] for table, h in pair.items()]
         apart = bool(same) and number not in span
         supply, use = pair.values()
-        coded = bool(supply.code) and code_key(supply.code) == code_key(use.code)
+        coded = any(map(str.isdigit, supply.code)) and code_key(supply.code) == code_key(use.code)
         if worded[0]:
             # Such as an industry of importers. A use table may also repeat the column of taxes.
             same_words = supply.meaning("column") == use.meaning("column")
             fits = not apart and same_words and (number in paying or (coded and not worded[1]))
+        elif worded[1] and paying and not coded:
+            fits = number in paying
         else:
             fits = number in paying or not (apart and (worded[1] or paying))
         if fits:

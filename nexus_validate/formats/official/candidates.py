@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from nexus_validate.formats.grids.grid import Grid
 from nexus_validate.formats.official.captions import scale_name, unit_in, year_in
 from nexus_validate.formats.official.data_set import DataSet, long_data_set
 from nexus_validate.formats.official.files import Source
+from nexus_validate.formats.official.pages import continues, halves, joined
 from nexus_validate.formats.official.panels import Panel, data_panel
 from nexus_validate.formats.official.sheet_layout import find_panels
 from nexus_validate.model.errors import InputError
@@ -24,13 +25,21 @@ _MOST_SLICES = 24
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Candidate:
-    """A panel as it was printed, with what its titles and its sheet's name say of it."""
+    """A panel as it was printed, with what its titles and its sheet's name say of it.
 
-    panel: Panel
+    A long table may have several `pages`, one under another.
+    """
+
+    pages: tuple[Panel, ...]
     path: Path
     year: int | None
     country: str | None = None
     hidden: bool = False
+
+    @cached_property
+    def panel(self) -> Panel:
+        """Its pages as one."""
+        return joined(self.pages)
 
     @property
     def texts(self) -> list[str]:
@@ -107,10 +116,14 @@ def panel_year(panel: Panel, file: str) -> int | None:
 
 
 def _on_sheet(path: Path, grid: Grid, hidden: bool) -> list[Candidate]:
-    return [
-        Candidate(panel=panel, path=path, year=panel_year(panel, path.name), hidden=hidden)
-        for panel in find_panels(grid)
-    ]
+    found: list[Candidate] = []
+    for panel in (half for whole in find_panels(grid) for half in halves(grid, whole)):
+        if found and continues(found[-1].pages[-1], panel):
+            found[-1] = replace(found[-1], pages=(*found[-1].pages, panel))
+        else:
+            year = panel_year(panel, path.name)
+            found.append(Candidate(pages=(panel,), path=path, year=year, hidden=hidden))
+    return found
 
 
 def _slices(path: Path, data: DataSet, year: int | None, country: str | None) -> list[Candidate]:
@@ -126,7 +139,7 @@ def _slices(path: Path, data: DataSet, year: int | None, country: str | None) ->
         dated = year_in([chosen.get(data.dimension("year") or "", "")])
         dated = dated or panel_year(panel, path.name)
         place = data.country(select)
-        found.append(Candidate(panel=panel, path=path, year=dated, country=place))
+        found.append(Candidate(pages=(panel,), path=path, year=dated, country=place))
     return found
 
 

@@ -34,7 +34,7 @@ from nexus_validate.model.errors import InputError, listing
 from nexus_validate.standards.lines.pairing import label_key
 
 _GOOD = 0.85
-_MOST_SETS, _MOST_YEARS = 12, 4
+_MOST_SETS, _MOST_YEARS, _MOST_UNITS = 12, 4, 5
 # More lines than this that do not count share one entry.
 _MANY = 15
 _LONGEST = 80
@@ -83,14 +83,15 @@ def draft_blocks(
     dated = next((piece.source.year for piece in found.pieces if piece.source.year), year)
     titles = [title for piece in found.pieces for title in piece.panel.titles]
     notes = list(_notes(found))
+    if year is None and dated:
+        later = [y for y in years if y > dated and any(map(seems_a_table, shelf.of_year(y)))]
+        notes += [f"There seems to be a table of {y}, but not both were found." for y in later]
     if year is None and dated and (others := [y for y in years if y != dated and shelf.has(y)]):
         notes.append(
             f"The tables of {dated} were taken. For {listing(others, 4)}, give {option('--year')}."
         )
     return Draft(
-        blocks=[
-            _block(p, (names or {}).get(p.source.path, p.source.path.name)) for p in found.pieces
-        ],
+        blocks=[block for piece in found.pieces for block in _blocks(piece, names or {})],
         caption=caption_of(titles, dated, first.country),
         notes=notes,
         used=list(dict.fromkeys(piece.source.path for piece in found.pieces)),
@@ -160,9 +161,9 @@ def _in_each_unit(pieces: Sequence[Piece], incomes: Sequence[Piece]) -> Iterator
     sizes = [SCALES.get(piece.source.scale_name or "") for piece in every]
     stated = [size / sizes[0] if size and sizes[0] else 1.0 for size in sizes]
     gross = [float(np.abs(piece.values).sum()) or 1.0 for piece in every]
-    guessed = [1000.0 ** round(math.log10(gross[0] / size) / 3) for size in gross]
+    guessed = [1000.0 ** round(math.log10(gross[0] / size / 3) / 3) for size in gross]
     queue, tried = [stated, [1.0] * len(every), guessed], []
-    while queue:
+    while queue and len(tried) < _MOST_UNITS:
         if (scales := queue.pop(0)) in tried:
             continue
         tried.append(scales)
@@ -170,11 +171,16 @@ def _in_each_unit(pieces: Sequence[Piece], incomes: Sequence[Piece]) -> Iterator
         found = settle(fresh[: len(pieces)], fresh[len(pieces) :])
         if found is None:
             return
-        yield found
+        # Only the identities can overrule the titles.
+        if scales == stated or found.fit >= _GOOD:
+            yield found
         power = math.log10(found.ratio or 1)
-        if len(tried) < 4 and round(power) and abs(power - round(power)) < 0.005:
+        if round(power) and abs(power - round(power)) < 0.005:
             factors = {"supply": 1.0, "use": 10.0 ** round(power)}
             queue.insert(0, [piece.scale * factors[piece.table] for piece in fresh])
+        elif found.products >= HOLDS and len(tried) == 1:
+            own, rest = scales[: len(pieces)], scales[len(pieces) :]
+            queue[:0] = [own + [scale * factor for scale in rest] for factor in (1e-3, 1e3)]
 
 
 def _notes(found: Settled) -> Iterator[str]:
@@ -201,18 +207,24 @@ def _notes(found: Settled) -> Iterator[str]:
             yield f"{text.format(share)} The roles rest on the headings alone: check them."
 
 
-def _block(piece: Piece, file: str) -> Block:
-    spans = "range" in piece.panel.where
-    axes = (piece.columns, piece.rows) if piece.panel.turned else (piece.rows, piece.columns)
-    rows, columns = (_entries(axis, spans) for axis in axes)
-    keys = {"table": piece.table, "file": file, "scale": piece.scale, **piece.panel.where}
-    return Block.model_validate({**keys, "rows": rows, "columns": columns})
+def _blocks(piece: Piece, names: Mapping[Path, str]) -> Iterator[Block]:
+    down, across = (
+        (piece.columns, piece.rows) if piece.panel.turned else (piece.rows, piece.columns)
+    )
+    file, start = names.get(piece.source.path, piece.source.path.name), 0
+    for page in piece.source.pages:
+        spans = "range" in page.where
+        rows = _entries(down, range(start, start := start + len(page.rows)), spans)
+        columns = _entries(across, range(len(page.columns)), spans)
+        keys = {"table": piece.table, "file": file, "scale": piece.scale, **page.where}
+        yield Block.model_validate({**keys, "rows": rows, "columns": columns})
 
 
-def _entries(axis: Axis, spans: bool) -> list[Lines]:
+def _entries(axis: Axis, chosen: range, spans: bool) -> list[Lines]:
     counts = Counter(axis.roles)
     groups: dict[object, list[int]] = {}
-    for k, role in enumerate(axis.roles):
+    for k in chosen:
+        role = axis.roles[k]
         many = role in NOT_COUNTED and role != "open" and counts[role] > _MANY
         groups.setdefault(role if many or role in ("product", "industry") else k, []).append(k)
     return [

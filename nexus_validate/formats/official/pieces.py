@@ -13,6 +13,7 @@ import numpy as np
 from nexus_validate.formats.official.candidates import Candidate
 from nexus_validate.formats.official.headings import Heading
 from nexus_validate.formats.official.panels import Panel
+from nexus_validate.formats.official.roles import SUPPLY_WORDS, USE_WORDS
 from nexus_validate.model.sums import Floats
 from nexus_validate.standards.lines.pairing import alike, is_serial, label_key, pair_lines
 from nexus_validate.standards.lines.words import meaning
@@ -20,9 +21,6 @@ from nexus_validate.standards.lines.words import meaning
 Table = Literal["supply", "use"]
 TABLES: tuple[Table, Table] = ("supply", "use")
 
-# Industries are also called households or government, so those words do not show a side.
-_OF_SUPPLY = {"imports", "margin", "import-duty", "product-tax", "product-subsidy"}
-_OF_USE = {"exports", "investment", "inventories", "npish"}
 INCOMES = {"wages", "surplus", "mixed-income", "value-added"}
 _MOST_SEEDS, _MOST_RIVALS = 8, 4
 
@@ -79,16 +77,22 @@ def piece_sets(candidates: Sequence[Candidate]) -> Iterator[list[Piece]]:
     """
     ranked = sorted(candidates, key=lambda one: (one.doubt, -_figures(one.panel)))
     tried: set[frozenset[tuple[int, Table]]] = set()
-    for seed in (panel for one in ranked[:_MOST_SEEDS] for panel in ways_up(one.panel)):
-        family = [
-            Piece(one, panel, _table_of(one, panel))
+    ways = {one: ways_up(one.panel) for one in ranked}
+    for seed in (panel for one in ranked[:_MOST_SEEDS] for panel in ways[one]):
+        leads = [
+            (one, panel, _supply_lead(one, panel))
             for one in ranked
-            for panel in ways_up(one.panel)
+            for panel in ways[one]
             if same_lines(seed.rows, panel.rows, "row")
         ]
-        family.sort(key=_doubt)
-        sides = ([p for p in family if p.table == table][:_MOST_RIVALS] for table in TABLES)
-        pairs = sorted(itertools.product(*sides), key=lambda pair: sum(map(_doubt, pair)))
+        family = sorted((Piece(o, p, TABLES[lead <= 0]) for o, p, lead in leads), key=_doubt)
+        leads.sort(key=lambda each: abs(each[2]))
+        unsure = [Piece(o, p, TABLES[lead > 0]) for o, p, lead in leads if abs(lead) < 1.5]
+        sides = ([p for p in family + unsure if p.table == t][:_MOST_RIVALS] for t in TABLES)
+        pairs = sorted(
+            itertools.product(*sides),
+            key=lambda pair: sum(_doubt(p) + 1.5 * (p in unsure) for p in pair),
+        )
         for supply, use in pairs:
             chosen = _completed([supply, use], family)
             key = frozenset((id(piece.panel), piece.table) for piece in chosen)
@@ -127,13 +131,16 @@ def same_lines(first: Sequence[Heading], second: Sequence[Heading], place: str) 
     return len(pairs) >= needed
 
 
-def _words(headings: Sequence[Heading], place: str) -> set[str | None]:
-    return {heading.wider_meaning(place) for heading in headings}
+def _words(panel: Panel, place: str) -> set[str | None]:
+    """Return the meanings of the rows, or the columns, that have figures."""
+    headings, along = (panel.rows, 1) if place == "row" else (panel.columns, 0)
+    filled = np.nan_to_num(panel.values).any(axis=along)
+    return {headings[k].wider_meaning(place) for k in np.flatnonzero(filled).tolist()}
 
 
 def _upright(panel: Panel) -> int:
-    across = _words(panel.columns, "column") & (_OF_SUPPLY | _OF_USE) - {"product-tax"}
-    return len(across) + len(_words(panel.rows, "row") & INCOMES)
+    across = _words(panel, "column") & (SUPPLY_WORDS | USE_WORDS) - {"product-tax"}
+    return len(across) + len(_words(panel, "row") & INCOMES)
 
 
 def _figures(panel: Panel) -> int:
@@ -145,28 +152,36 @@ def _doubt(piece: Piece) -> int:
     return piece.source.doubt + basic
 
 
-def _table_of(source: Candidate, panel: Panel) -> Table:
-    """Weigh the headings, the titles and the figures. Most of a product comes from one industry."""
-    words = _words(panel.columns, "column")
-    lead = float(len(words & _OF_SUPPLY) - len(words & _OF_USE))
-    lead -= 2 * bool(_words(panel.rows, "row") & {"wages", "value-added"})
+def _supply_lead(source: Candidate, panel: Panel) -> float:
+    """Weigh the signs that a panel is of the supply table against those that it is of the other."""
+    words = _words(panel, "column")
+    lead = float(len(words & SUPPLY_WORDS) - len(words & USE_WORDS))
+    lead -= 4 * bool(_words(panel, "row") & {"wages", "value-added"})
     lead += {"supply": 1.2, "use": -1.2}.get(source.says("table") or "", 0)
     rows, columns = (
         [not h.says_total and not h.meaning(place) for h in headings]
         for headings, place in ((panel.rows, "row"), (panel.columns, "column"))
     )
+    coded = [plain and bool(h.code) for plain, h in zip(rows, panel.rows, strict=True)]
+    rows = coded if 3 * sum(coded) >= sum(rows) else rows
     sizes = np.abs(np.nan_to_num(panel.values[np.ix_(rows, columns)]))
     if min(sizes.shape) > 1 and sizes.any():
-        sizes = sizes[:, sizes.any(axis=0)]
-        largest = np.median(sizes.max(axis=0) / sizes.sum(axis=0))
-        # A row of totals that no word shows holds half of each column.
-        if abs(largest - 0.5) < 0.01:
-            sizes = np.sort(sizes, axis=0)[:-1]
-            largest = np.median(sizes.max(axis=0) / np.maximum(sizes.sum(axis=0), 1e-300))
-        lead += 1 if largest > 0.62 else -1
+        # An industry makes mostly one product, but uses many.
+        lead += float(np.clip(5 * (_concentration(sizes[:, sizes.any(axis=0)]) - 0.45), -1, 1))
     else:
         lead += 0.5 * ("output" in words) - 0.5 * bool(words & {"households", "government"})
-    return "supply" if lead > 0 else "use"
+    return lead
+
+
+def _concentration(sizes: Floats) -> float:
+    """Return the share of a column's largest figure, in the columns where that is high."""
+    # A row that leads most columns is a total, or a head count, that no word shows.
+    while min(sizes.shape) > 2 and (leads := np.bincount(sizes.argmax(axis=0))).max() > max(
+        2, 0.6 * sizes.shape[1]
+    ):
+        sizes = np.delete(sizes, leads.argmax(), axis=0)
+    shares = sizes.max(axis=0) / np.maximum(sizes.sum(axis=0), 1e-300)
+    return float(np.quantile(shares, 0.7))
 
 
 def _completed(chosen: list[Piece], family: Sequence[Piece]) -> list[Piece]:
@@ -189,5 +204,6 @@ def _completed(chosen: list[Piece], family: Sequence[Piece]) -> list[Piece]:
 
 
 def _column_names(piece: Piece) -> set[str]:
-    names = (h for h in piece.panel.columns if h.meaning("column") != "total")
+    filled = (piece.panel.columns[k] for k in np.flatnonzero(piece.values.any(axis=0)).tolist())
+    names = (heading for heading in filled if heading.meaning("column") != "total")
     return {label_key(heading.label or heading.code) for heading in names}

@@ -60,6 +60,9 @@ ROLES = {
     **NOT_COUNTED,
 }
 
+# What shows that some columns are of one table. Industries, too, may be households or government.
+SUPPLY_WORDS = {"imports", "margin", "import-duty", "product-tax", "product-subsidy"}
+USE_WORDS = {"exports", "investment", "inventories", "npish"}
 # Rows of a use table that both industries and final users pay.
 LEFT_OUT_OF_PRICES = ("product-tax", "imports")
 ROW_ROLES = ("product", *ADJUSTMENTS, *VALUE_ADDED, *LEFT_OUT_OF_PRICES, "total-output")

@@ -74,8 +74,22 @@ def settle(pieces: Sequence[Piece], incomes: Sequence[Piece]) -> Settled | None:
     for piece in incomes:
         for k in piece.columns.having(""):
             piece.columns.roles[k] = "total" if piece.panel.columns[k].says_total else "memo"
+    for piece in pieces:
+        _mend_table(piece)
     used = [piece for piece in every if _counts(piece)]
     return Settled(pieces=used, products=share, industries=by_industry, ratio=columns.ratio())
+
+
+def _mend_table(piece: Piece) -> None:
+    """Move a piece to the other table if no heading placed it, and the signs say so."""
+    axis = piece.columns
+    lines = axis.having("open")
+    if not axis.having("industry", *SUPPLY, *FINAL_USES) and sum(axis.signs[k] for k in lines) < 0:
+        piece.table = "supply" if piece.table == "use" else "use"
+        for k in lines:
+            axis.signs[k] = 1 if axis.signs[k] < 0 else -1
+        for k in axis.having("total-supply", "total-use"):
+            axis.roles[k] = "total"
 
 
 def _counts(piece: Piece) -> bool:
@@ -249,7 +263,8 @@ class _Rows:
             elif line in self.wide and not line.values.any():
                 line.role = self._beside(line)
             elif not line.role:
-                line.role = uncounted_role(line, kinds, holds=share is None or share >= HOLDS)
+                holds = line.table == "supply" if share is None else share >= HOLDS
+                line.role = uncounted_role(line, kinds, holds=holds)
         total = counted(self.lines, "use", self.bodies["use"]) if output is None else output.values
         for table in TABLES:
             mark_closing([x for x in self.lines if x.table == table], total, "total-output")
@@ -297,7 +312,7 @@ class _Rows:
         return rest
 
     def _role(self, line: Line) -> str:
-        if line.word is None and (line.table == "supply" or line in self.inner):
+        if line.word is None and (line.heading.code or line in self.inner):
             return "product" if line.sign > 0 else "open"
         # Only industries pay taxes on production.
         if line.word in ("tax", "subsidy") and line in self.wide:

@@ -96,6 +96,7 @@ class _Sheet:
         numbers, texts = (cells[:, self.figures] for cells in (self.number, self.text))
         count, words = numbers.sum(axis=1), texts.sum(axis=1)
         labelled = (self.cells[:, : self.stub + 1] >= 0).any(axis=1)
+        labelled |= self.text[:, : self.figures.argmax()].any(axis=1)
         holds = (count > words) & (labelled | (count > 1))
         # A figure that was mistyped is no heading.
         holds[1:-1] |= (holds[:-2] & holds[2:]) & (labelled & (words == 1))[1:-1]
