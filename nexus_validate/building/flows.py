@@ -60,11 +60,17 @@ class Flows:
 
     def receipts(self, code: str) -> dict[str, float]:
         """Return what an account receives, by payer."""
-        return {other: _value(parts) for other, parts in self._rows[code].items()}
+        return {
+            other: _value(parts) for other, parts in self._rows[code].items() if not _cancel(parts)
+        }
 
     def payments(self, code: str) -> dict[str, float]:
         """Return what an account pays, by receiver."""
-        return {other: _value(parts) for other, parts in self._columns[code].items()}
+        return {
+            other: _value(parts)
+            for other, parts in self._columns[code].items()
+            if not _cancel(parts)
+        }
 
     def cells(self) -> dict[Cell, Term]:
         """Return every cell that is not zero."""
@@ -126,5 +132,8 @@ def _value(parts: Iterable[Term]) -> float:
 def _net(parts: list[Term]) -> Term:
     if len(parts) == 1:
         return parts[0]
-    cancels = abs(_value(parts)) <= DUST * max((abs(part.value) for part in parts), default=0)
-    return ZERO if cancels else summed(parts)
+    return ZERO if _cancel(parts) else summed(parts)
+
+
+def _cancel(parts: list[Term]) -> bool:
+    return abs(_value(parts)) <= DUST * max((abs(part.value) for part in parts), default=0)

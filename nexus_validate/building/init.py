@@ -26,6 +26,7 @@ from nexus_validate.standards.concordances import concordance
 from nexus_validate.standards.loading import load_standard
 
 EXAMPLE = Path(__file__).parent / "examples" / "fictivia"
+OFFICE_WORKBOOK = EXAMPLE.parent / "fictivia-office.xlsx"
 _TEMPLATE = Path(__file__).parent / "template.toml"
 _DETAIL = ("mapping", "shares", "accounts")
 
@@ -52,7 +53,8 @@ def init(
         standard: What the SAM is to follow. By default that is `nexus-58`, or `sna` for a recipe
             drafted from supply and use tables. `macro` is a macro SAM alone.
         workbook: Write the tables as the sheets of one workbook, and not as CSV files.
-        example: Write the filled recipe of the fictitious country Fictivia.
+        example: Write the filled recipe of the fictitious country Fictivia. With the standard
+            `sna`, write the synthetic workbook of its statistics office, and the recipe for that.
         from_files: Publishers' files to draft the recipe from. They are recognised by their
             content, and stay where they are. What is still open is issued as a `NexusWarning`.
         year: The year to take from files that hold several.
@@ -78,8 +80,11 @@ def start_recipe(
 ) -> tuple[list[Path], list[Drafted]]:
     """Do as `init`, and also return what the drafters found."""
     paths = [from_files] if isinstance(from_files, str | Path) else list(from_files)
-    if example and standard is not None:
-        raise InputError("The example follows nexus-58, so no other standard can be chosen for it.")
+    if example and standard not in (None, "sna"):
+        raise InputError(
+            "The example follows nexus-58, so no other standard can be chosen for it. There is "
+            "also one for sna."
+        )
     if example and paths:
         raise InputError("The example has its own tables, so it cannot be drafted from files.")
     if not paths and (year or country):
@@ -98,6 +103,9 @@ def start_recipe(
     )
     # No file here is ever ours to replace: each is the builder's own once it is written.
     with atomic_folder(folder, made=lambda _: None) as draft:
+        if example and standard:
+            copy = shutil.copyfile(OFFICE_WORKBOOK, draft / OFFICE_WORKBOOK.name)
+            request = replace(request, paths=[copy], folder=draft, year=2020)
         drafts = _drafts(request)
         if drafts:
             tables = _drafted(draft, drafts, request)

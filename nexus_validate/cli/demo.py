@@ -15,6 +15,7 @@ from nexus_validate.model.errors import NexusError
 from nexus_validate.model.shipped import shipped
 
 _BUILT = "datapackages/fictivia-2020"
+_OFFICE, _FROM_OFFICE = "fictivia-office.xlsx", "datapackages/fictivia-office-2020"
 _SUBMITTED = "submitted.xlsx"
 _MOST_LINES = 10
 
@@ -26,6 +27,8 @@ def demo(
     ] = Path("nexus-demo"),
 ) -> None:
     """Run the whole job on the shipped examples: build, check, mend, balance, analyse, publish."""
+    from nexus_validate.building.init import OFFICE_WORKBOOK
+
     with atomic_folder(output) as scratch, chdir(scratch):
         shutil.copytree(
             shipped("datapackages"),
@@ -33,6 +36,7 @@ def demo(
             ignore=shutil.ignore_patterns(Path(_BUILT).name),
             copy_function=shutil.copyfile,
         )
+        shutil.copyfile(OFFICE_WORKBOOK, _OFFICE)
         Path("nexus-validate.toml").write_text(
             "# Settings for `check`. With this file here, none in an outer folder applies.\n"
         )
@@ -48,6 +52,13 @@ def _steps() -> Iterator[tuple[str, str, int]]:
     yield "Compile them to a SAM", f"build recipe -o {_BUILT}", 0
     yield "Check every package", "check datapackages", 0
     yield "Ask where a cell came from", f"trace {_BUILT} cmaiz hhd-f1", 0
+    yield (
+        "Draft a recipe from a statistics office's workbook, which is synthetic too",
+        f"init office --from {_OFFICE} --year 2020",
+        0,
+    )
+    yield "Compile it, with every cell as published", f"build office -o {_FROM_OFFICE}", 0
+    yield "Follow a cell to the office's sheet", f"trace {_FROM_OFFICE} s-i gov", 0
     _submit()
     yield (
         "Check a rounded copy in which one cell was typed ten times too large",

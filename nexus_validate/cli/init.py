@@ -22,7 +22,12 @@ def init(
         bool, typer.Option("--workbook", help="Write the tables as one workbook, not as CSV files.")
     ] = False,
     example: Annotated[
-        bool, typer.Option("--example", help="Write the filled recipe of a fictitious country.")
+        bool,
+        typer.Option(
+            "--example",
+            help="Write the filled recipe of a fictitious country. With --standard sna, it is "
+            "drafted from a workbook in the style of an office's.",
+        ),
     ] = False,
     from_files: Annotated[
         list[Path] | None,

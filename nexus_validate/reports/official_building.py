@@ -43,12 +43,13 @@ def _summary(report: Mapping[str, Any]) -> Iterator[str]:
     elif rounding["count"]:
         yield (
             f"The source's rounding leaves {counted(rounding['count'], 'gap')}, of up to "
-            f"{amount(rounding['largest'])}. They were absorbed."
+            f"{amount(rounding['largest'])}. No published figure was moved to absorb that."
         )
     compared = report["sector_accounts"]
     if compared and not any(one["why"] for one in compared):
         saved = any(one["role"] == "saving" for one in compared)
-        yield f"The sector accounts agree with the tables{', and each printed saving is met' * saved}."
+        met = ", and each printed saving is met" if saved else ""
+        yield f"The sector accounts agree with the tables{met}."
 
 
 def _tables(report: Mapping[str, Any]) -> Iterator[Table]:
@@ -59,6 +60,7 @@ def _tables(report: Mapping[str, Any]) -> Iterator[Table]:
             "The source's own gaps",
             frame.assign(cells=["; ".join(filter(None, gap["places"])) for gap in gaps]),
             headings={"identity": "", "first": "supply or receipts", "second": "use or payments"},
+            most=10,
         )
     if moved := [one for one in report["sector_accounts"] if one["why"]]:
         yield Table(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -12,11 +13,12 @@ from nexus_validate.building.drafting import Drafted, Request, toml_value
 from nexus_validate.building.official.identities import sector_gaps, supply_use_gaps
 from nexus_validate.building.official.lineage import TITLES
 from nexus_validate.building.official.mapping import blank_mapping, drafted_mapping
-from nexus_validate.building.official.reading import unit_ratio
+from nexus_validate.building.official.reading import unit_ratio, unsettled_lines
 from nexus_validate.building.recipe.tables import TABLES
 from nexus_validate.formats.official.description import Block, blocks_toml
 from nexus_validate.formats.official.draft import draft_blocks
-from nexus_validate.formats.official.read import open_lines, read_supply_use
+from nexus_validate.formats.official.files import open_source
+from nexus_validate.formats.official.read import read_supply_use
 from nexus_validate.formats.official.supply_use import SupplyUse
 from nexus_validate.formats.sector_accounts.find import Found, find_sector_accounts
 from nexus_validate.formats.sector_accounts.layout import SectorLayout
@@ -31,6 +33,7 @@ _OPENING = """\
 
 # Each block is a rectangle of figures. `at` gives rows or columns, and `role` what they are."""
 _SECTORS = "# A figure lies where a sector and a line cross, on the side that is paid or received."
+_SYNTHETIC = re.compile(r"\(synthetic\)$|^synthetic data\b", re.IGNORECASE)
 _MOST_GAPS = 5
 
 
@@ -41,7 +44,7 @@ def draft_official(request: Request) -> Drafted | None:
     if draft is None:
         return None
     year = request.year or draft.caption.year
-    unsettled, notes = open_lines(draft.blocks), list(draft.notes)
+    unsettled, notes = unsettled_lines(draft.blocks), list(draft.notes)
     tables = None if unsettled else _read(draft.blocks, names)
     text, used, sectors = [_OPENING, blocks_toml(draft.blocks)], list(draft.used), None
     if pair := _sector_accounts(request, used, year):
@@ -62,12 +65,16 @@ def draft_official(request: Request) -> Drafted | None:
         mapping, to_nexus = drafted_mapping(tables), (request.standard or "").startswith("nexus")
         if mapping is not None:
             notes.append("The codes were read as ISIC, NACE or CPA, for the mapping to Nexus.")
+        written["mapping"] = blank_mapping(tables) if mapping is None else mapping
         if mapping is not None or to_nexus:
-            written["mapping"] = blank_mapping(tables) if mapping is None else mapping
             (unsettled if to_nexus else notes).extend(_unmapped(written["mapping"], request))
     return Drafted(
         used=used,
-        top={"standard": "sna", "country": request.country if not draft.caption.country else None},
+        top={
+            "standard": "sna",
+            "country": None if draft.caption.country else request.country,
+            "synthetic": any(map(_says_synthetic, used)) or None,
+        },
         text="\n".join(text),
         tables=written,
         open=unsettled,
@@ -95,6 +102,12 @@ def _sector_accounts(
             if path not in used:
                 raise
     return None
+
+
+def _says_synthetic(path: Path) -> bool:
+    """Whether a title says that the figures are made up. A product may be synthetic, too."""
+    titles = (text for grid in open_source(path).grids for text in grid.texts[grid.lines <= 3])
+    return any(_SYNTHETIC.search(text) for text in titles)
 
 
 def _scale(tables: SupplyUse, sectors: SectorAccounts) -> float:

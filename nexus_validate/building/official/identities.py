@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Literal
 
 import pandas as pd
@@ -12,11 +13,13 @@ import pandas as pd
 from nexus_validate.formats.official.supply_use import SupplyUse
 from nexus_validate.formats.sector_accounts.read import SectorAccounts
 from nexus_validate.model.errors import listing
-from nexus_validate.model.precision import DEVIATIONS, FLOOR
+from nexus_validate.model.precision import DEVIATIONS
 from nexus_validate.model.wording import amount
 
 # A gap under one of these shares, of its own line or of the whole table, does not stop a build.
 _OF_LINE, _OF_TABLE = 1e-5, 1e-7
+# What an office's own arithmetic leaves in a table that it did not round.
+_UNROUNDED = 1e-8
 # Where this share of the identities holds exactly, the office balanced its table after rounding.
 _EXACT = 0.9
 _SIDES = {
@@ -123,7 +126,7 @@ def sector_gaps(accounts: SectorAccounts) -> list[Gap]:
 
 
 def _is_rounded(gap: Gap) -> bool:
-    return gap.size == "rounding" and abs(gap.gap) > FLOOR * abs(gap.first)
+    return gap.size == "rounding" and abs(gap.gap) > 2 * _UNROUNDED * abs(gap.first)
 
 
 def _gaps(
@@ -139,13 +142,15 @@ def _gaps(
     sums = pd.DataFrame(parts).groupby(figures[by], sort=False).sum()
     sums["bound"] = figures.groupby(by)["bound"].max()
     whole = float(sums["first"].abs().sum())
+    members, is_first = figures.groupby(by).indices, first.to_numpy()
+    cells = figures[["file", "address"]].to_numpy(dtype=object)
     for code, one, other, gross, bound in sums.itertuples():
         gap = abs(one - other)
         if gap <= 1e-12 * gross:
             continue
-        rounding = gap <= max(rounding_in(count, bound), FLOOR * gross)
+        rounding = gap <= max(rounding_in(count, bound), _UNROUNDED * gross)
         small = gap <= max(_OF_LINE * gross / 2, _OF_TABLE * whole)
-        own = figures[by] == code
+        own = members[code]
         yield Gap(
             identity=identity,
             code=code,
@@ -153,24 +158,27 @@ def _gaps(
             first=one,
             second=other,
             size="rounding" if rounding else "small" if small else "large",
-            file=figures["file"].iloc[int(own.argmax())],
-            places=(_spans(figures[own & first]), _spans(figures[own & ~first])),
+            file=cells[own[0], 0],
+            places=(
+                _spans(cells[own[is_first[own]]].tolist()),
+                _spans(cells[own[~is_first[own]]].tolist()),
+            ),
         )
 
 
-def _spans(figures: pd.DataFrame) -> str:
+def _spans(cells: list[list[str]]) -> str:
     """Say where some figures lie: on each sheet, from the first to the last."""
     ends: dict[tuple[str, str], list[str]] = {}
-    for file, address in zip(figures["file"].tolist(), figures["address"].tolist(), strict=True):
+    for file, address in cells:
         ends.setdefault((file, address.rpartition("!")[0]), []).append(address)
     spans = []
     for (file, sheet), found in ends.items():
         if "=" in found[0] and not sheet:
             shared = [p for p in found[0].split(",") if all(p in a.split(",") for a in found)]
-            spans.append(f"{file} at {','.join(shared).strip()}")
+            spans.append(f"{Path(file).name} at {','.join(shared).strip()}")
             continue
-        cells = sorted((a.rpartition("!")[2] for a in found), key=lambda cell: (len(cell), cell))
-        spans.append(f"{sheet or file}!{':'.join(dict.fromkeys([cells[0], cells[-1]]))}")
+        names = sorted((a.rpartition("!")[2] for a in found), key=lambda cell: (len(cell), cell))
+        spans.append(f"{sheet or Path(file).name}!{':'.join(dict.fromkeys([names[0], names[-1]]))}")
     return ", ".join(spans)
 
 

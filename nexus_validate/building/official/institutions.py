@@ -10,7 +10,6 @@ from nexus_validate.building.flows import Flows, summed
 from nexus_validate.building.formulas import ZERO, Term
 from nexus_validate.building.official.production import listed
 from nexus_validate.formats.sector_accounts.read import SectorAccounts
-from nexus_validate.model.precision import FLOOR
 from nexus_validate.model.wording import ascii_words
 
 _ACCOUNTS = {"government": "gov", "households": "hhd", "npish": "npish", "world": "row"}
@@ -133,7 +132,7 @@ class Institutions:
     def _agrees(
         self, label: str, account: str, role: str, published: Term, value: float, why: str
     ) -> bool:
-        agrees = abs(published.value - value) <= max(self._rounding, FLOOR * abs(value))
+        agrees = abs(published.value - value) <= self._rounding
         own = self._figures[(self._figures["account"] == account) & (self._figures["role"] == role)]
         self.compared.append(
             Compared(
@@ -183,7 +182,7 @@ class Institutions:
         name = flows.labels[factor]
         income = ledger.named(f"income:{factor}", f"{name} of residents", flows.surplus(factor))
         claimed = summed(term for _, _, term in owners)
-        if abs(income.value - claimed.value) <= max(self._rounding, FLOOR * abs(income.value)):
+        if abs(income.value - claimed.value) <= self._rounding:
             for code, _, term in owners:
                 flows.add(code, factor, term)
             flows.pay_rest(factor, GAP)

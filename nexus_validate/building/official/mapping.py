@@ -12,8 +12,8 @@ from nexus_validate.formats.official.supply_use import SupplyUse
 from nexus_validate.standards.concordances import concordance
 from nexus_validate.standards.industry_codes import items_of, sectors_of
 
-_PREFIX = re.compile(r"(?i)^(cpa|nace|isic|ciiu|citi|cnae)[ _:-]*")
-_PART = re.compile(r"([A-U])?(\d\d(?:\.?\d{1,2})?)?[A-Z]?")
+_PREFIX = re.compile(r"^(CPA|NACE|ISIC|CIIU|CITI|CNAE|TTL)[ _:-]*|^D(?=\d\d)")
+_PART = re.compile(r"([A-U])?(?:(\d\d(?:\.?\d{1,2})?)[A-Z]?)?")
 # Serial numbers look like divisions, but run on where the classification has none.
 _NO_DIVISIONS = (4, 34, 40, 44, 48, 54, 57, 67, 76, 83, 89)
 # ISIC has only three groups that end in 8, where offices put their own sums of divisions.
@@ -23,9 +23,13 @@ _LEAST = 0.9
 
 def drafted_mapping(tables: SupplyUse) -> pd.DataFrame | None:
     """Return a line for each sector that a product or industry serves, if their codes say."""
-    lines = []
-    for prefix, labels in (("a", tables.industries), ("c", tables.products)):
-        sectors, accounts = _sectors(labels), account_codes(prefix, labels)
+    made, lines = _sectors(tables.products), []
+    makers = {one: made.get(own, []) for one, own in tables.principal.items()}
+    for prefix, labels, sectors in (
+        ("a", tables.industries, _sectors(tables.industries) or makers),
+        ("c", tables.products, made),
+    ):
+        accounts = account_codes(prefix, labels)
         lines += [
             (accounts[code], sector, label)
             for code, label in labels.items()
@@ -72,8 +76,9 @@ def _sectors(labels: Mapping[str, str]) -> dict[str, list[str]]:
 def _spans(code: str) -> list[str]:
     """Return what a code covers, as ISIC ranges: `CPA_C31_32` gives 31-32, and `B-E` B-E."""
     text = _PREFIX.sub("", code.strip().upper())
+    text = re.sub(r"(?<=\.\d)[-–]\d\b", "", text)
     # Below the division, NACE and the CPA number their groups otherwise than ISIC does.
-    deep = "." not in text and not re.match("(?i)cpa|nace|cnae", code)
+    deep = "." not in code and not re.match("(?i)cpa|nace|cnae", code)
     spans = []
     for listed in re.split(r"\s*[,+&;]\s*", text):
         parts = [_part(one, deep) for one in re.split(r"\s*(?:[-–_/]|T(?=\d))\s*", listed)]

@@ -34,6 +34,7 @@ _BY_KIND = {
     "stocks": "dstk",
     "world": "row",
 }
+_FARMING = {"crops", "livestock", "forestry", "fishing"}
 _MIXED = (
     "mixed-income-as-capital",
     "Mixed income counts as the income of capital",
@@ -76,13 +77,16 @@ class Targets:
             for to in shares:
                 parts.setdefault(to, []).append(flows.labels[code])
         order = {code: number for number, code in enumerate(self._listed)}
-        first = {new: order.get(old, 0) for old, new in reversed(merged.items())}
+        for old, new in merged.items():
+            order[new] = min(order.get(new, len(order)), order.get(old, len(order)))
         kinds = self._standard.classify(list(parts))["kind"]
-        for to in sorted(parts, key=lambda code: order.get(code, first.get(code, len(order)))):
+        for to in sorted(parts, key=lambda code: order.get(code, len(order))):
+            own = listing(dict.fromkeys(parts[to]), 3)
             if known := self._listed.get(to):
-                nexus.account(to, known.kind, known.label)
+                is_joined = to in merged.values()
+                nexus.account(to, known.kind, own if is_joined else known.label)
             else:
-                nexus.account(to, kinds[to], listing(dict.fromkeys(parts[to]), 3))
+                nexus.account(to, kinds[to], own)
         return flows.into(nexus, targets)
 
     def _read(self, tables: SupplyUse) -> None:
@@ -142,26 +146,27 @@ class Targets:
                 own = {to[1:] for to in self._lines[code]}
                 touching = [group for group in groups if group & own]
                 groups = [group for group in groups if not group & own] + [own.union(*touching)]
-        merged: dict[str, str] = {}
+        merged, joined = dict[str, str](), []
         for group in groups:
             name = self._name(group, set(merged.values()))
             merged |= {p + sector: p + name for sector in sorted(group) for p in "ac"}
+            joined.append(f"{name} ({listing(sorted(group), 4)})")
+        if joined:
             self._inputs.problems.notes.append(
-                f"The source does not divide {listing(sorted(group), 30)}: they are one sector, "
-                f"{name}."
+                f"Sectors that the source does not divide were joined: {'; '.join(joined)}."
             )
         return merged
 
     def _name(self, sectors: set[str], taken: set[str]) -> str:
         known = [self._listed[f"a{one}"] for one in sectors if f"a{one}" in self._listed]
-        for account in self._listed.values():
+        for account in load_standard("nexus-42").accounts:
             if set(account.merges) == {one.code for one in known} and account.sector:
                 return account.sector
-        parts = {one.group for one in known}
-        farming = parts <= {"crops", "livestock", "forestry", "fishing", "agriculture"}
-        stem = "agri" if farming else parts.pop()[:4] if len(parts) == 1 else "mixd"
-        codes = (f"{stem}{number}" for number in range(1, len(taken) + 2))
-        return next(code for code in codes if f"a{code}" not in taken)
+        if known and {one.group for one in known} <= _FARMING and "aagri" not in taken:
+            return "agri"
+        order = [code[1:] for code in load_standard("nexus-58").suggested if code[0] == "a"]
+        ranked = sorted(sectors, key=lambda one: (order.index(one) if one in order else 99, one))
+        return f"{ranked[0]}_{ranked[-1]}"
 
     def _shares(self, code: str, merged: dict[str, str]) -> dict[str, Term]:
         inputs, ledger = self._inputs, self._flows.ledger

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
+from itertools import zip_longest
 from pathlib import Path
 from typing import TypeVar
 
@@ -20,11 +20,12 @@ from nexus_validate.formats.official.supply_use import SupplyUse
 from nexus_validate.formats.sector_accounts.layout import SectorLayout
 from nexus_validate.formats.sector_accounts.read import SectorAccounts, read_sector_accounts
 from nexus_validate.model.errors import InputError, did_you_mean, listing
-from nexus_validate.model.wording import amount, counted
+from nexus_validate.model.wording import counted
 
 _Part = TypeVar("_Part", Block, SectorLayout)
 _YEAR = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")
-_MOST_GAPS = 20
+_OPEN = re.compile(r"""^[^#]*\brole\s*=\s*["']open["']""")
+_MOST_GAPS, _MOST_WARNINGS = 20, 5
 # Two sources that differ by this factor are in other units, and not of other vintages.
 _OTHER_UNIT = 3
 
@@ -85,8 +86,11 @@ def read_published(inputs: Inputs) -> Published:
     recipe, problems = inputs.recipe, inputs.problems
     choices, subject = recipe.choices, f"The recipe {recipe.folder}"
     _check_files(inputs)
-    for text in open_lines(choices.blocks):
-        problems.add(recipe.spot(), text)
+    unsettled = unsettled_lines(choices.blocks)
+    written = (recipe.folder / recipe.file).read_text("utf-8", "replace") if unsettled else ""
+    numbers = [n for n, line in enumerate(written.split("\n"), 1) if _OPEN.search(line)]
+    for number, text in zip_longest(numbers if len(numbers) == len(unsettled) else [], unsettled):
+        problems.add(Spot(recipe.file, number), text)
     problems.raise_any(subject, InputError)
     tables = read_supply_use(choices.blocks, recipe.folder)
     layout = choices.sector_accounts
@@ -112,10 +116,18 @@ def read_published(inputs: Inputs) -> Published:
         )
         problems.raise_any(subject)
     beyond = [gap for gap in gaps if gap.size != "rounding"]
-    problems.warnings += [gap.message for gap in beyond[:5]]
-    if beyond[5:]:
-        problems.warnings.append(f"The report lists {counted(len(beyond[5:]), 'smaller gap')}.")
+    if len(beyond) > _MOST_WARNINGS:
+        more = f"The report lists {counted(len(beyond) - 1, 'smaller gap')}."
+        problems.warnings.append(f"{beyond[0].message} {more}")
+    else:
+        problems.warnings += [gap.message for gap in beyond]
     return Published(tables=tables, sectors=sectors, gaps=gaps)
+
+
+def unsettled_lines(blocks: Sequence[Block]) -> list[str]:
+    """Say of each line whose role is `open` where it is."""
+    named = [block.model_copy(update={"file": Path(block.file).name}) for block in blocks]
+    return [f"A role is needed in place of `open` for {text}." for text in open_lines(named)]
 
 
 def unit_ratio(tables: SupplyUse, sectors: SectorAccounts) -> float | None:
@@ -170,25 +182,11 @@ def _check_years(inputs: Inputs, tables: SupplyUse, sectors: SectorAccounts | No
 
 
 def _check_units(inputs: Inputs, tables: SupplyUse, sectors: SectorAccounts | None) -> None:
-    figures, spot = tables.figures, inputs.recipe.spot
-    sums = figures[figures["row_role"] == "product"].groupby("table")["value"].sum()
-    supply, use = (float(sums.get(name, 0.0)) for name in ("supply", "use"))
-    if supply > 0 and use > 0 and (power := _power_of_ten(supply / use)):
+    ratio = unit_ratio(tables, sectors) if sectors else None
+    if ratio and max(ratio, 1 / ratio) > _OTHER_UNIT:
         inputs.problems.add(
-            spot("blocks"),
-            f"All supply is {amount(supply)} and all use is {amount(use)}, so the two tables seem "
-            f"to be in different units. Give each block of the use table scale = {power:g}.",
+            inputs.recipe.spot("sector-accounts"),
+            f"The figures of the supply and use tables are {ratio:,.4g} times those of the sector "
+            "accounts. They are in different units, or not of one economy. For units, give "
+            "`scale` under [sector-accounts].",
         )
-    elif sectors and (ratio := unit_ratio(tables, sectors)):
-        if not 1 / _OTHER_UNIT < ratio < _OTHER_UNIT:
-            inputs.problems.add(
-                spot("sector-accounts"),
-                f"The figures of the supply and use tables are {ratio:,.4g} times those of the "
-                "sector accounts. They are in different units, or not of one economy. For units, "
-                "give `scale` under [sector-accounts].",
-            )
-
-
-def _power_of_ten(ratio: float) -> float | None:
-    power = math.log10(ratio)
-    return 10.0 ** round(power) if round(power) and abs(power - round(power)) < 0.1 else None

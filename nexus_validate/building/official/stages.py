@@ -28,6 +28,8 @@ from nexus_validate.standards.detection import with_standard
 from nexus_validate.standards.standard import Standard
 
 _OWN_CODES = ("sna", "generic")
+# Unrounded tables of one vintage differ by less than this share of the sector accounts.
+_OF_ALL_FLOWS = 1e-8
 _READ = ("sources", "mapping")
 
 
@@ -66,6 +68,7 @@ def _flows(inputs: Inputs, published: Published, figures: Figures) -> tuple[Flow
     count = len(tables.products) + len(tables.industries)
     rounding = rounding_in(count, float(tables.figures["bound"].max()))
     rounding += rounding_in(2 * len(sectors.labels), float(sectors.figures["bound"].max()))
+    rounding = max(rounding, _OF_ALL_FLOWS * float(sectors.figures["value"].abs().sum()))
     faulty = {g.code for g in published.gaps if g.identity == "sector" and g.size != "rounding"}
     institutions = Institutions(flows, sectors, figures.sectors, rounding, faulty)
     institutions.enter()

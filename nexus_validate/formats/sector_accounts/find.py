@@ -61,7 +61,7 @@ _COLUMNS = (
 
 @dataclass(frozen=True, kw_only=True)
 class Found:
-    """A layout, and what a person must settle. `misfit` is how far its savings are from adding up."""
+    """A layout, and what a person must settle. `misfit` is how far it is from adding up."""
 
     layout: SectorLayout
     misfit: float

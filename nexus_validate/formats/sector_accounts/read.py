@@ -19,7 +19,7 @@ from nexus_validate.model.precision import rounding_units
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SectorAccounts:
-    """The figures that count, each with its `sector`, `line`, `role`, `side`, `value` and `address`.
+    """The figures that count, each with its `sector`, `line`, `role`, `side` and `address`.
 
     `labels` names the lines. The sectors in `closed` have a printed saving, so that what they
     receive should equal what they pay. `years` are those that the file's titles give.
