@@ -19,11 +19,12 @@ _OUTPUTS = ("output", "report", "annotate", "suggest", "chart", "template", "pro
 def with_paths_expanded(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """Return a command's arguments, with each input's pattern replaced by the paths it fits."""
     return {
-        name: value if name in _OUTPUTS else _expanded(value) for name, value in arguments.items()
+        name: value if name in _OUTPUTS else expanded(value) for name, value in arguments.items()
     }
 
 
-def _expanded(value: Any) -> Any:
+def expanded(value: Any) -> Any:
+    """Return a path or a list of paths with its patterns expanded, and anything else as it is."""
     if isinstance(value, list):
         return [p for one in value for p in (_matches(one) if isinstance(one, Path) else [one])]
     if not isinstance(value, Path):

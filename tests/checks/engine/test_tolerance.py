@@ -30,7 +30,7 @@ def test_analysis_takes_a_small_gap_and_a_larger_one_only_with_a_tolerance():
     sam = changed(("cmaiz", "afood", 2))
     with pytest.raises(nv.DataError, match="tolerance="):
         nv.multipliers(sam)
-    nv.multipliers(sam, tolerance=2)
+    nv.multipliers(sam, closure=nv.Closure(tolerance=2))
 
 
 def test_zeros_in_place_of_blanks_buy_no_tolerance():
