@@ -19,8 +19,9 @@ from nexus_validate.standards.concordances import mapping_to
 from nexus_validate.standards.detection import detect, standard_of, with_standard
 from nexus_validate.standards.inference.needs import with_inferred_kinds
 from nexus_validate.standards.loading import load_standard
+from nexus_validate.standards.national_accounts import national_accounts_mapping
 
-_TARGETS = ("macro", "nexus-42", "national")
+_TARGETS = ("macro", "nexus-42", "national", "national-accounts")
 _ACCOUNT = "account|accounts|code|from|old|old code|old account|source|fine"
 _GROUP = "group|to|into|new|new code|new account|aggregate|target|coarse"
 
@@ -31,6 +32,7 @@ def aggregate(sam: SAM, to: str | Path | Mapping[str, str] | pd.Series[str]) -> 
     `to` is `macro`, `nexus-42`, `national` (from a gendered or regional variant), or a mapping from
     selectors to new codes: a dict, or a file with the columns `account`, `group` and optionally
     `label`. The group `*` leaves accounts as they are. An unmapped account is an error.
+    `national-accounts` gives the sectors of the national accounts, where the standard lists them.
     """
     sam = with_standard(sam)
     if not isinstance(to, str) or to not in _TARGETS:
@@ -42,6 +44,12 @@ def aggregate(sam: SAM, to: str | Path | Mapping[str, str] | pd.Series[str]) -> 
         if standard_of(sam).name == "sna" or "trf" in merged.codes:
             # Its transfers have no place among the 36 entries.
             return with_standard(merged.described(standard="sna"))
+    elif to == "national-accounts":
+        mapping, labels = national_accounts_mapping(sam)
+        merged = merge_accounts(sam, mapping)
+        accounts = merged.accounts
+        accounts["label"] = labels.reindex(accounts.index).fillna(accounts["label"])
+        return _under_fitting_standard(merged.with_accounts(accounts))
     elif to == "national":
         return _under_fitting_standard(merge_accounts(sam, mapping_to(sam, to)))
     else:

@@ -18,7 +18,7 @@ def aggregate(
         str,
         typer.Option(
             metavar="TARGET",
-            help="`macro`, `nexus-42`, `national`, or a file of `account` and `group`.",
+            help="`macro`, `nexus-42`, `national`, `national-accounts`, or a mapping's file.",
         ),
     ],
     output: TableOutput,
