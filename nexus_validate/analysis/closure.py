@@ -48,7 +48,8 @@ def closed_flows(sam: SAM, closure: Closure) -> Flows:
                 f"is exogenous: {option('--type-ii', True)} makes households respond, and "
                 f"{option('--constrained')} fixes a sector."
             )
-        flows = _with_households(io_flows(sam), *households) if closed else io_flows(sam)
+        flows = io_flows(sam, closure.tolerance)
+        flows = _with_households(flows, *households) if closed else flows
     elif closed:
         raise InputError(
             "Type II multipliers are for an input-output table. In a SAM, households respond "

@@ -135,16 +135,17 @@ def sam_flows(sam: SAM, exogenous: Selector | None, tolerance: float | str | Non
     return flows
 
 
-def io_flows(sam: SAM) -> Flows:
+def io_flows(sam: SAM, tolerance: float | str | None = None) -> Flows:
     """Take the sectors of an input-output table as endogenous, and their domestic flows."""
     parts = io_parts(sam)
     rows, columns = sam.positions
     counts = (parts.sectors | parts.inputs)[rows] & (parts.sectors | parts.demands)[columns]
     supplied = parts.supplies[rows] & parts.sectors[columns]
-    totals = _best_output(parts) + np.bincount(columns, sam.values * supplied, len(sam.codes))
+    output = _best_output(parts, accepted=tolerance is not None)
+    totals = output + np.bincount(columns, sam.values * supplied, len(sam.codes))
     # An office may fill an empty sector with specks, so that its own programs can divide.
     specks = parts.sectors & (np.abs(totals) <= dust(sam))
-    counts = (counts | supplied) & (sam.values != 0) & ~specks[columns] & ~specks[rows]
+    counts = (counts | supplied) & (sam.values != 0) & ~specks[columns]
     flows = Flows(
         sam=sam,
         rows=rows[counts],
@@ -155,11 +156,11 @@ def io_flows(sam: SAM) -> Flows:
         totals=np.where(specks, 0.0, totals),
         constrained=np.zeros(len(sam.codes), dtype=bool),
         levels=parts.scale is None,
-        warnings=_gap_warnings(sam, parts),
+        warnings=_gap_warnings(sam, parts, tolerance),
     )
     if flows.levels:
         basis = "the sum of its inputs" if parts.complete else "its printed or its row total"
-        if (np.abs(_best_output(parts) - parts.output) > dust(sam)).any():
+        if (np.abs(output - parts.output) > dust(sam)).any():
             basis = "as printed"
         flows.assumptions.append(f"A sector's output is {basis}.")
     if supplied.any():
@@ -179,14 +180,16 @@ def io_flows(sam: SAM) -> Flows:
     return flows
 
 
-def _best_output(parts: IOTable) -> Floats:
-    """Prefer printed output to the sum of rounded inputs, where only rounding parts the two."""
+def _best_output(parts: IOTable, *, accepted: bool) -> Floats:
+    """Prefer printed output to the sum of the inputs, if the gap is rounding or was accepted."""
     if parts.total is None or parts.scale is not None:
         return parts.output
     rows = parts.rows
     printed = rows.values[parts.total]
     room = rows.room(parts.lines(rows, parts.inputs)) + rows.room(parts.total)
-    close = parts.sectors & (np.abs(printed - parts.output) <= room) & (parts.output != 0)
+    close = (
+        parts.sectors & ((np.abs(printed - parts.output) <= room) | accepted) & (parts.output != 0)
+    )
     return np.where(close & (printed != 0), printed, parts.output)
 
 
@@ -221,9 +224,9 @@ def _with_domestic(flows: Flows, domestic: pd.DataFrame) -> Flows:
     )
 
 
-def _gap_warnings(sam: SAM, parts: IOTable) -> list[str]:
+def _gap_warnings(sam: SAM, parts: IOTable, tolerance: float | str | None) -> list[str]:
     """Refuse a table that leaves output in doubt. Gaps in its rows do not touch a coefficient."""
-    gaps = io_gaps(sam, parts, subtotals=False)
+    gaps = io_gaps(sam, parts, tolerance, subtotals=False)
     gaps = gaps[gaps["value"].abs() > gaps["tolerance"]]
     found = []
     for rule, fault in (
@@ -238,7 +241,10 @@ def _gap_warnings(sam: SAM, parts: IOTable) -> list[str]:
         waivers = [waiver for waiver in sam.waivers if waiver.rule == rule]
         message = f"{fault} for {listing(sectors, 4)}"
         if rule != ROW_GAP and not waivers:
-            raise DataError(f"In {table_name(sam)}, {message}. Run `check` to see the gaps.")
+            raise DataError(
+                f"In {table_name(sam)}, {message}.",
+                advice=f"Run `check` to see the gaps, or accept them with {option('--tolerance')}.",
+            )
         found.append(
             f"In this table {message}. The coefficients come from the columns as they stand; "
             "`check` lists the gaps."

@@ -12,6 +12,7 @@ from nexus_validate.checks.engine.conditions import Condition, failures, rules_o
 from nexus_validate.checks.engine.findings import grouped
 from nexus_validate.checks.engine.tolerance import Tolerance, dust
 from nexus_validate.checks.engine.waivers import Waiving
+from nexus_validate.checks.rules import balance
 from nexus_validate.checks.rules import input_output_gaps as sums
 from nexus_validate.model.errors import listing
 from nexus_validate.model.findings import Finding
@@ -119,6 +120,21 @@ CELL_SUMS = (
     ),
 )
 
+SMALL_GAPS = (
+    Condition(
+        rule=next(rule for rule in balance.RULES if rule.name == "small-gap"),
+        fails=lambda facts: (
+            facts["value"].abs().between(facts["rounding"], facts["tolerance"], inclusive="right")
+            & (facts["tolerance"] > facts["rounding"])
+        ),
+        describe=lambda case: f"A sum of {case.account} has a small gap, of {amount(case.value)}.",
+        summarise=lambda cases: (
+            f"Sums have small gaps in {listing(cases['sector'].unique())}. The largest is "
+            f"{amount(cases['value'].iloc[0])}."
+        ),
+    ),
+)
+
 SIGNS = (
     Condition(
         rule=Rule(
@@ -164,16 +180,13 @@ def io_findings(
 ) -> list[Finding]:
     """Check the sums and the signs of a table whose lines have their kinds."""
     parts = io_parts(sam)
-    gaps = sums.io_gaps(sam, parts)
-    gaps["tolerance"] = gaps["tolerance"].clip(lower=dust(sam))
-    if tolerance is not None:
-        sizes = gaps[["found", "expected"]].abs().max(axis=1)
-        gaps["tolerance"] = tolerance.of(sizes) + 1e-9 * sizes
+    gaps = sums.io_gaps(sam, parts, tolerance)
     of_sectors = gaps["column"].isna()
     among = sam.block("@sector", "@sector") & (np.abs(sam.values) > dust(sam))
     found = [
         *failures(gaps[of_sectors].drop(columns="column"), SECTOR_SUMS),
         *failures(gaps[~of_sectors], CELL_SUMS),
+        *failures(gaps.assign(row=gaps["sector"]).drop(columns="column"), SMALL_GAPS),
         *failures(sam.table.loc[among, ["row", "column", "value"]], SIGNS),
         *failures(_purchases(sam, parts), LEAKS),
     ]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nexus_validate.checks.engine.tolerance import SMALL_OF_ACCOUNT, SMALL_OF_TABLE, Tolerance, dust
 from nexus_validate.model.cells import find_keys
 from nexus_validate.model.precision import allowance, rounding_units
 from nexus_validate.model.sam import SAM
@@ -18,10 +19,17 @@ ROW_GAP, OUTPUT_GAP, SHARES_GAP = "io-balance", "io-output", "io-coefficients"
 SUBTOTAL_GAP, ORIGIN_GAP = "io-subtotal", "io-domestic-imported"
 
 
-def io_gaps(sam: SAM, parts: IOTable, *, subtotals: bool = True) -> pd.DataFrame:
+def io_gaps(
+    sam: SAM,
+    parts: IOTable,
+    tolerance: Tolerance | float | str | None = None,
+    *,
+    subtotals: bool = True,
+) -> pd.DataFrame:
     """Return a line for each sum: its `rule`, `row`, `column` and `sector`, and the figures.
 
-    `value` is `found` less `expected`, and `tolerance` is what rounding explains of it.
+    `value` is `found` less `expected`, and `rounding` is what the printed digits explain of it.
+    `tolerance` is what is allowed: the user's, or else rounding or a small gap, as in a SAM.
     """
     found = _sector_gaps(sam, parts)
     if subtotals:
@@ -29,7 +37,14 @@ def io_gaps(sam: SAM, parts: IOTable, *, subtotals: bool = True) -> pd.DataFrame
             found += [gaps for _, gaps in subtotal_gaps(sam, parts, side) if gaps is not None]
         found += _origin_gaps(sam, parts)
     nothing = np.zeros((4, 0))
-    return pd.concat(found or [_gaps("", [], [], [], nothing, nothing)], ignore_index=True)
+    gaps = pd.concat(found or [_gaps("", [], [], [], nothing, nothing)], ignore_index=True)
+    sizes = gaps[["found", "expected"]].abs().max(axis=1)
+    if tolerance is not None:
+        allowed = Tolerance.parse(tolerance).of(sizes) + 1e-9 * sizes
+        return gaps.assign(rounding=allowed, tolerance=allowed)
+    rounding = gaps["tolerance"].clip(lower=dust(sam))
+    small = (SMALL_OF_ACCOUNT * sizes).clip(upper=SMALL_OF_TABLE * np.abs(parts.output).sum())
+    return gaps.assign(rounding=rounding, tolerance=np.maximum(rounding, small))
 
 
 def _summed(side: Side, lines: Mask | int) -> Floats:

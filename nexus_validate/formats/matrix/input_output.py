@@ -5,19 +5,25 @@ from __future__ import annotations
 from collections import Counter
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nexus_validate.formats.grids.grid import Indices
 from nexus_validate.formats.grids.unlabelled_totals import Values
 from nexus_validate.formats.matrix.totals import Axis, Role
 from nexus_validate.formats.matrix.workings import set_apart
+from nexus_validate.model.accounts import kinds_under
 from nexus_validate.model.totals import mentions_total
 
 
-def keep_every_line(rows: Axis, columns: Axis) -> None:
+def keep_every_line(rows: Axis, columns: Axis, values: Values) -> None:
     """Make accounts of the totals too, each with a code of its own, and leave out the workings."""
     for axis in (rows, columns):
         axis.roles[axis.roles == Role.TOTAL] = Role.ACCOUNT
     rows.roles[_end_of_table(rows) :] = Role.EMPTY
+    for axis, other in ((rows, columns), (columns, rows)):
+        broken = np.unique(axis.at[np.isnan(values) & (other.roles[other.at] == Role.ACCOUNT)])
+        if broken.size:
+            axis.roles[broken[_are_afterthoughts(axis)[broken]]] = Role.EMPTY
     for axis in (rows, columns):
         names, accounts = axis.naming.names, axis.accounts.tolist()
         counts = Counter(names[k] for k in accounts)
@@ -34,6 +40,28 @@ def keep_every_line(rows: Axis, columns: Axis) -> None:
                 names[k] = f"{name} ({seen[name]})"
     for axis, other in ((rows, columns), (columns, rows)):
         axis.partner[other.roles[axis.partner] != Role.ACCOUNT] = -1
+
+
+def _are_afterthoughts(axis: Axis) -> NDArray[np.bool_]:
+    """Mark the lines after output that no sum can need, so that they need not hold numbers."""
+    from nexus_validate.standards.io.roles import closing_line
+    from nexus_validate.standards.io.words import heading_kind
+
+    kinds = np.array(
+        [
+            "sector"
+            if k == 0
+            else heading_kind(axis.side.name, name, "")
+            if axis.partner[k] < 0 or k > axis.last_paired - 2
+            else None
+            for k, name in enumerate(axis.naming.names)
+        ],
+        dtype=object,
+    )
+    named = np.isin(kinds, [*kinds_under("value-added"), *kinds_under("final-demand")])
+    closing = closing_line(kinds) if named.any() else None
+    after = np.arange(len(kinds)) > (len(kinds) if closing is None else closing)
+    return np.asarray(after & ~np.isin(kinds, kinds_under("primary-input")))
 
 
 def _end_of_table(rows: Axis) -> int:

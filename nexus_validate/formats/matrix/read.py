@@ -80,7 +80,7 @@ def _read_one(
     )
     unmasked = [] if is_io else settle_roles(rows, columns, known)
     if is_io:
-        keep_every_line(rows, columns)
+        keep_every_line(rows, columns, values)
     findings += respelt(grid, rows, columns)
     findings += ignored_cells.refuse_slipped(grid, rows, columns)
     if not is_io:

@@ -108,6 +108,13 @@ def pair_by_position(grid: Grid, rows: Axis, columns: Axis, values: Values) -> l
     if not left:
         left = _same_totals(rows, columns, values)
         why = "bear different names, and were paired by their totals"
+    # A name that stands twice is a fault to report, and no second name of another account.
+    taken = {folded(rows.naming.names[i]) for i in rows.accounts if rows.partner[i] >= 0}
+    left = [
+        (i, j)
+        for i, j in left
+        if taken.isdisjoint(map(folded, (rows.naming.names[i], columns.naming.names[j])))
+    ]
     for i, j in left:
         rows.partner[i], columns.partner[j] = j, i
         rows.roles[i] = columns.roles[j] = Role.ACCOUNT

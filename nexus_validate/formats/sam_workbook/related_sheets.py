@@ -24,6 +24,9 @@ def described(found: Contents | NexusError) -> str:
     """Give a table's kind and size."""
     if isinstance(found, NexusError):
         return "has faults"
+    if found.metadata.kind == "io" and not found.sectors:
+        rows, columns = found.accounts["in_rows"].sum(), found.accounts["in_columns"].sum()
+        return f"a table of {counted(rows, 'row')} and {counted(columns, 'column')}, not symmetric"
     if found.metadata.kind == "io":
         return f"an input-output table of {counted(found.sectors, 'sector')}"
     kind = (
@@ -35,7 +38,10 @@ def described(found: Contents | NexusError) -> str:
 def is_working(found: Contents, others: Iterable[Contents]) -> bool:
     """Whether a table holds coefficients or multipliers, beside a table of flows of its size."""
     sizes = np.abs(found.cells["value"].to_numpy())
-    if sizes.max(initial=0) > 100 or np.median(sizes) >= 1 or _imbalance(found) < _NEARLY_BALANCED:
+    between = found.cells["row"].astype("str") != found.cells["column"].astype("str")
+    # An identity matrix balances too.
+    balanced = _imbalance(found) < _NEARLY_BALANCED and sizes[between.to_numpy()].any()
+    if sizes.max(initial=0) > 100 or np.median(sizes) >= 1 or balanced:
         return False
     count = found.sectors or len(found.accounts)
     return any(

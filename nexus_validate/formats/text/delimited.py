@@ -80,13 +80,17 @@ def trimmed(text: str) -> str:
     return unicodedata.normalize("NFC", text.strip(_PADDING).strip())
 
 
+def _masked(field: re.Match[str]) -> str:
+    return "x" if any(mark in field[0] for mark in "\n\t;|") else field[0]
+
+
 def _delimiter(text: str) -> str:
     """Choose the mark that splits most lines into the same number of fields.
 
     On a tie the comma loses, since it also stands inside numbers and labels.
     """
-    # The lines of a quoted note would count as records under any other mark.
-    sample = _QUOTED.sub(lambda field: "x" if "\n" in field[0] else field[0], text[:2_000_000])
+    # The lines and the marks in a quoted note would count under any other mark.
+    sample = _QUOTED.sub(_masked, text[:2_000_000])
 
     def score(delimiter: str) -> float:
         reader = csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter)

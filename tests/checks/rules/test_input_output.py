@@ -65,7 +65,7 @@ def test_a_negative_flow_and_a_sector_that_does_not_leak_are_warned_of(tmp_path)
 def test_a_sum_that_cannot_be_checked_is_listed_as_skipped(tmp_path, cli):
     io_table(tmp_path, ",a,b\na,10,40\nb,20,40\nValue added,170,320\n")
     done = cli("check", tmp_path / "table.csv", "--standard", "io")
-    assert "Skipped io-balance: no final demand is given" in done.out
+    assert "Skipped io-balance (no final demand is given)" in done.out
 
 
 @pytest.mark.parametrize("flow", [0, 1])

@@ -138,3 +138,9 @@ def test_quotation_marks_that_swallow_lines_are_warned_of(tmp_path, note, lines)
     path.write_text(f"row,column,value,source\na,b,5.5,\nb,a,5.5,{note}\na,a,1.5,\n")
     found = read_file(path).lineage.origin.findings
     assert [f.line for f in found if f.rule == "stray-quote"] == lines
+
+
+def test_semicolons_in_quoted_cells_are_no_delimiter(tmp_path):
+    lines = [f'z{k},z{(k + 1) % 15},5,"a; b; c"' for k in range(15)]
+    (tmp_path / "sam.csv").write_text("\n".join(["row,column,value,note", *lines]))
+    assert read_file(tmp_path / "sam.csv").values.sum() == 75

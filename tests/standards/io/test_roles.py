@@ -64,6 +64,22 @@ def test_a_row_of_no_known_kind_puts_gdp_in_doubt(tmp_path):
     assert "GDP is in doubt" in warnings(read(tmp_path, f"{TOP}Xyz,15,25\nWages,55,95\n"))[0]
 
 
+def test_a_small_gap_is_a_warning(tmp_path):
+    text = (
+        ",a,b,Exports\na,10.12345678,40.31234567,49.56420755\n"
+        "b,20.21234567,40.11234567,139.67530866\nWages,69.66419755,119.57530866,\n"
+    )
+    report = nv.check(read(tmp_path, text))
+    assert [f.rule for f in report.findings if f.severity != "note"] == ["small-gap"]
+
+
+def test_names_printed_again_and_broken_workings_at_the_right_are_left_out(tmp_path):
+    lines = [["", *"abcd", "Exports", "Output", "Share", "Code"]]
+    lines += [[name, 1, 1, 1, 1, 6, 10, "#DIV/0!", name] for name in "abcd"]
+    table = nv.read(save_csv(tmp_path / "table.csv", [*lines, ["Wages", 6, 6, 6, 6]]))
+    assert gdp(table)["gdp"] == 24
+
+
 def printed(seed):
     """Print a random table under headings that mean nothing, in one of many layouts."""
     rng = np.random.default_rng(seed)
@@ -101,7 +117,7 @@ def test_the_figures_alone_give_the_multipliers(tmp_path, seed):
     [
         ("australia-2019.csv", None, 114, [2.0070, 1.7726, 1.8699], set()),
         ("bangladesh.xlsx", "sheet1", 35, [1.3474, 1.1501, 1.9566], set()),
-        ("belgium-2020.csv", None, 50, None, {"io-balance", "io-output"}),
+        ("belgium-2020.csv", None, 50, [2.5928, 2.5815, 2.4567], {"io-balance", "io-output"}),
         ("brazil-2017.xlsx", "Usos SxS", 68, [1.6691, 1.8000, 1.3612], set()),
         ("chile-2022.xlsx", "1", 12, [1.9490, 1.5519, 1.8434], set()),
         ("china-provinces.xls", "BEJ", 42, [2.8961, 4.0014, 2.3902], set()),
@@ -115,5 +131,5 @@ def test_national_tables(real, file, sheet, sectors, first, faults):
     table = nv.read(real(f"io/{file}"), sheet=sheet)
     assert (table.accounts["kind"] == "sector").sum() == sectors
     assert {f.rule for f in nv.check(table).findings if f.severity == "error"} == faults
-    if first:
-        assert nv.multipliers(table)["output"].iloc[:3].tolist() == approx(first, abs=6e-5)
+    found = nv.multipliers(table, closure=nv.Closure(tolerance=600 if faults else None))
+    assert found["output"].iloc[:3].tolist() == approx(first, abs=6e-5)
