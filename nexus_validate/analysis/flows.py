@@ -145,7 +145,9 @@ def io_flows(sam: SAM, tolerance: float | str | None = None) -> Flows:
     totals = output + np.bincount(columns, sam.values * supplied, len(sam.codes))
     # An office may fill an empty sector with specks, so that its own programs can divide.
     specks = parts.sectors & (np.abs(totals) <= dust(sam))
-    counts = (counts | supplied) & (sam.values != 0) & ~specks[columns]
+    sold = np.bincount(rows, sam.values * parts.sectors[columns], len(sam.codes))
+    unmade = specks & (sold > 1e-9 * totals.sum())
+    counts = (counts | supplied) & (sam.values != 0) & ~specks[columns] & ~(specks & ~unmade)[rows]
     flows = Flows(
         sam=sam,
         rows=rows[counts],
@@ -153,7 +155,7 @@ def io_flows(sam: SAM, tolerance: float | str | None = None) -> Flows:
         values=sam.values[counts],
         imported=np.zeros(counts.sum(), dtype=bool),
         endogenous=parts.sectors,
-        totals=np.where(specks, 0.0, totals),
+        totals=np.where(specks, sold * unmade, totals),
         constrained=np.zeros(len(sam.codes), dtype=bool),
         levels=parts.scale is None,
         warnings=_gap_warnings(sam, parts, tolerance),
@@ -163,6 +165,11 @@ def io_flows(sam: SAM, tolerance: float | str | None = None) -> Flows:
         if (np.abs(output - parts.output) > dust(sam)).any():
             basis = "as printed"
         flows.assumptions.append(f"A sector's output is {basis}.")
+    if unmade.any():
+        flows.warnings.append(
+            f"Sectors buy from {listing(sam.codes[unmade])}, which produce nothing. These "
+            "purchases count as output that needs no inputs."
+        )
     if supplied.any():
         flows.assumptions.append(
             "Imports stand under output, so coefficients are per unit of supply. Each product is "
