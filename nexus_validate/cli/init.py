@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from nexus_validate.cli.output import tell
+from nexus_validate.cli.wildcards import expanded
 
 
 def init(
@@ -49,7 +50,7 @@ def init(
     from nexus_validate.building.init import start_recipe
 
     files, drafts = start_recipe(
-        folder, standard, workbook, example, from_files or (), year, country
+        folder, standard, workbook, example, expanded(from_files or []), year, country
     )
     tell(f"Wrote {folder}: {', '.join(file.name for file in files)}")
     for note in (note for draft in drafts for note in draft.notes):
