@@ -15,6 +15,11 @@ _IN_PROPORTION = (
     "Each sector's payments under a transaction go to its receivers in proportion",
     "Sector accounts say what each sector pays and receives, but not who pays whom.",
 )
+_GAPS_CLOSED = (
+    "gaps-closed",
+    "The gaps in the sources go to stocks and savings",
+    "An industry's gap goes to its largest input first, so supply and value added do not move.",
+)
 _THROUGH = (
     "flows-through-a-third-account",
     "A flow that has no entry passes through an account that has",
@@ -26,9 +31,10 @@ _THROUGH = (
 
 def to_direct_flows(flows: Flows) -> None:
     """Have institutions pay each other directly, and government alone receive taxes."""
-    if GAP in flows.kinds:
+    if GAP in flows.kinds and (flows.receipts(GAP) or flows.payments(GAP)):
         empty(flows, GAP)
-        rebalance(flows)
+        with flows.assuming(*_GAPS_CLOSED):
+            rebalance(flows)
     for code in flows.of_kind("transfer"):
         _dissolve(flows, code)
     for state in flows.of_kind("government")[:1]:

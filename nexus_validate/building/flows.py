@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import product
 
@@ -29,6 +30,7 @@ class Flows:
 
     def __init__(self, ledger: Ledger) -> None:
         self.ledger = ledger
+        self._assumed: tuple[str, str, str] | None = None
         self.kinds: dict[str, str] = {}
         self.labels: dict[str, str] = {}
         self._rows: dict[str, dict[str, list[Term]]] = {}
@@ -49,8 +51,16 @@ class Flows:
     def add(self, row: str, column: str, term: Term) -> None:
         """Add to what `column` pays `row`."""
         if term.value != 0:
+            term = self.ledger.assuming(term, *self._assumed) if self._assumed else term
             self._columns[column][row] = self._rows[row].setdefault(column, [])
             self._columns[column][row].append(term)
+
+    @contextmanager
+    def assuming(self, name: str, title: str, note: str) -> Iterator[None]:
+        """Have whatever is added meanwhile rest on an assumption."""
+        self._assumed = name, title, note
+        yield
+        self._assumed = None
 
     def take(self, row: str, column: str) -> Term:
         """Empty a cell, and return what it held, as one figure."""

@@ -43,7 +43,7 @@ def _summary(report: Mapping[str, Any]) -> Iterator[str]:
     elif rounding["count"]:
         yield (
             f"The source's rounding leaves {counted(rounding['count'], 'gap')}, of up to "
-            f"{amount(rounding['largest'])}. No published figure was moved to absorb that."
+            f"{amount(rounding['largest'])}, which the build absorbed."
         )
     compared = report["sector_accounts"]
     if compared and not any(one["why"] for one in compared):

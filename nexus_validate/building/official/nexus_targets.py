@@ -34,7 +34,7 @@ _BY_KIND = {
     "stocks": "dstk",
     "world": "row",
 }
-_FARMING = {"crops", "livestock", "forestry", "fishing"}
+_FARMING = {"crops", "livestock", "forestry and fishing"}
 _MIXED = (
     "mixed-income-as-capital",
     "Mixed income counts as the income of capital",

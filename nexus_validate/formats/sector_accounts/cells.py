@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 
@@ -108,15 +109,47 @@ class DataSetCells:
         return self._observations.get(key)
 
 
-Cells = SheetCells | DataSetCells
+class WorkbookCells:
+    """Cells on several sheets. Each row and column is given with its sheet, as `Uses!C`."""
+
+    sheet = None
+
+    def __init__(self, source: Source, decimal: str | None = None) -> None:
+        self._on = cache(lambda sheet: SheetCells(source.grid(sheet), decimal))
+
+    def number(self, one: str, other: str) -> float:
+        """Return a cell's number: 0 for a blank, and NaN for text."""
+        cells, places = self._split(one, other)
+        return cells.number(*places)
+
+    def address(self, one: str, other: str) -> str:
+        """Return a cell's address."""
+        cells, places = self._split(one, other)
+        return cells.address(*places)
+
+    def prints(self, at: str, heading: str) -> bool:
+        """Whether a row or a column still has a heading."""
+        cells, places = self._split(at)
+        return cells.prints(places[0], heading)
+
+    def _split(self, *places: str) -> tuple[SheetCells, list[str]]:
+        sheets, _, bare = zip(*(place.rpartition("!") for place in places), strict=True)
+        if len(set(sheets)) > 1:
+            raise InputError(f"{' and '.join(places)} are not on one sheet, so they do not cross.")
+        return self._on(sheets[0]), list(bare)
+
+
+Cells = SheetCells | DataSetCells | WorkbookCells
 
 
 def cells_of(source: Source, layout: SectorLayout) -> Cells:
     """Open the sheet, or the slice, that a layout names."""
     if source.data_set is not None:
         return DataSetCells(source.data_set, layout.select)
+    places = [one.paid or one.received or "" for one in layout.sectors]
+    if any("!" in place for place in places):
+        return WorkbookCells(source, layout.decimal)
     grid = source.grid(layout.sheet)
-    by_code = any("=" in (one.paid or one.received or "") for one in layout.sectors)
-    if by_code and (data := long_data_set(grid)) is not None:
+    if any("=" in place for place in places) and (data := long_data_set(grid)) is not None:
         return DataSetCells(data, layout.select)
     return SheetCells(grid, layout.decimal)

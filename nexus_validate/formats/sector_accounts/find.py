@@ -19,6 +19,7 @@ from nexus_validate.formats.sector_accounts.headings import (
     Headings,
     data_set_headings,
     sheet_headings,
+    with_sides_joined,
 )
 from nexus_validate.formats.sector_accounts.layout import (
     LINE_ROLES,
@@ -77,6 +78,7 @@ def find_sector_accounts(
     for grid in [source.grid(sheet)] if sheet else source.grids:
         data = long_data_set(grid)
         readings += data_set_headings(data, year, country) if data else sheet_headings(grid)
+    readings = list(with_sides_joined(readings, source))
     found = [(one, headings) for headings in readings if (one := _best(headings, str(path)))]
     if not found:
         return None

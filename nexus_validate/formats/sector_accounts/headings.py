@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 
@@ -14,7 +15,13 @@ from nexus_validate.formats.grids.numbers import Form
 from nexus_validate.formats.official.captions import year_in
 from nexus_validate.formats.official.data_set import DataSet
 from nexus_validate.formats.official.files import Source
-from nexus_validate.formats.sector_accounts.cells import WORDS, Cells, DataSetCells, SheetCells
+from nexus_validate.formats.sector_accounts.cells import (
+    WORDS,
+    Cells,
+    DataSetCells,
+    SheetCells,
+    WorkbookCells,
+)
 from nexus_validate.formats.sector_accounts.layout import SIDES, SectorLayout
 from nexus_validate.model.addresses import column_letters
 from nexus_validate.standards.lines.words import meaning, plain
@@ -112,7 +119,8 @@ def years_of(source: Source, layout: SectorLayout) -> set[int]:
     """Return the year of a slice, or the one that a sheet's name or titles give."""
     if source.data_set is not None or layout.select:
         return {int(code[:4]) for code in layout.select.values() if _YEAR.match(code)}
-    return _years(source.grid(layout.sheet))
+    sheet, mark, _ = (layout.sectors[0].paid or layout.sectors[0].received or "").rpartition("!")
+    return _years(source.grid(sheet if mark else layout.sheet))
 
 
 def _years(grid: Grid) -> set[int]:
@@ -127,9 +135,48 @@ def sheet_headings(grid: Grid) -> Iterator[Headings]:
         sheet = _Sheet(grid.flipped if turned else grid, turned)
         if len(sheet.codes) < 4 or len(set(sheet.sectors.values())) < 3:
             continue
+        is_once = len(set(sheet.sectors.values())) > len(sheet.sectors) / 2
+        if not sheet.sides and is_once and (side := _titled_side(grid)):
+            sheet.sides = {0: {0: side}}
         for sides in (SIDES,) if sheet.sides else (SIDES, SIDES[::-1]):
             sectors, lines = sheet.headings(sides)
             yield Headings(cells=cells, sectors=sectors, lines=lines, years=_years(grid))
+
+
+def with_sides_joined(readings: list[Headings], source: Source) -> Iterator[Headings]:
+    """Yield the readings that have both sides, and each pair of sheets that has one side each."""
+    halves: dict[str, list[Headings]] = {side: [] for side in SIDES}
+    for one in readings:
+        sides = {side for heading in one.sectors.values() for side in heading.at}
+        if len(sides) == 1:
+            halves[sides.pop()].append(one)
+        else:
+            yield one
+    for pair in product(*halves.values()):
+        if pair[0].years != pair[1].years:
+            continue
+        sectors: dict[str, Heading] = {}
+        lines: dict[str, list[Heading]] = {}
+        for half in pair:
+            for code, heading in half.sectors.items():
+                sectors.setdefault(code, Heading(heading.text, {})).at.update(_on(half, heading))
+            for code, found in half.lines.items():
+                lines.setdefault(code, []).extend(Heading(h.text, _on(half, h)) for h in found)
+        cells = WorkbookCells(source)
+        yield Headings(cells=cells, sectors=sectors, lines=lines, years=pair[0].years)
+
+
+def _on(reading: Headings, heading: Heading) -> dict[str, str]:
+    return {side: f"{reading.cells.sheet}!{at}" for side, at in heading.at.items()}
+
+
+def _titled_side(grid: Grid) -> str | None:
+    """Return the side of a whole sheet, if its name or its titles give just one."""
+    for texts in ([grid.sheet or ""], grid.texts[grid.lines <= _TITLE_LINES].tolist()):
+        words = (word for text in texts for word in plain(text).split())
+        if len(sides := {meaning(WORDS, "side", word) for word in words} - {None}) == 1:
+            return sides.pop()
+    return None
 
 
 def _sector(texts: list[str]) -> str | None:
@@ -204,8 +251,9 @@ class _Sheet:
                 label = texts[start : start + 1 + (len(plain(own[0])) < 8)]
                 names.setdefault(sector, " ".join(" ".join(label).split()))
             # A heading may span a pair of columns, one for each side.
-            elif not texts and place - 1 in sectors and any(place - 1 in line for line in above):
-                sectors[place] = sectors[place - 1]
+            elif not texts and place in self._places and place - 1 in sectors:
+                if any(place - 1 in line for line in above):
+                    sectors[place] = sectors[place - 1]
         return sectors, names
 
     def _side(self, number: int, place: int, order: tuple[str, ...]) -> str | None:

@@ -1,0 +1,120 @@
+"""One set of synthetic sector accounts, in the layouts and languages that offices use."""
+
+import csv
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from nexus_validate.formats.sector_accounts.find import find_sector_accounts
+from nexus_validate.formats.sector_accounts.read import read_sector_accounts
+from nexus_validate.model.errors import InputError
+
+CODES = ["S11", "S13", "S14", "S2"]
+FRENCH = ["Sociétés non financières", "Administrations publiques", "Ménages", "Reste du monde"]
+# What each sector pays, and then receives.
+LINES = {
+    "B2g": ("Excédent brut d'exploitation", [0, 0, 0, 0], [300, 20, 80, 0]),
+    "D1": ("Rémunération des salariés", [400, 90, 0, 10], [0, 0, 500, 0]),
+    "D2": ("Impôts sur la production et les importations", [0, 0, 0, 0], [0, 120, 0, 0]),
+    "D3": ("Subventions", [0, 0, 0, 0], [0, -15, 0, 0]),
+    "D4": ("Revenus de la propriété", [170, 30, 0, 5], [25, 0, 140, 40]),
+    "D41": ("Intérêts", [70, 30, 0, 5], [25, 0, 40, 40]),
+    "D5": ("Impôts courants sur le revenu", [45, 0, 60, 0], [0, 105, 0, 0]),
+    "D62": ("Prestations sociales", [0, 75, 0, 0], [0, 0, 75, 0]),
+    "P3": ("Dépense de consommation finale", [0, 150, 690, 0], [0, 0, 0, 0]),
+    "B8g": ("Épargne brute", [110, -25, 45, 0], [0, 0, 0, 0]),
+}
+SIDES = {"Uses": 1, "Resources": 2}
+
+
+def half(side):
+    return [[code, line[0], *line[SIDES[side]]] for code, line in LINES.items()]
+
+
+def side_by_side():
+    rows = [[code, line[0], *line[1], *line[2]] for code, line in LINES.items()]
+    return [["", "", "Uses", "", "", "", "Resources", "", "", ""], ["", "", *CODES * 2], *rows]
+
+
+def t_account(names, coded):
+    rows = [[*v[1], *([c] if coded else []), v[0], *v[2]] for c, v in LINES.items()]
+    middle = [""] * (1 + coded)
+    return [["Emplois", "", "", "", *middle, "Ressources"], [*names, *middle, *names], *rows]
+
+
+def paired():
+    rows = [[c, v[0], *(n for p in zip(*v[1:], strict=True) for n in p)] for c, v in LINES.items()]
+    top = ["", "", *(text for code in CODES for text in (code, ""))]
+    return [top, ["", "", *["Empleos", "Recursos"] * 4], *rows]
+
+
+def long():
+    rows = [
+        [2020, sector, code, word, line[n][k]]
+        for code, line in LINES.items()
+        for word, n in (("PAID", 1), ("RECV", 2))
+        for k, sector in enumerate(CODES)
+    ]
+    return [["TIME_PERIOD", "sector", "na_item", "direct", "OBS_VALUE"], *rows]
+
+
+HEAD = ["", "", *CODES]
+LAYOUTS = {
+    "side by side": {"A": side_by_side()},
+    "transposed": {"A": [list(line) for line in zip(*side_by_side(), strict=True)]},
+    "stacked": {"A": [r for side in SIDES for r in ([side], HEAD, *half(side), [])]},
+    "T-account": {"A": t_account(CODES, True)},
+    "words alone": {"A": t_account(FRENCH, False)},
+    "paired columns": {"A": paired()},
+    "no words for the sides": {"A": side_by_side()[1:]},
+    "two sheets": {f"{side} 2020": [HEAD, *half(side)] for side in SIDES},
+    "long": {"A": long()},
+}
+
+
+def workbook(path, sheets):
+    book = openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append([None if value == "" else value for value in row])
+    book.save(path)
+    return path
+
+
+def assert_read(path):
+    found = find_sector_accounts(path)
+    accounts = read_sector_accounts(found.layout, Path())
+    figures = accounts.figures.set_index(["line", "sector", "side"])["value"]
+    assert not accounts.notes
+    assert figures["B8", "S13", "paid"] == -25
+    assert (figures["D4", "S11", "paid"], figures["D4", "S11", "received"]) == (170, 25)
+    assert "D41" not in figures
+    sums = figures.groupby(["sector", "side"]).sum()
+    for sector, income in {"S11": 325, "S13": 230, "S14": 795}.items():
+        assert sums[sector, "paid"] == sums[sector, "received"] == income
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_each_layout_gives_the_same_accounts(tmp_path, name):
+    assert_read(workbook(tmp_path / "accounts.xlsx", LAYOUTS[name]))
+
+
+@pytest.mark.parametrize("rows", [side_by_side(), long()], ids=["wide", "long"])
+def test_a_csv_file(tmp_path, rows):
+    with (tmp_path / "accounts.csv").open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, delimiter=";").writerows(rows)
+    assert_read(tmp_path / "accounts.csv")
+
+
+def test_several_years_need_a_choice(tmp_path):
+    path = workbook(tmp_path / "a.xlsx", {"2019": side_by_side(), "2020": side_by_side()})
+    assert find_sector_accounts(path, year=2019).layout.sheet == "2019"
+    with pytest.raises(InputError, match="none is of 2018"):
+        find_sector_accounts(path, year=2018)
+
+
+def test_another_table_is_not_taken_for_sector_accounts(tmp_path):
+    rows = [["", "Households", "Government", "Rest of the world"], ["Food", 1, 2, 3]]
+    assert find_sector_accounts(workbook(tmp_path / "a.xlsx", {"A": rows})) is None
