@@ -40,6 +40,7 @@ nav:
       - how-to/document-sources.md
       - how-to/trace-a-workbook.md
       - how-to/balance-to-controls.md
+      - how-to/build-from-supply-and-use.md
       - how-to/build-from-sources.md
       - how-to/build-from-downloads.md
       - how-to/tabulate-a-survey.md
@@ -60,6 +61,7 @@ nav:
       - reference/settings.md
       - reference/balance-settings.md
       - reference/recipe.md
+      - reference/office-recipe.md
       - reference/downloads.md
       - reference/model.md
       - reference/limits.md
