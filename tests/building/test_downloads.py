@@ -58,6 +58,7 @@ def test_figures_are_converted_cited_and_compared(drafted):
 
     figure = lineage.figures.set_index("id").loc["wdi:BX.TRF.PWKR.CD"]
     assert figure[["value", "file", "cell"]].tolist() == [7e6, "wdi.csv", "D12"]
+    assert figure["label"] == "BX.TRF.PWKR.CD, Kenya, 2019, file of 2026-01-02"
     sources = {source.id: source for source in lineage.sources}
     assert sources["wdi"].note == "From wdi.csv, dated 2026-01-02."
     labour = sources["assumed-labour-value-added"]

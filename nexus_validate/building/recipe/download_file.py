@@ -48,6 +48,8 @@ class DownloadFile:
             given.country or choices.country, "Give the SAM's 'country' at the top."
         )
         self.figures = self._figures()
+        self._saved = given.saved or saved_on(self._path)
+        self._dated = f"file of {download.date or self._saved}"
         self._terms: dict[str, Term] = {}
         inputs.problems.notes += download.notes
         inputs.problems.warnings += download.warnings
@@ -98,7 +100,7 @@ class DownloadFile:
             source = self.settings.source or self._source(series.dataset)
             money = (_SCALE_WORDS.get(self.scale(figure)), self.currency(figure))
             title = f"{series.label} [{series.code}]" if series.label else series.code
-            about = (title, self.country and self.country.name, str(figure.year))
+            about = (title, self.country and self.country.name, str(figure.year), self._dated)
             term = inputs.ledger.given(
                 series.name if ":" in series.name else f"{source}:{series.name}",
                 ", ".join(filter(None, about)),
@@ -119,6 +121,6 @@ class DownloadFile:
 
     def _source(self, dataset: str) -> str:
         sources = self._inputs.sources
-        source = self._download.source(dataset, self.settings.saved or saved_on(self._path))
+        source = self._download.source(dataset, self._saved)
         source = free_id(replace(source, year=self.year), sources.values())
         return sources.setdefault(source.id, source).id
