@@ -12,7 +12,7 @@ from nexus_validate.building.formulas import MISSING, ONE, Term, total
 from nexus_validate.building.macro_accounts import Cell, cell_text
 from nexus_validate.building.recipe.accounts import Scope
 from nexus_validate.building.recipe.divide_total import Divider, ScopedShare, Weights
-from nexus_validate.building.recipe.proxies import capital_of
+from nexus_validate.building.recipe.proxies import capital_of, in_region_of
 from nexus_validate.building.recipe.shares import WHOLES, adds_up
 from nexus_validate.building.recipe.table_figures import INTERMEDIATES, OUTPUT
 from nexus_validate.model.errors import listing
@@ -193,4 +193,6 @@ class SecondSide:
             only = self._chart.of_sector(cell[1 - self._side], self._chart.sector[account])
         elif cell == ("fcap", "act") and self._side == 1:
             only = capital_of(account, self._chart)
+        elif cell == ("flnd", "act") and self._side == 1:
+            only = in_region_of(account, self._chart.members["flnd"])
         return {only[0]: ONE} if len(only) == 1 else None

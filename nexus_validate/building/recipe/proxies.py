@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from nexus_validate.building.macro_accounts import CONSUMPTION, LABELS, VALUE_ADDED, Cell, cell_text
@@ -85,9 +86,8 @@ def default_proxy(cell: Cell, chart: RecipeAccounts) -> Proxy | None:
     """Return the proxy that the Nexus procedure names for a cell (entries 9 to 11, 19, 21, 32)."""
     activities = frozenset(chart.members["act"])
     farms = frozenset(code for code in activities if chart.group[code] in _FARMS)
-    educated = frozenset(chart.members["flab"]) & {
-        f"flab-{area}{schooling}" for area in ("", "r", "u") for schooling in "st"
-    }
+    schooled = {f"flab-{area}{schooling}" for area in ("", "r", "u") for schooling in "st"}
+    educated = frozenset(code for code in chart.members["flab"] if _national(code) in schooled)
     earnings = "earnings of secondary and tertiary educated labour"
     choices = {
         ("dtax", "hhd"): (educated, earnings),
@@ -105,5 +105,17 @@ def default_proxy(cell: Cell, chart: RecipeAccounts) -> Proxy | None:
 def capital_of(activity: str, chart: RecipeAccounts) -> list[str]:
     """Return the capital account that an activity pays, if the SAM has the Nexus ones."""
     capital = chart.members["fcap"]
-    own = [code for code in capital if code == _CAPITAL.get(chart.group[activity])]
-    return own or [code for code in capital if code not in _CAPITAL.values()]
+    own = [code for code in capital if _national(code) == _CAPITAL.get(chart.group[activity])]
+    others = [code for code in capital if _national(code) not in _CAPITAL.values()]
+    return in_region_of(activity, own or others)
+
+
+def in_region_of(activity: str, factors: Sequence[str]) -> list[str]:
+    """Return the factors of a regional activity's own region, or else all of them."""
+    _, dash, region = activity.rpartition("-")
+    return [code for code in factors if dash and code.endswith(f"-{region}")] or list(factors)
+
+
+def _national(factor: str) -> str:
+    """Return a code such as `fcap-c-f` or `flab-us-r2` without its gender and region."""
+    return "-".join(factor.split("-")[:2])
