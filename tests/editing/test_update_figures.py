@@ -75,7 +75,7 @@ def test_taxes_with_no_figure_are_no_discrepancy(tmp_path):
 
 def test_a_figure_that_takes_the_discrepancy_is_named(tmp_path):
     items = ITEMS | {"stock-changes": 10, "product-taxes": 100}
-    with pytest.warns(nv.NexusWarning, match=r"Imports \(row, com\) is 310, and not 300"):
+    with pytest.warns(nv.NexusWarning, match=r"Imports is 310, and not 300"):
         sam = nv.update(small_sam(), macro=only(tmp_path, items, top='discrepancy = "imports"'))
     assert_meets(sam, items | {"imports": 310})
     assert figures(sam)["import-tariffs"] > 0
@@ -139,6 +139,19 @@ def test_a_figure_in_the_wrong_unit_is_warned_of(tmp_path, way):
     with pytest.warns(nv.NexusWarning) as told:
         nv.update(small_sam().described(unit="millions"), **given)
     assert "about 1,000 times too large" in str(told[0].message)
+
+
+@pytest.mark.filterwarnings("ignore::nexus_validate.NexusWarning")
+def test_a_sam_of_sector_accounts_is_carried_to_a_later_year_s(tmp_path):
+    office = Path(nv.__file__).parent / "building" / "examples" / "fictivia-office.xlsx"
+    for year in (2020, 2021):
+        nv.init(tmp_path / str(year), from_files=office, year=year)
+    old, new = (nv.build(tmp_path / year).sam for year in ("2020", "2021"))
+    sam = nv.update(old, macro=tmp_path / "2021")
+    assert_same_cells(nv.aggregate(sam, "macro"), nv.aggregate(new, "macro"))
+    with pytest.warns(nv.NexusWarning, match="transfers keep their old structure"):
+        sam = nv.update(old, macro=nv.build(tmp_path / "2021", stage="macro").sam)
+    assert figures(sam)["gdp"] == pytest.approx(figures(new)["gdp"])
 
 
 def test_kenya_meets_its_labour_value_added(real, tmp_path):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 import pandas as pd
 
@@ -18,6 +19,7 @@ from nexus_validate.model.lineage import Source, figure_table
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.sources import as_synthetic, free_id
 
+_TRANSFERRING = ("ent", "hhd", "gov", "row", "trf")
 _THROUGH_ENTERPRISES = frozenset({("ent", "fcap"), ("hhd", "ent")})
 
 
@@ -75,12 +77,13 @@ def new_totals(sam: SAM, macro: SAM, ledger: Ledger, prefix: str) -> NewTotals:
         blocks.setdefault((new[row], new[column]), []).append(term)
     sums = {cell: total(parts) for cell, parts in blocks.items()}
     old = unfold_taxes(sam, unfold_diagonal(sam, macro, old, sums), sums)
+    free = _free_transfers(old, sums)
     lacking = {side for cell in sums for side in cell} - set(old)
     added = macro.accounts[["label", "kind"]].assign(block=new)[new.isin(lacking)]
     for code in sorted(lacking - set(new)):
         added.loc[code] = {"kind": ACCOUNTS[code][0], "label": ACCOUNTS[code][1], "block": code}
     given = {cell: term for cell, term in sums.items() if term is not ZERO}
-    found = NewTotals(old, added, named_totals(given, ledger, prefix), figures, sources)
+    found = NewTotals(old, added, named_totals(given, ledger, prefix), figures, sources, free=free)
     has_land = (sam.accounts["kind"] == "land").any() and not {"flnd", "fac"} & set(old)
     if has_land and ("hhd", "fcap") not in given and given.keys() >= _THROUGH_ENTERPRISES:
         note = (
@@ -88,8 +91,24 @@ def new_totals(sam: SAM, macro: SAM, ledger: Ledger, prefix: str) -> NewTotals:
             "pays households, so (ent, fcap) and (hhd, ent) are smaller by what they get directly."
         )
         warnings.warn(note, NexusWarning, stacklevel=4)
-        return replace(found, free=_THROUGH_ENTERPRISES | {("hhd", "fcap")})
+        return replace(found, free=free | _THROUGH_ENTERPRISES | {("hhd", "fcap")})
     return found
+
+
+def _free_transfers(old: pd.Series[str], sums: dict[Cell, Term]) -> frozenset[Cell]:
+    """Drop the totals of transfers, if only one table has an account for each transaction."""
+    if (old == "trf").any() == any("trf" in cell for cell in sums):
+        return frozenset()
+    free = frozenset(product(_TRANSFERRING, repeat=2))
+    for cell in free:
+        sums.pop(cell, None)
+    warnings.warn(
+        "One table has accounts for transfers, and in the other the institutions pay each other. "
+        "So transfers keep their old structure, and only each institution's net amount is met.",
+        NexusWarning,
+        stacklevel=5,
+    )
+    return free
 
 
 def named_totals(sums: Mapping[Cell, Term], ledger: Ledger, prefix: str) -> dict[Cell, Term]:

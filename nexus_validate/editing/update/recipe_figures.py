@@ -52,12 +52,18 @@ class RecipeFigures:
     notes: list[str] = field(default_factory=list)
 
 
-def read_recipe_figures(path: Path) -> RecipeFigures | SAM:
-    """Return a recipe's macro SAM, or its bare figures if they are too few to make one."""
+def read_recipe_figures(path: Path, *, by_transaction: bool) -> RecipeFigures | SAM:
+    """Return a recipe's macro SAM, or its bare figures if they are too few to make one.
+
+    Only the whole SAM of a recipe of sector accounts has its transfers `by_transaction`.
+    """
     with warnings.catch_warnings(record=True) as told:
         warnings.simplefilter("always")
         try:
             macro = build(path, stage="macro").sam
+            if by_transaction and figures_behind(macro) is None:
+                told.clear()
+                macro = build(path).sam
         except DataError:
             macro = None
     if macro is None:

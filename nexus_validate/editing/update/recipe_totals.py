@@ -14,8 +14,10 @@ from nexus_validate.building.macro_accounts import (
     MACRO_OF,
     RESIDUALS,
     TAXES,
+    WHOLE_OF,
     Cell,
     cell_text,
+    label_of,
 )
 from nexus_validate.editing.update.macro_totals import NewTotals, adopted, named_totals, number
 from nexus_validate.editing.update.recipe_figures import RecipeFigures
@@ -67,7 +69,9 @@ def recipe_totals(sam: SAM, given: RecipeFigures, ledger: Ledger, prefix: str) -
     sums = {cell: total(parts) for cell, parts in blocks.items()}
     notes = list(given.notes)
     if given.absorber and placed(given.absorber) in sums:
-        notes += _place_discrepancy(placed(given.absorber), given.discrepancy, sums, before)
+        is_whole = given.absorber in given.joined.values()
+        name = label_of(WHOLE_OF[given.absorber] if is_whole else given.absorber)
+        notes += _place_discrepancy(placed(given.absorber), name, given.discrepancy, sums, before)
     # A total that spans several accounts does not say what each of them receives.
     apart = _block_sums(sam, old, {})
     spanned = {account for a, b in joined.items() if a in apart for account in {*a} ^ {*b}}
@@ -136,7 +140,7 @@ def _silent_gdp(sums: Mapping[Cell, Term], before: Mapping[Cell, float]) -> dict
 
 
 def _place_discrepancy(
-    absorber: Cell, taken: float, sums: dict[Cell, Term], before: Mapping[Cell, float]
+    absorber: Cell, name: str, taken: float, sums: dict[Cell, Term], before: Mapping[Cell, float]
 ) -> list[str]:
     """Give the absorber back its own figure, unless the cells with none cannot close the gap.
 
@@ -152,14 +156,14 @@ def _place_discrepancy(
         sums[absorber] += number(sign * (taken - gap))
     if abs(gap) > 1e-9 * abs(stated):
         _warn(
-            f"{cell_text(absorber).capitalize()} is {amount(sums[absorber].value)}, and not "
+            f"{name} is {amount(sums[absorber].value)}, and not "
             f"{amount(stated)} as given, since the recipe puts the statistical discrepancy there."
         )
     if gap or not taken:
         return []
     return [
         f"Cells with no figure close the recipe's discrepancy of {amount(taken)}, so "
-        f"{cell_text(absorber)} is as given."
+        f"the figure for {name.lower()} is met."
     ]
 
 

@@ -137,7 +137,12 @@ def _new_totals(
     require_macro(sam, "Updating to a macro SAM")
     if not isinstance(macro, SAM) and not is_recipe(Path(macro)):
         raise InputError(f"{macro} is not a recipe. If it is a macro SAM, open it with read first.")
-    given = macro if isinstance(macro, SAM) else read_recipe_figures(Path(macro))
+    given: SAM | RecipeFigures
+    if isinstance(macro, SAM):
+        given = macro
+    else:
+        has_transfers = bool(sam.select("@transfer", required=False).any())
+        given = read_recipe_figures(Path(macro), by_transaction=has_transfers)
     if isinstance(given, SAM):
         given = with_inferred_kinds(given, "macro")
         given = figures_behind(given) or given
