@@ -154,15 +154,14 @@ def _new_totals(
 
 
 def _redescribed(sam: SAM, about: Metadata | None, year: int | None) -> SAM:
-    """The result is no longer the publication that it came from."""
+    """The result is no longer the publication that it came from, and its citation says so."""
     old = sam.metadata
     new = about or replace(old, synthetic=False)
     carried = f"updated to {year}" if year else "updated"
     return sam.described(
         name=None,
-        citation=None,
         title=f"{old.title}, {carried}" if old.title else None,
-        description=f"Has the structure of {old.citation or old.title or 'an earlier SAM'}",
+        description=f"Has the structure of {old.original or old.title or 'an earlier SAM'}",
         year=year,
         currency=new.currency or old.currency,
         unit=new.unit or old.unit,
