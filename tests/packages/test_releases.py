@@ -95,6 +95,7 @@ def test_a_faulty_revision_is_refused(first, newer, tmp_path, given, said):
     [
         (lambda sam: nv.balance(sam).sam, "balanced"),
         (lambda sam: nv.aggregate(sam, "macro"), "aggregated"),
+        (lambda sam: nv.update(sam, macro=nv.aggregate(sam, "macro"), year=2022), "updated"),
         (lambda sam: nv.prepare(sam).sam, "prepared"),
         (lambda sam: nv.balance(nv.aggregate(sam, "macro")).sam, "aggregated, then balanced"),
     ],
