@@ -36,12 +36,13 @@ class Gathering:
     """Walks folders, and accounts for every table in them.
 
     Where a path `is_submitted`, only `is_excluded` keeps a table from being checked. `known` has
-    the files that a recipe or the like accounts for, each with the reason to list, if there is one.
+    the files of a package, and `marked` those of a recipe or the like, with any reason to list.
     """
 
     is_excluded: Callable[[Path], bool]
     is_submitted: Callable[[Path], bool]
     known: Mapping[Path, str | None] = field(default_factory=dict)
+    marked: Mapping[Path, str | None] = field(default_factory=dict)
     excuse: str | None = None
     tables_only: bool = False
 
@@ -53,15 +54,14 @@ class Gathering:
             # Reading it will fail too, and say why.
             yield Found(folder)
             return
-        walk = self if self.is_submitted(folder) else self._within(folder)
+        walk = self._within(folder)
         for path in paths:
             yield from walk._at(path)
 
     def in_package(self, folder: Path, sam: SAM | None) -> Iterator[Found]:
         """Yield the tables that lie in a package's folder, and are no part of its own `sam`."""
-        submitted = self.is_submitted(folder)
-        excuse = None if submitted else "lies in a package, and is not a SAM"
-        known = {**self.known, **_package_files(folder, sam, submitted)}
+        excuse = "lies in a package, and is not a SAM"
+        known = {**self.known, **_package_files(folder, sam, self.is_submitted(folder))}
         return replace(self, known=known, excuse=excuse, tables_only=True).in_folder(folder)
 
     def _at(self, path: Path) -> Iterator[Found]:
@@ -69,20 +69,25 @@ class Gathering:
         # Excel keeps a lock beside an open workbook, and macOS the attributes of a copied file.
         if path.name in _NEVER_TABLES or (not is_folder and _is_companion(path)):
             return
-        hidden = path.name.startswith(".")
-        if not (is_folder or _is_table(path)):
-            if not (hidden or self.tables_only):
-                yield Found(path, "not a format for tables")
-        elif _plain(path) in self.known:
+        if is_folder or _is_table(path):
+            yield from self._table_or_folder(path, is_folder)
+        elif not (path.name.startswith(".") or self.tables_only):
+            yield Found(path, "not a format for tables")
+
+    def _table_or_folder(self, path: Path, is_folder: bool) -> Iterator[Found]:
+        if _plain(path) in self.known:
             if reason := self.known[_plain(path)]:
+                yield Found(path, reason)
+        elif _plain(path) in self.marked and not self.is_submitted(path):
+            if reason := self.marked[_plain(path)]:
                 yield Found(path, reason)
         elif self.is_excluded(path):
             yield Found(path, "excluded in the settings")
-        elif hidden and not self.is_submitted(path):
+        elif path.name.startswith(".") and not self.is_submitted(path):
             if not is_folder or any(map(_is_table, path.rglob("*"))):
                 yield Found(path, "hidden")
         elif not is_folder or is_package(path):
-            yield Found(path, excuse=self.excuse)
+            yield Found(path, excuse=None if self.is_submitted(path) else self.excuse)
         else:
             yield from self._below(path)
 
@@ -93,7 +98,7 @@ class Gathering:
             yield from self.in_folder(folder)
         else:
             yield Found(folder, "written by nexus-validate from tables that are kept elsewhere")
-            walk = replace(self, known={**self.known, **written}, tables_only=True)
+            walk = replace(self, marked={**self.marked, **written}, tables_only=True)
             yield from walk.in_folder(folder)
 
     def _within(self, folder: Path) -> Gathering:
@@ -103,7 +108,7 @@ class Gathering:
             if os.path.isfile(folder / marker):  # noqa: PTH113
                 own = dict.fromkeys(map(_plain, files(folder / marker)), f"part of {what}")
                 excuse = f"lies in {what}, and is not a SAM"
-                walk = replace(walk, known={**own, **walk.known}, excuse=excuse)
+                walk = replace(walk, marked={**own, **walk.marked}, excuse=excuse)
         return walk
 
 

@@ -78,6 +78,8 @@ def test_what_is_listed_is_checked_in_a_submission(check, table, name, text, lis
     failed, skipped = check()
     assert (failed, listed in skipped) == ([], True)
     assert check("d", "--submitted")[0] == [table]
+    write("nexus-validate.toml", f'[[overrides]]\nfiles = ["{table}", "d/.m"]\nsubmitted = true')
+    assert check()[0] == [table]
 
 
 @pytest.mark.parametrize(
