@@ -64,9 +64,11 @@ def test_a_flow_on_neither_side_of_gdp_is_warned_of():
     assert "GDP leaves out what producers pay straight to hhd" in said(nv.multipliers(sam))
 
 
-def test_accounts_without_kinds_cannot_be_summarised():
+def test_accounts_of_unclear_kinds_cannot_be_summarised():
+    frame = sam_of(CIRCUIT).to_frame()
+    frame.index = frame.columns = [f"z{k}" for k in range(len(frame))]
     with pytest.raises(nv.InputError, match="needs each account's kind"):
-        nv.summary(sam_of(CIRCUIT))
+        nv.summary(nv.SAM.from_frame(frame))
 
 
 def test_the_gdp_of_an_input_output_table(tmp_path):

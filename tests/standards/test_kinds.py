@@ -1,4 +1,6 @@
 import json
+import re
+from pathlib import Path
 
 import pytest
 
@@ -43,8 +45,9 @@ def test_kinds_give_the_default_closure(cli):
     "command", ["summary", "rates", "multipliers", "check --for cge", "prepare -o out.csv"]
 )
 def test_a_command_that_needs_kinds_names_the_option_and_takes_it(cli, command):
-    call = [*command.split(), "own.csv"]
-    without, given = cli(*call), cli(*call, "--kinds", "kinds.csv")
+    Path("opaque.csv").write_text(re.sub("[A-Z]+", lambda code: code[0][::-1], SAM))
+    without = cli(*command.replace("out.", "first.").split(), "opaque.csv")
+    given = cli(*command.split(), "own.csv", "--kinds", "kinds.csv")
     assert "--kinds" in without.out + without.err
     assert "passes `check --for cge`" not in without.out
     assert given.status == 0 and "--kinds" not in given.out + given.err

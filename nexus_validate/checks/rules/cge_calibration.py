@@ -99,7 +99,7 @@ def cell_facts(sam: SAM) -> pd.DataFrame:
     negative = real & (sam.values < 0)
     flags = {
         "tiny": tiny_cells(sam),
-        "diagonal": idle_diagonal(sam) & real,
+        "diagonal": (rows == columns) & real & ~sam.select("@activity", required=False)[rows],
         "negative_payment": sam.block("@factor", "@activity", required=False) & negative,
         "negative_income": sam.block("@household,@enterprise", "@factor", required=False)
         & negative,

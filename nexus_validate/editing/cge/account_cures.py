@@ -22,7 +22,7 @@ def _blanked(sam: SAM, cells: pd.DataFrame, cure: str, description: str) -> SAM:
 
 
 def diagonal(sam: SAM) -> SAM:
-    """Drop what accounts pay themselves. An activity, or an account of no kind, may use its own."""
+    """Drop what accounts pay themselves. What may be a sector's own use stays."""
     cells = sam.table[cge_calibration.idle_diagonal(sam) & (sam.values != 0)]
     if cells.empty:
         return sam

@@ -44,8 +44,8 @@ ALIKE = ("government", "savings", "world")
 
 # Further starts are tried while they cost less than this many cells in all.
 _EFFORT, _MOST_STARTS, _MOST_ROUNDS = 1_000_000, 12, 30
-# What a solution costs for each of these roles that it lacks.
-_ESSENTIAL, _LACKING = ("activity", "factor", "household"), 6.0
+# What a solution costs for each of these roles that receives less than this share of all flows.
+_ESSENTIAL, _LACKING, _LEAST = ("activity", "factor", "household"), 12.0, 0.05
 # Most SAMs have one large account of each role that is `ALIKE`. That one costs this much less.
 _CHIEF, _SOUND = 3.5, 0.1
 # The misfit at which a name is set aside, and the cost of a role that an account cannot have.
@@ -200,7 +200,8 @@ class Network:
         best, every = (np.inf, roles), np.arange(len(roles))
         for turn in range(_MOST_ROUNDS):
             costs = self.costs(prior, roles)
-            lacking = sum(not among(roles, role).any() for role in _ESSENTIAL)
+            least = _LEAST * self.sizes.sum()
+            lacking = sum(bool(self.sizes[among(roles, r)].sum() <= least) for r in _ESSENTIAL)
             total = float(costs[every, roles].sum()) + _LACKING * lacking
             best = min(best, (total, roles), key=lambda solution: solution[0])
             gains = costs[every, roles] - costs.min(axis=1)

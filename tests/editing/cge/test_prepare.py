@@ -97,7 +97,8 @@ def test_a_waived_rule_calls_for_no_cure():
 def test_without_kinds_only_the_plain_cures_apply():
     cells = small_cells(ent={"ent": 9}).replace({code: f"x{k}" for k, code in enumerate(CODES)})
     result = nv.prepare(nv.SAM.from_cells(cells))
-    assert (list(result.steps["cure"]), result.aggregates.empty) == (["diagonal"], True)
+    # The diagonal stays, since it may be a sector's own use.
+    assert (result.sam.to_frame().loc["x10", "x10"], result.aggregates.empty) == (9, True)
     with pytest.raises(nv.InputError, match="The cure re-exports needs each account's kind"):
         nv.prepare(nv.SAM.from_cells(cells), "re-exports")
 
