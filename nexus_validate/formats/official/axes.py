@@ -44,7 +44,8 @@ def find_products(pieces: Sequence[Piece]) -> int:
             heading = piece.panel.rows[k]
             if (word := heading.meaning("row")) in ADJUSTMENTS:
                 piece.rows.roles[k] = word
-            elif any(heading.name):
+            # A label with neither a code nor a cell beside it is a subtitle.
+            elif heading.code or (heading.label and (piece.panel.cells[k] >= 0).any()):
                 seen.setdefault(number, {}).setdefault(piece.table, heading)
                 if piece.values[k].any():
                     filled[number].add(piece.table)
@@ -55,7 +56,9 @@ def find_products(pieces: Sequence[Piece]) -> int:
     chosen = [
         n
         for n, words in shared.items()
-        if n in span or not all(words) or (len(filled[n]) == 2 and "memo" not in words)
+        if not all(words)
+        or (n in span and filled[n] != {"use"})
+        or (len(filled[n]) == 2 and "memo" not in words)
     ]
     return _mark(printings, sorted(chosen), totals, "product")
 
@@ -89,7 +92,7 @@ def find_industries(pieces: Sequence[Piece], incomes: Sequence[Piece]) -> int:
 
 
 def _same_in_both(pieces: Sequence[Piece], printings: Sequence[_Printing]) -> set[int]:
-    """Return the columns that both tables have with the same figures, as total supply and total use do."""
+    """Return the columns with the same figures in both tables, as total supply and use have."""
     sums: dict[int, dict[str, Floats]] = defaultdict(dict)
     for piece, printing in zip(pieces, printings, strict=False):
         for k in piece.columns.having(""):
@@ -182,6 +185,9 @@ def _mark(printings: Sequence[_Printing], chosen: list[int], totals: set[int], r
     gross = np.abs(values).sum(axis=1)
     # A total at either end, or as large as all the rest, need not add up to be one.
     inner = np.isin(np.arange(len(chosen)), _span(np.flatnonzero(~worded).tolist()))
+    lines = [pair for one in printings for pair in zip(one.numbers, one.axis.headings, strict=True)]
+    totalled = {number for number, heading in lines if heading.name_says_total or not heading.code}
+    inner |= np.array([number not in totalled for number in chosen]) & (gross < 0.2 * gross.sum())
     kept = np.flatnonzero(~worded | (inner & (gross < 0.8 * gross[~worded].sum())))
     values, bounds, worded = values[kept], bounds[kept], worded[kept]
     sums = find_sums(values, bounds, worded=worded, copies=False, scattered=len(kept) <= _FEW)

@@ -48,7 +48,7 @@ class Block(BaseModel):
     row_headings: str
     column_headings: str
     select: dict[str, str] = Field(default_factory=dict)
-    scale: float = Field(default=1.0, gt=0, allow_inf_nan=False, description="a positive number")
+    scale: float = Field(default=1.0, gt=1e-20, lt=1e20, description="a positive number")
     decimal: Literal["point", "comma"] | None = None
     rows: list[Lines]
     columns: list[Lines]

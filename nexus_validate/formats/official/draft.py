@@ -34,7 +34,7 @@ from nexus_validate.model.errors import InputError, listing
 from nexus_validate.standards.lines.pairing import label_key
 
 _GOOD = 0.85
-_MOST_SETS, _MOST_YEARS, _MOST_UNITS = 12, 4, 5
+_MOST_SETS, _MOST_YEARS, _MOST_UNITS = 16, 4, 5
 # More lines than this that do not count share one entry.
 _MANY = 15
 _LONGEST = 80
@@ -193,6 +193,11 @@ def _notes(found: Settled) -> Iterator[str]:
             )
         if piece.source.says("prices"):
             yield f"{piece.panel.name} seems to be at constant prices. A SAM is at current prices."
+    if any(piece.rows.having("product-tax") for piece in found.pieces):
+        yield (
+            "The use table that was found is at basic prices, so taxes on products are not divided "
+            "by product. If the office has a use table at purchasers' prices, give that."
+        )
     if found.products < HOLDS and found.ratio and abs(found.ratio - 1) > 0.01:
         yield (
             f"Supply is {found.ratio:.6g} times use for nearly every product, so the tables seem "

@@ -46,12 +46,22 @@ class Heading:
     def wider_meaning(self, place: str) -> str | None:
         """Return what the words above it suggest, where its own say little."""
         own = self.meaning(place)
+        if place == "column" and self.names_a_sector:
+            # Under a heading for capital formation, a sector's column is its investment.
+            nearest = [meaning("supply-use", place, text) for text in self.above[:1]]
+            return nearest[0] if nearest in (["investment"], ["inventories"]) else own
         if own not in (None, "total", "consumption", "rest-of-world"):
             return own
         if own == "total" and len(self.label.split()) > 1:
             return own
         wider = (meaning("supply-use", place, text) for text in (self.part, *self.above))
         return next((w for w in wider if w not in (None, "total", "consumption")), own)
+
+    @property
+    def names_a_sector(self) -> bool:
+        """Whether it names households, government or the like, and not what they spend on."""
+        sector = self.meaning("column") in ("households", "government", "npish")
+        return sector and not any(meaning("supply-use", "spending", text) for text in self.name)
 
     @cached_property
     def name_says_total(self) -> bool:
@@ -69,7 +79,8 @@ class Heading:
         return self.name_says_total or self.part_says_total
 
 
-def _first_meaning(place: str, texts: Sequence[str]) -> str | None:
+@lru_cache(maxsize=65536)
+def _first_meaning(place: str, texts: tuple[str, ...]) -> str | None:
     found = [word for text in texts if (word := meaning("supply-use", place, text))]
     return next((word for word in found if word not in ("total", "consumption")), None) or next(
         iter(found), None

@@ -87,7 +87,8 @@ def mark_sums(lines: Sequence[Line], body: Body, place: str) -> None:
     for total, parts in plain.items():
         word = total.word if total.heading.meaning(place) not in _SUMMARIES else None
         for part in parts if word else ():
-            unnamed = part.word in (None, "consumption", "total", "tax", "subsidy")
+            unnamed = part.word in (None, "consumption", "total", "tax", "subsidy", "memo")
+            unnamed |= word == "investment" and part.heading.names_a_sector
             if unnamed or (word == "npish" and part.word == "government"):
                 part.word = word
     for k in sums:

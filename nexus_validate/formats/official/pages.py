@@ -85,7 +85,8 @@ def _change_of_words(panel: Panel) -> int:
         [k for k, word in enumerate(words) if word in known and filled[k]]
         for known in (SUPPLY_WORDS, USE_WORDS)
     )
-    if min(len({words[k] for k in side}) for side in (supply, use)) < 2 or supply[-1] > use[0]:
+    several = all(len({words[k] for k in side}) > 1 for side in (supply, use))
+    if not several or "imports" not in words or supply[-1] > use[0]:
         return 0
     seam = supply[-1] + 1
     while words[seam] in ("total", "output"):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -28,6 +28,8 @@ from nexus_validate.model.sums import Floats
 
 # Rows times columns. The largest published tables have under a million.
 MAX_AREA = 10_000_000
+_LARGEST = 1e30
+_TOO_LARGE = "holds a number that is too large to be a figure."
 # The first and the last line, or place.
 Span = tuple[int, int]
 
@@ -82,7 +84,7 @@ def sheet_panel(
     decimal = decimal or _decimal(text)
     figures[typed] = values_of(text.texts, text.forms, "," if decimal == "comma" else ".")
     values, withheld = np.full(cells.shape, np.nan), np.zeros(cells.shape, dtype=bool)
-    values[at] = figures
+    values[at] = _usable(figures)
     nil = np.flatnonzero(grid.forms[inside] == Form.NIL)
     withheld[at[0][nil], at[1][nil]] = [
         bool(re.search(r"[\w:…*]|\.\.", mark)) for mark in grid.texts[inside[nil]]
@@ -110,9 +112,25 @@ def sheet_panel(
         values=values,
         cells=cells,
         withheld=withheld,
-        addresses=lambda chosen: [grid.address_of(cell) for cell in chosen.tolist()],
-        fault=lambda cell: why_unreadable(grid, cell),
+        addresses=partial(_addresses, grid),
+        fault=lambda cell: (
+            _TOO_LARGE
+            if np.abs(figures[inside == cell]).max() > _LARGEST
+            else why_unreadable(grid, cell)
+        ),
     )
+
+
+def _addresses(grid: Grid, cells: Indices) -> list[str]:
+    places, lines = grid.places[cells].tolist(), grid.lines[cells].tolist()
+    starts = {place: grid.address(1, place).removesuffix("1") for place in set(places)}
+    return [f"{starts[place]}{line}" for place, line in zip(places, lines, strict=True)]
+
+
+def _usable(figures: Floats) -> Floats:
+    """Return figures whose squares can be added up, with NaN for any that is too large."""
+    sizes = np.abs(figures)
+    return np.where(sizes > _LARGEST, np.nan, np.where(sizes < 1 / _LARGEST, 0.0, figures))
 
 
 def _cells(grid: Grid, lines: Span, places: Span) -> Indices:
@@ -182,11 +200,11 @@ def data_panel(data: DataSet, down: str, across: str, select: Mapping[str, str])
         },
         rows=_categories(data.dimensions[down], rows),
         columns=_categories(data.dimensions[across], columns),
-        values=np.append(data.values, np.nan)[cells],
+        values=np.append(_usable(data.values), np.nan)[cells],
         cells=cells,
         withheld=np.zeros(cells.shape, dtype=bool),
         addresses=data.addresses,
-        fault=lambda _: "holds text, not a number.",
+        fault=lambda k: "holds text, not a number." if np.isnan(data.values[k]) else _TOO_LARGE,
         titles=[data.title, *(others[name].get(code) or code for name, code in fixed.items())],
     )
 

@@ -22,7 +22,7 @@ Table = Literal["supply", "use"]
 TABLES: tuple[Table, Table] = ("supply", "use")
 
 INCOMES = {"wages", "surplus", "mixed-income", "value-added"}
-_MOST_SEEDS, _MOST_RIVALS = 8, 4
+_MOST_SEEDS, _MOST_RIVALS = 8, 6
 
 
 @dataclass(eq=False)
@@ -94,7 +94,7 @@ def piece_sets(candidates: Sequence[Candidate]) -> Iterator[list[Piece]]:
             key=lambda pair: sum(_doubt(p) + 1.5 * (p in unsure) for p in pair),
         )
         for supply, use in pairs:
-            chosen = _completed([supply, use], family)
+            chosen = _completed([supply, use], family, candidates)
             key = frozenset((id(piece.panel), piece.table) for piece in chosen)
             if supply.source is not use.source and key not in tried:
                 tried.add(key)
@@ -119,6 +119,8 @@ def ways_up(panel: Panel) -> list[Panel]:
 def same_lines(first: Sequence[Heading], second: Sequence[Heading], place: str) -> bool:
     """Whether two axes list mostly the same products or industries."""
     ours, theirs = (list(dict.fromkeys(h.name for h in axis)) for axis in (first, second))
+    if 10 * min(len(ours), len(theirs)) < max(len(ours), len(theirs)) - 50:
+        return False
     plain = [len({h.name for h in axis if not h.meaning(place)}) for axis in (first, second)]
     needed = max(2, max(plain) / 2)
     if min(len(ours), len(theirs)) < needed:
@@ -184,13 +186,25 @@ def _concentration(sizes: Floats) -> float:
     return float(np.quantile(shares, 0.7))
 
 
-def _completed(chosen: list[Piece], family: Sequence[Piece]) -> list[Piece]:
+def _completed(
+    chosen: list[Piece], family: Sequence[Piece], order: Sequence[Candidate]
+) -> list[Piece]:
     """Add each panel that brings other columns to its table, the nearest first."""
 
-    def distance(piece: Piece) -> tuple[bool, bool]:
-        first = chosen[TABLES.index(piece.table)]
-        other_file = piece.source.path != first.source.path
-        return other_file, piece.panel.where["sheet"] != first.panel.where["sheet"]
+    def distance(piece: Piece) -> tuple[bool, bool, int, float]:
+        first, own = chosen[TABLES.index(piece.table)].source, piece.source
+        other_sheet = (own.path, own.panel.where["sheet"]) != (
+            first.path,
+            first.panel.where["sheet"],
+        )
+        other_prices = len({own.says("valuation"), first.says("valuation")} - {None}) > 1
+        # The rest of a table more often follows its matrix than comes before it.
+        return (
+            other_sheet,
+            other_prices,
+            own.doubt,
+            abs(order.index(own) - order.index(first) - 0.6),
+        )
 
     doubt = max(piece.source.doubt for piece in chosen)
     for piece in sorted(family, key=distance):

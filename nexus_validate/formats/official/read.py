@@ -211,8 +211,6 @@ def _table(role: str, table: str) -> str:
 def _check_units(figures: pd.DataFrame) -> None:
     products = figures[figures["row_role"] == "product"]
     supply, use = (products.loc[products["table"] == t, "value"].sum() for t in ("supply", "use"))
-    if not np.isfinite(figures["value"].abs().sum()):
-        raise InputError(f"{listing(figures['file'].unique())}: the figures are too large to add.")
     if min(supply, use) > 0 and max(supply, use) > _OTHER_UNIT * min(supply, use):
         raise InputError(
             f"In {listing(figures['file'].unique())}, total supply is {supply / use:.6g} times "

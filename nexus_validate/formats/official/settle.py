@@ -77,6 +77,8 @@ def settle(pieces: Sequence[Piece], incomes: Sequence[Piece]) -> Settled | None:
     for piece in pieces:
         _mend_table(piece)
     used = [piece for piece in every if _counts(piece)]
+    if {piece.table for piece in used} != set(TABLES):
+        return None
     return Settled(pieces=used, products=share, industries=by_industry, ratio=columns.ratio())
 
 

@@ -110,7 +110,8 @@ class _Sheet:
         breaks = [
             k
             for k in np.flatnonzero(np.diff(rows) > 1).tolist()
-            if marks[rows[k] : rows[k + 1]].any(axis=0).sum() >= 0.3 * count[rows[k : k + 2]].max()
+            if marks[rows[k] : rows[k + 1]].any(axis=0).sum()
+            >= 0.3 * min(count[rows[max(0, k - 4) : k + 1]].max(), count[rows[k + 1 : k + 6]].max())
         ]
         return [band for band in np.split(rows, np.array(breaks, dtype=int) + 1) if band.size]
 
@@ -122,7 +123,7 @@ class _Sheet:
             return len(given) > 4 and _share(np.diff(given) == 1) > 0.7
         labels = self.grid.texts[self.cells[row, : self.stub + 1][self.text[row, : self.stub + 1]]]
         bare = all(is_corner_word(t) or meaning("supply-use", "corner", t) for t in labels)
-        bare &= not self.number[row, self.stub]
+        bare &= not self.number[row, : self.stub + 1].any()
         rising, whole = _share(np.diff(given) > 0), (given % 1 == 0).all()
         if bare:
             return rising >= (0.6 if first else 0.9) and (first or len(given) > 4 or given[0] == 1)

@@ -159,7 +159,7 @@ class _Lines:
         printed, summed, every = self.values[line], self._sum(parts), [line, *parts]
         allowed = allowed_gap(self.values[every], self.bounds[every])
         sizes = np.maximum(np.abs(printed), np.abs(summed))
-        telling = sizes > allowed
+        telling = (sizes > allowed) & (allowed > 0)
         good = telling & agrees(printed, summed, allowed)
         share = good.sum() / max(1, telling.sum())
         # Agreement must be less likely by chance than the number of combinations allows.

@@ -30,6 +30,10 @@ def stacked(supply, use):
     return {"A": [*supply.cells(), [], ["Source: synthetic"], [], *use.cells()]}
 
 
+def blocks_stacked(supply, use):
+    return {"A": [row for s in block_to_a_sheet(supply, use).values() for row in [*s.cells(), []]]}
+
+
 def side_by_side(supply, use):
     return {"A": beside(supply.cells(), use.cells())}
 
@@ -210,11 +214,72 @@ def taxes_repeated_in_use(supply, use):
     return {"A": first, "B": Sheet(use.title, use.rows, [supply.columns[j], *use.columns], values)}
 
 
+def numbers_only(supply, use):
+    sheets = block_to_a_sheet(
+        *(_recoded(s, lambda _, k, own: own and k + 1) for s in (supply, use))
+    )
+    return {name: sheet.cells(labels=False) for name, sheet in sheets.items()}
+
+
+def subtitles(supply, use):
+    sheets = {"A": supply.cells(), "B": use.cells()}
+    for cells in sheets.values():
+        cells[5:5], cells[8:8] = [[None, "Goods"]], [[], [None, "Services"]]
+    return sheets
+
+
+def same_rows_in_both(supply, use):
+    values = np.zeros((len(use.rows), len(supply.columns)))
+    values[: len(supply.rows)] = supply.values
+    return {"A": Sheet(supply.title, use.rows, supply.columns, values), "B": use}
+
+
+def misleading_labels(supply, use):
+    labels = {
+        "p0": "Output of farms",
+        "p1": "Imports of used cars",
+        "p2": "Tax and payroll advice",
+        "i0": "Government",
+        "i1": "Import and export agents",
+        "i2": "Investment trusts and stocks",
+        [key for key, *_ in supply.columns if is_industry(key)][-1]: "Output of households",
+    }
+
+    def named(lines):
+        return [(key, code, labels.get(key, label)) for key, code, label in lines]
+
+    return two_sheets(
+        *(replace(s, rows=named(s.rows), columns=named(s.columns)) for s in (supply, use))
+    )
+
+
+def investment_by_sector(supply, use):
+    j = use.at("p0", "investment")[1]
+    public = np.rint(use.values[:, j] * (np.arange(len(use.rows)) % 3) / 4)
+    values = np.insert(use.values, j + 1, public, axis=1)
+    values[:, j] -= public
+    split = [("a", "", "Private"), ("b", "", "Government")]
+    cells = Sheet(
+        use.title, use.rows, [*use.columns[:j], *split, *use.columns[j + 1 :]], values
+    ).cells()
+    cells.insert(3, [None] * (j + 2) + ["Gross fixed capital formation"])
+    cells[3][2:3] = ["Industries"]
+    cells[3][j : j + 1] = ["Final consumption"]
+    return {"A": supply, "B": cells}
+
+
+def both_valuations(supply, use):
+    sheets = block_to_a_sheet(supply, use)
+    basic = {f"{n}0": replace(sheets[n].times(0.9), title=["Use at basic prices"]) for n in "DE"}
+    return basic | sheets
+
+
 LAYOUTS = [
     *(two_sheets, use_first_and_untitled, stacked, side_by_side, one_wide_table, transposed),
     *(make_transposed, block_to_a_sheet, pages_across, pages_down, shuffled, reversed_lines),
     *(no_totals, subtotals, labels_only, codes_only, serial_numbers, codes_like_the_snas),
     *(same_codes_both_ways, use_in_thousands, unit_not_stated, unit_stated_wrongly),
     *(incomes_in_thousands, subsidies_printed_positive, typed_with_commas, among_other_tables),
-    *(taxes_repeated_in_use, under_one_heading),
+    *(taxes_repeated_in_use, under_one_heading, numbers_only, subtitles, same_rows_in_both),
+    *(misleading_labels, investment_by_sector, both_valuations, blocks_stacked),
 ]

@@ -115,6 +115,7 @@ def test_codes_pair_lines_whose_headings_do_not(read):
         ({"use": ("Households,Exports", "Exports,Households")}, "E is headed 'Exports', not 'Hou"),
         ({"use": (",Wages", "C,Bread,1,1,1,1,4\n,Wages")}, "row 5 is headed 'C Bread'"),
         ({"use": ("185", "18S")}, "use.csv: E4 holds '18S'"),
+        ({"use": ("185", "1e308")}, "use.csv: E4 holds a number that is too large"),
         ({"use": ("2020", "2015")}, "different years: supply.csv, C3:G5 is of 2020; use.csv"),
     ],
 )
