@@ -173,7 +173,8 @@ def _sheets(file: Path) -> Iterator[tuple[str, pd.DataFrame]]:
 
 def _vetted(table: pd.DataFrame, name: str) -> pd.DataFrame:
     """Name the unknown columns, unless the table is about something else altogether."""
-    if _is_filled(table, "rows", "columns", "source", "title", "entry", "data"):
+    # Not `rows`: a SAM has a column for the account `row`.
+    if _is_filled(table, "columns", "source", "id", "title", "entry", "data"):
         for text in unknown_columns(table, name, _COLUMNS):
             _warn(text)
     return table
