@@ -139,8 +139,8 @@ def _matrix_sheet(
     for line, place, value in drawing.contents:
         put(sheet, line - 1, place - 1, value, styles.get(looks.get((line, place), "")))
     for (line, place), formula, value in live_totals(drawing, report, examination):
-        look = styles.get(looks.get((line, place), ""))
-        sheet.write_formula(line - 1, place - 1, formula, look, value)
+        style = styles.get(looks.get((line, place), ""))
+        sheet.write_formula(line - 1, place - 1, formula, style, value)
     for (line, place), found in marks.items():
         text = "\n\n".join(map(_comment, found))[:8000]
         height = 30 + 17 * sum(1 + len(part) // 48 for part in text.split("\n"))
