@@ -74,5 +74,6 @@ nav:
       - methods/balancing.md
       - methods/compiling.md
       - methods/cge.md
+      - methods/kinds.md
       - methods/analysis.md
   - Data: data/index.md
