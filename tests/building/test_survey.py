@@ -159,7 +159,7 @@ def test_stata_gives_the_same_by_value_or_by_label(survey, version):
 
 def test_items_may_be_in_a_file_of_their_own(survey):
     (survey.parent / "items.csv").write_text(
-        "hh;item;paid;own\n1;101;1,5;2\n1;102;0,5;\n2;101;3;\n2;900;7;\n"
+        "sep=;\nhh;item;paid;own\n  \n1;101;1,5;2\n1;102;0,5;\n2;101;3;\n2;900;7;\n"
     )
     items = {"file": "items.csv", "household": "hh", "item": "item", "value": "paid"}
     items |= {"spending": {"cmaiz": [101, 102]}, "ignore": 900}

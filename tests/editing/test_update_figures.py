@@ -149,6 +149,7 @@ def test_a_sam_of_sector_accounts_is_carried_to_a_later_year_s(tmp_path):
     old, new = (nv.build(tmp_path / year).sam for year in ("2020", "2021"))
     sam = nv.update(old, macro=tmp_path / "2021")
     assert_same_cells(nv.aggregate(sam, "macro"), nv.aggregate(new, "macro"))
+    assert nv.check(sam).ok
     with pytest.warns(nv.NexusWarning, match="transfers keep their old structure"):
         sam = nv.update(old, macro=nv.build(tmp_path / "2021", stage="macro").sam)
     assert figures(sam)["gdp"] == pytest.approx(figures(new)["gdp"])

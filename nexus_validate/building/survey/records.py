@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from fnmatch import fnmatchcase
@@ -228,12 +229,14 @@ def _read_csv(content: bytes, file: str, encoding: str | None) -> pd.DataFrame:
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"$FL", b"<stata_dta>")):
         raise InputError(f"{file} is not text. A survey is a CSV file, or a Stata file named .dta.")
     text = decode(content, file, encoding)[0]
+    # Excel's hint of the separator is blanked, so that the lines keep their numbers.
+    text = re.sub(r"\Asep=.", "", text)
     first = text.lstrip().partition("\n")[0]
     reader = csv.reader(
         io.StringIO(text, newline=""), delimiter=max(",;\t|", key=first.count), strict=True
     )
     try:
-        lines = dict((reader.line_num, fields) for fields in reader if any(fields))  # noqa: C402
+        lines = dict((reader.line_num, fields) for fields in reader if "".join(fields).strip())  # noqa: C402
     except csv.Error as error:
         raise InputError(
             f"{file}, line {reader.line_num}: it is not valid CSV ({error})."

@@ -15,10 +15,11 @@ from nexus_validate.building.macro_accounts import ACCOUNTS, MACRO_OF, Cell
 from nexus_validate.editing.update.folded_accounts import unfold_diagonal, unfold_taxes
 from nexus_validate.editing.update.recipe_figures import compiled_terms, is_compiled
 from nexus_validate.model.errors import NexusWarning
-from nexus_validate.model.lineage import Source, figure_table
+from nexus_validate.model.lineage import Source, SourceFile, figure_table
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.sources import as_synthetic, free_id
 
+_MOST_TERMS = 50
 _TRANSFERRING = ("ent", "hhd", "gov", "row", "trf")
 _THROUGH_ENTERPRISES = frozenset({("ent", "fcap"), ("hhd", "ent")})
 
@@ -28,7 +29,7 @@ class NewTotals:
     """The `totals` of the blocks, and the macro account of each `old` account.
 
     `added` has the accounts that the old SAM lacks, each with its macro account as `block`.
-    `figures` and `sources` are those that the totals rest on, beside any in the ledger.
+    `figures`, `sources` and `files` are those that the totals rest on, beside the ledger's.
     `joined` sends a block to the one whose total includes it. A block with no total becomes 0,
     unless it is `free` or `keeps_the_rest`. `gdp` is to be held too, if it is given.
     """
@@ -43,6 +44,7 @@ class NewTotals:
     keeps_the_rest: bool = False
     gdp: float | None = None
     notes: Sequence[str] = ()
+    files: Sequence[SourceFile] = ()
 
 
 def number(value: float) -> Term:
@@ -75,7 +77,7 @@ def new_totals(sam: SAM, macro: SAM, ledger: Ledger, prefix: str) -> NewTotals:
     blocks: dict[Cell, list[Term]] = {}
     for row, column, term in zip(cells["row"], cells["column"], terms, strict=True):
         blocks.setdefault((new[row], new[column]), []).append(term)
-    sums = {cell: total(parts) for cell, parts in blocks.items()}
+    sums = {cell: _long_total(parts, ledger, prefix, cell) for cell, parts in blocks.items()}
     old = unfold_taxes(sam, unfold_diagonal(sam, macro, old, sums), sums)
     free = _free_transfers(old, sums)
     lacking = {side for cell in sums for side in cell} - set(old)
@@ -84,6 +86,8 @@ def new_totals(sam: SAM, macro: SAM, ledger: Ledger, prefix: str) -> NewTotals:
         added.loc[code] = {"kind": ACCOUNTS[code][0], "label": ACCOUNTS[code][1], "block": code}
     given = {cell: term for cell, term in sums.items() if term is not ZERO}
     found = NewTotals(old, added, named_totals(given, ledger, prefix), figures, sources, free=free)
+    if is_compiled(macro):
+        found = replace(found, files=lineage.files)
     has_land = (sam.accounts["kind"] == "land").any() and not {"flnd", "fac"} & set(old)
     if has_land and ("hhd", "fcap") not in given and given.keys() >= _THROUGH_ENTERPRISES:
         note = (
@@ -95,11 +99,20 @@ def new_totals(sam: SAM, macro: SAM, ledger: Ledger, prefix: str) -> NewTotals:
     return found
 
 
+def _long_total(parts: list[Term], ledger: Ledger, prefix: str, cell: Cell) -> Term:
+    """Add up through named subtotals, since a formula of thousands of terms cannot be read back."""
+    name, label = f"{prefix}:part:{':'.join(cell)}", f"Part of the new ({', '.join(cell)})"
+    while len(parts) > _MOST_TERMS:
+        starts = range(0, len(parts), _MOST_TERMS)
+        parts = [ledger.named(name, label, total(parts[k : k + _MOST_TERMS])) for k in starts]
+    return total(parts)
+
+
 def _free_transfers(old: pd.Series[str], sums: dict[Cell, Term]) -> frozenset[Cell]:
     """Drop the totals of transfers, if only one table has an account for each transaction."""
     if (old == "trf").any() == any("trf" in cell for cell in sums):
         return frozenset()
-    free = frozenset(product(_TRANSFERRING, repeat=2))
+    free = frozenset(product(_TRANSFERRING, _TRANSFERRING))
     for cell in free:
         sums.pop(cell, None)
     warnings.warn(

@@ -24,7 +24,7 @@ from nexus_validate.building.recipe.settings import read_recipe
 from nexus_validate.building.recipe.tables import Inputs
 from nexus_validate.model.attribution import provenance
 from nexus_validate.model.errors import DataError, NexusWarning
-from nexus_validate.model.lineage import Source
+from nexus_validate.model.lineage import Source, SourceFile
 from nexus_validate.model.metadata import Metadata
 from nexus_validate.model.replay import replay
 from nexus_validate.model.sam import SAM
@@ -50,6 +50,7 @@ class RecipeFigures:
     absorber: Cell | None = None
     discrepancy: float = 0.0
     notes: list[str] = field(default_factory=list)
+    files: tuple[SourceFile, ...] = ()
 
 
 def read_recipe_figures(path: Path, *, by_transaction: bool) -> RecipeFigures | SAM:
@@ -116,6 +117,7 @@ def figures_behind(macro: SAM) -> RecipeFigures | None:
         joined=joined | _product_taxes(cells, rules),
         figures=macro.lineage.figures,
         sources=macro.lineage.sources,
+        files=macro.lineage.files,
         metadata=macro.metadata,
         gdp=checks.get(ITEMS["gdp"].label),
         absorber=PARTS[absorber][-1] if absorber and absorber in PARTS else absorber,

@@ -93,6 +93,7 @@ def recipe_totals(sam: SAM, given: RecipeFigures, ledger: Ledger, prefix: str) -
         keeps_the_rest=True,
         gdp=_free_gdp(given.gdp, sums, before),
         notes=notes,
+        files=given.files,
     )
 
 

@@ -144,7 +144,8 @@ def scaled_to(
         pd.DataFrame(cites, columns=["group", "source", "place"])
     )
     own = ledger.table(term.formula for term in (*terms, *held.values()))
-    figures = pd.concat([new.figures, own])
+    scaled, figures = _with_files(scaled, new)
+    figures = pd.concat([figures, own])
     fresh = np.array([cell in held and cell not in filled for cell in blocks])[block_of]
     spread = np.flatnonzero(fresh & (np.bincount(block_of)[block_of] > 1))
     assumed = pd.DataFrame({"cell": spread, "source": _BY_SIZE.id, "role": "shares", "place": ""})
@@ -157,6 +158,16 @@ def scaled_to(
         fresh=fresh,
     )
     return scaled, groups, {cell: term.value for cell, term in held.items()}
+
+
+def _with_files(sam: SAM, new: NewTotals) -> tuple[SAM, pd.DataFrame]:
+    """Keep the files that the new figures were read from. Also return those figures."""
+    lineage, names = sam.lineage, {}
+    cited_by = new.figures.groupby("file")["source"].first()
+    for file in (file for file in new.files if file.name in cited_by.index):
+        lineage, names[file.name] = lineage.with_file(replace(file, source=cited_by[file.name]))
+    figures = new.figures.assign(file=new.figures["file"].map(lambda name: names.get(name, "")))
+    return replace(sam, lineage=lineage), figures
 
 
 def _sizes_to_grow_by(sam: SAM, new: NewTotals, old: Mapping[Cell, float]) -> tuple[float, float]:
