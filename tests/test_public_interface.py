@@ -28,6 +28,7 @@ JSON_RUNS = {
     "split": "split sam.csv --shares shares.csv -o split",
     "update": "update sam.csv --settings year.toml -o updated",
     "prepare": "prepare sam.csv -o prepared",
+    "kinds": "kinds sam.csv -o kinds.csv",
     "rates": "rates sam.csv",
     "summary": "summary sam.csv",
     "multipliers": "multipliers sam.csv",

@@ -27,7 +27,7 @@ def test_a_standard_that_would_not_be_detected_survives_convert(kenya, tmp_path,
 
 
 def test_a_long_csv_keeps_its_header_and_warns(kenya, tmp_path):
-    with pytest.warns(NexusWarning, match="--standard kenya-2003"):
+    with pytest.warns(NexusWarning, match='standard="kenya-2003"'):
         nv.write(kenya, tmp_path / "k.csv", layout="long")
     assert (tmp_path / "k.csv").read_text().startswith("row,column,value\n")
 
