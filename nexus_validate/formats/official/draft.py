@@ -72,7 +72,7 @@ def draft_blocks(
     """
     shelf = Shelf({path: open_source(path) for path in paths}, year, country)
     years = shelf.years()
-    for wanted in [year] if year else [*years[:_MOST_YEARS]] or [None]:
+    for wanted in years[:_MOST_YEARS] if years and not year else (year,):
         if found := _best(shelf.of_year(wanted)):
             break
     else:
@@ -162,7 +162,8 @@ def _in_each_unit(pieces: Sequence[Piece], incomes: Sequence[Piece]) -> Iterator
     stated = [size / sizes[0] if size and sizes[0] else 1.0 for size in sizes]
     gross = [float(np.abs(piece.values).sum()) or 1.0 for piece in every]
     guessed = [1000.0 ** round(math.log10(gross[0] / size / 3) / 3) for size in gross]
-    queue, tried = [stated, [1.0] * len(every), guessed], []
+    queue = [stated, [1.0] * len(every), guessed]
+    tried: list[list[float]] = []
     while queue and len(tried) < _MOST_UNITS:
         if (scales := queue.pop(0)) in tried:
             continue

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,9 @@ def joined(pages: Sequence[Panel]) -> Panel:
     if len(pages) == 1:
         return pages[0]
     names = ("values", "cells", "withheld")
-    arrays = {name: np.vstack([getattr(page, name) for page in pages]) for name in names}
+    arrays: dict[str, Any] = {
+        name: np.vstack([getattr(page, name) for page in pages]) for name in names
+    }
     return replace(pages[0], rows=[h for page in pages for h in page.rows], **arrays)
 
 
@@ -80,7 +83,7 @@ def _repeat(headings: Sequence[Heading]) -> int:
 def _change_of_words(panel: Panel) -> int:
     """Return where the columns of supply end, if those of use come after them. Or else 0."""
     words = [heading.wider_meaning("column") for heading in panel.columns]
-    filled = np.nan_to_num(panel.values).any(axis=0)
+    filled = np.count_nonzero(np.nan_to_num(panel.values), axis=0)
     supply, use = (
         [k for k, word in enumerate(words) if word in known and filled[k]]
         for known in (SUPPLY_WORDS, USE_WORDS)

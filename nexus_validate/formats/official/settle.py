@@ -124,7 +124,7 @@ class _Columns:
             )
             inside = piece.columns.numbers >= 0
             parts[piece.table].append((values[:, inside], bounds[:, inside]))
-            adjusted = piece.values[piece.rows.having(*ADJUSTMENTS)].any(axis=0)
+            adjusted = np.count_nonzero(piece.values[piece.rows.having(*ADJUSTMENTS)], axis=0)
             for k in piece.columns.having(""):
                 heading = piece.panel.columns[k]
                 word = heading.wider_meaning("column")
@@ -224,7 +224,8 @@ class _Rows:
         self.bodies = {table: _body(parts[table], count) for table in TABLES}
 
     def _add(self, piece: Piece, values: Floats, bounds: Floats) -> None:
-        wide = piece.values[:, piece.columns.having(*SUPPLY, *FINAL_USES, "open")].any(axis=1)
+        beside = piece.columns.having(*SUPPLY, *FINAL_USES, "open")
+        wide = np.count_nonzero(piece.values[:, beside], axis=1)
         products, seen = piece.rows.having("product") or [0], Counter[str]()
         for k in piece.rows.having(""):
             heading = piece.panel.rows[k]
@@ -279,7 +280,7 @@ class _Rows:
             return self.bodies["supply"]
         printed = (x for x in self.lines if x.word == "output" and x.values.any())
         line = next(printed, None)
-        return line and Body(line.values, line.bounds, line.bounds**2 / 3)
+        return Body(line.values, line.bounds, line.bounds**2 / 3) if line else None
 
     def _balance(self, free: list[Line], output: Body | None) -> float | None:
         """Count the parts of value added, or else value added as a whole."""

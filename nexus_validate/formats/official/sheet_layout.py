@@ -90,13 +90,14 @@ class _Sheet:
         self.stub = int(enough.argmax())
         self.figures = 2 * self.number.sum(axis=0) >= np.maximum(self.text.sum(axis=0), 1)
         self.figures[: self.stub + 1] = False
+        # Some rows may have only a label, to the right of the codes.
+        self.stub = max(self.stub, int(self.figures.argmax()) - 1)
 
     def bands(self) -> list[Indices]:
         """Return the runs of rows of figures that no row of headings interrupts."""
         numbers, texts = (cells[:, self.figures] for cells in (self.number, self.text))
         count, words = numbers.sum(axis=1), texts.sum(axis=1)
         labelled = (self.cells[:, : self.stub + 1] >= 0).any(axis=1)
-        labelled |= self.text[:, : self.figures.argmax()].any(axis=1)
         holds = (count > words) & (labelled | (count > 1))
         # A figure that was mistyped is no heading.
         holds[1:-1] |= (holds[:-2] & holds[2:]) & (labelled & (words == 1))[1:-1]
@@ -159,7 +160,7 @@ class _Sheet:
         first = int(several.argmax() if several.any() else np.flatnonzero(counts)[-1])
         while first and counts[first - 1] and self._heads_a_group(gap[first - 1], columns):
             first -= 1
-        return gap[first:][counts[first:] > 0]
+        return np.asarray(gap[first:][counts[first:] > 0])
 
     def _heads_a_group(self, row: int, columns: Indices) -> bool:
         cells = self.cells[row, columns[0] : columns[-1] + 1]
