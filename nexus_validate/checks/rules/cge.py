@@ -184,6 +184,20 @@ EXPECTED = _condition(
     "accounts that a model expects are absent",
 )
 
+BOOKKEEPING = _condition(
+    _rule(
+        "bookkeeping-account",
+        "warning",
+        "An account is for a transaction, or is the adjustment `c-cif-fob` or `c-travel`.",
+        "In the model, institutions pay each other directly, and every commodity has a price.",
+        "`prepare` turns its flows into transfers between institutions (`direct-flows`).",
+        "direct-flows",
+    ),
+    lambda facts: facts["value"] == 0,
+    lambda case: f"The model has no account like {case.row}.",
+    "accounts have no counterpart in the model",
+)
+
 CELLS = (
     _condition(
         _rule(
@@ -291,8 +305,9 @@ UNCHECKED = _rule(
     "They ask about activities, commodities, factors and taxes.",
     "Run `kinds IN -o FILE`, correct the draft that it writes, and give `--kinds FILE`.",
 )
-_NEED_KINDS = rules_of(*TRADE, *LEVIES, EXPECTED, *CELLS[:4], PRECISION)
-RULES = (*rules_of(*TRADE, *LEVIES, *ACCOUNTS, EXPECTED, *CELLS, PRECISION), UNCHECKED)
+_NEED_KINDS = rules_of(*TRADE, *LEVIES, EXPECTED, BOOKKEEPING, *CELLS[:4], PRECISION)
+_ALL = (*TRADE, *LEVIES, *ACCOUNTS, EXPECTED, BOOKKEEPING, *CELLS, PRECISION)
+RULES = (*rules_of(*_ALL), UNCHECKED)
 
 
 def cge_findings(sam: SAM, waiving: Waiving) -> tuple[list[Finding], dict[str, str]]:
@@ -311,11 +326,13 @@ def cge_findings(sam: SAM, waiving: Waiving) -> tuple[list[Finding], dict[str, s
         ], skipped
     commodities = facts_of.commodity_facts(sam)
     lacking = facts_of.lacking_accounts(sam).rename(columns={"code": "row"})
+    books = pd.DataFrame({"row": facts_of.bookkeeping_accounts(sam)}, dtype="str")
     ranges = rates(sam).rename(columns={"value": "reads", "amount": "value"})
     found += [
         *failures(commodities.assign(value=commodities["exports"]), TRADE),
         *failures(facts_of.levy_facts(commodities), LEVIES),
         *failures(lacking.assign(value=0.0, line=0, place=0), [EXPECTED]),
+        *failures(books.assign(value=0.0, line=0, place=0), [BOOKKEEPING]),
         *failures(facts_of.cell_facts(sam), CELLS),
         *failures(ranges.assign(row=ranges["code"]), [PRECISION]),
     ]

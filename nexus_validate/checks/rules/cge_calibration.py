@@ -149,3 +149,8 @@ def lacking_accounts(
         columns=["code", "label", "kind"],
     )
     return listed.drop_duplicates("kind")
+
+
+def bookkeeping_accounts(sam: SAM) -> list[str]:
+    """Return the accounts for transactions, and the commodities that only adjust trade."""
+    return list(sam.codes[sam.select("@transfer,c-cif-fob*,c-travel*", required=False)])

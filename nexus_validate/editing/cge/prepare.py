@@ -20,7 +20,7 @@ from nexus_validate.checks.rules import cge
 from nexus_validate.checks.rules.cge_calibration import TINY
 from nexus_validate.checks.run import check_sam
 from nexus_validate.checks.settings import CheckSettings, read_settings
-from nexus_validate.editing.cge import account_cures, income_cures, trade_cures
+from nexus_validate.editing.cge import account_cures, bookkeeping_cures, income_cures, trade_cures
 from nexus_validate.model.errors import DataError, InputError, NexusWarning, did_you_mean, listing
 from nexus_validate.model.findings import Finding, Report
 from nexus_validate.model.sam import SAM
@@ -31,6 +31,7 @@ from nexus_validate.standards.inference.record import confirmed, inferred_codes
 # In the order in which they are applied. Dropping cells needs a solver, which would upset the
 # equalities that the cures for trade leave, so it comes before them.
 CURES: Mapping[str, Callable[[SAM], SAM]] = {
+    "direct-flows": bookkeeping_cures.direct_flows,
     "diagonal": account_cures.diagonal,
     "unsupplied": trade_cures.unsupplied,
     "negative-factors": income_cures.negative_factors,

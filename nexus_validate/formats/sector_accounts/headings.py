@@ -238,7 +238,7 @@ class _Sheet:
 
     def _find_sectors(self) -> tuple[dict[int, str], dict[str, str]]:
         sectors: dict[int, str] = {}
-        names: dict[str, str] = {}
+        names, named = dict[str, str](), set[int]()
         above = [line for n, line in self.texts.items() if n < self.first and len(line) > 2]
         for place in range(1, max(self._places, default=0) + 1):
             texts = [line[place] for line in above if place in line]
@@ -246,14 +246,14 @@ class _Sheet:
             coded = sorted(texts, key=lambda text: not re.search(r"\bs ?[12]", plain(text)))
             if sector := _sector(coded):
                 sectors[place] = sector
+                named.add(place)
                 own = [text for text in texts if _sector([text])]
                 start = texts.index(own[0])
                 label = texts[start : start + 1 + (len(plain(own[0])) < 8)]
                 names.setdefault(sector, " ".join(" ".join(label).split()))
             # A heading may span a pair of columns, one for each side.
-            elif not texts and place in self._places and place - 1 in sectors:
-                if any(place - 1 in line for line in above):
-                    sectors[place] = sectors[place - 1]
+            elif not texts and place in self._places and place - 1 in named:
+                sectors[place] = sectors[place - 1]
         return sectors, names
 
     def _side(self, number: int, place: int, order: tuple[str, ...]) -> str | None:

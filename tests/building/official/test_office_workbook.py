@@ -157,3 +157,38 @@ def test_the_commands_work_on_the_result(cli, drafted, tmp_path):
     assert cli("prepare", tmp_path / "sam", "-o", tmp_path / "model.inc").status == 0
     refused = cli("build", drafted, "-o", drafted / OFFICE_WORKBOOK.name)
     assert refused.status == 2
+
+
+def test_prepare_takes_out_the_accounts_for_transactions(built):
+    result = nv.prepare(built.sam)
+    assert not result.sam.select("@transfer", required=False).any()
+    assert result.sam.value("hhd", "ent") == pytest.approx(1710 * 1500 / 2180 + 95 + 70 * 400 / 690)
+    assert result.sam.value("s-i", "gov") == pytest.approx(-187)
+    assert nv.check(result.sam).ok
+
+
+def test_purchases_abroad_have_a_commodity_of_their_own(office, tmp_path):
+    def edit(book):
+        supply, use = book["Supply 2020"], book["Use 2020"]
+        for sheet, cells in ((supply, {"L": 30, "S": 30}), (use, {"L": 30, "Q": 30})):
+            sheet.insert_rows(14, 2)
+            sheet["B14"] = "Direct purchases abroad by residents"
+            sheet["B15"] = "Purchases in the domestic territory by non-residents"
+            for column, value in cells.items():
+                sheet[f"{column}14"] = value
+                sheet[f"{column}16"] = sheet[f"{column}16"].value + value
+        for column, value in (("L", -80), ("P", 80)):
+            use[f"{column}15"] = value
+            use[f"{column}16"] = use[f"{column}16"].value + value
+        for name in (name for name in book.sheetnames if name not in (supply.title, use.title)):
+            del book[name]
+
+    office.change(edit)
+    nv.init(tmp_path / "again", from_files=office.workbook)
+    sam = nv.build(tmp_path / "again").sam
+    cells = [("row", "c-travel"), ("c-travel", "hhd"), ("c-travel", "row"), ("row", "c-C10")]
+    assert [sam.value(*cell) for cell in cells] == [30, -50, 80, 1730]
+    assert not nv.check(sam).findings
+    nexus = nv.build(tmp_path / "again", standard="nexus").sam
+    assert (nexus.value("row", "hhd"), nexus.value("hhd", "row")) == (30, 80)
+    assert nv.prepare(sam).sam.value("hhd", "row") == 50

@@ -50,7 +50,7 @@ def test_every_cure_replays_from_the_package_and_can_be_traced(tmp_path):
     added = dict.fromkeys(loop for fault in FAULTS for loop in fault)
     sam = looped(*added, codes=[*CODES, "aroot"])
     result = nv.prepare(sam, ["needed", "home-consumption,domestic-sales"])
-    assert set(CURES) - set(result.steps["cure"]) == {"model-accounts"}
+    assert set(CURES) - set(result.steps["cure"]) == {"direct-flows", "model-accounts"}
     nv.write(result.sam, tmp_path / "prepared")
     report = nv.check(tmp_path / "prepared", purpose="cge")
     assert [finding for finding in report.findings if finding.severity != "note"] == []
