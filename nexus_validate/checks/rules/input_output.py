@@ -20,6 +20,7 @@ from nexus_validate.model.rule import Rule
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
 from nexus_validate.standards.io.classify import LINES
+from nexus_validate.standards.io.sums import Mask
 from nexus_validate.standards.io.table import IOTable, io_parts
 
 
@@ -211,9 +212,8 @@ def io_skipped(sam: SAM) -> dict[str, str]:
 
 def _purchases(sam: SAM, parts: IOTable) -> pd.DataFrame:
     bought = parts.rows.values[parts.rows.accounts < 0].sum(axis=0)
-    return pd.DataFrame({"row": sam.codes, "value": bought, "output": parts.output})[
-        parts.sectors & (bought > dust(sam))
-    ]
+    buying: Mask = parts.sectors & (bought > dust(sam))
+    return pd.DataFrame({"row": sam.codes, "value": bought, "output": parts.output})[buying]
 
 
 def _unchecked(sam: SAM, parts: IOTable) -> list[Finding]:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from nexus_validate.formats.grids.grid import Indices
 from nexus_validate.formats.grids.unlabelled_totals import Values
+from nexus_validate.formats.matrix.account_codes import nearest_heading
 from nexus_validate.formats.matrix.totals import Axis, Role
 from nexus_validate.formats.matrix.workings import set_apart
 from nexus_validate.model.accounts import kinds_under
@@ -85,8 +86,35 @@ def _end_of_table(rows: Axis) -> int:
         if any(
             names[k] in before and not mentions_total(names[k]) for k in kinds if start <= k < end
         ):
-            return start
+            return int(start)
     return len(names)
+
+
+def part_serial_numbers(rows: Axis, columns: Axis, values: Values) -> bool:
+    """Unpair the numbers that run on past the sectors, and name those lines by their words."""
+    if not (rows.naming.serial and columns.naming.serial):
+        return False
+    from nexus_validate.standards.io.facing import closes_as_io, facing_run
+
+    axes = (rows, columns)
+    lines = [np.flatnonzero(axis.roles <= Role.TOTAL) for axis in axes]
+    down, across = (_places(axis, own) for axis, own in zip(axes, lines, strict=True))
+    count = facing_run(
+        down, across, values, [(nearest_heading(rows.side, int(k)), "") for k in lines[0]]
+    )
+    later = np.intersect1d(lines[0][count:], rows.accounts[rows.partner[rows.accounts] >= 0])
+    gaps = rows.sums(values, columns)[later], columns.sums(values, rows)[rows.partner[later]]
+    inside = (down >= 0) & (across >= 0)
+    if np.allclose(*gaps, rtol=0.1) or not closes_as_io(
+        down[inside], across[inside], values[inside], count
+    ):
+        return False
+    for axis, own in zip(axes, lines, strict=True):
+        for k in own[count:].tolist():
+            name = nearest_heading(axis.side, k)
+            axis.naming.names[k] = f"{axis.side.name} {name}" if name.isdecimal() else name
+            axis.partner[k] = -1
+    return True
 
 
 def adds_up_as_io(rows: Axis, columns: Axis, values: Values) -> bool:

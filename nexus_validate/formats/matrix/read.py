@@ -20,7 +20,12 @@ from nexus_validate.formats.matrix.account_codes import choose_names, labels_of,
 from nexus_validate.formats.matrix.conventions import stated_direction, with_dots_as_blanks
 from nexus_validate.formats.matrix.extent import find_sides
 from nexus_validate.formats.matrix.groups import heading_sets
-from nexus_validate.formats.matrix.input_output import adds_up_as_io, count_sectors, keep_every_line
+from nexus_validate.formats.matrix.input_output import (
+    adds_up_as_io,
+    count_sectors,
+    keep_every_line,
+    part_serial_numbers,
+)
 from nexus_validate.formats.matrix.locate import Anchor, find_anchor, with_names_first
 from nexus_validate.formats.matrix.pages import find_pages, read_pages
 from nexus_validate.formats.matrix.row_column_pairs import (
@@ -76,7 +81,10 @@ def _read_one(
     )
     known = np.nan_to_num(values)
     is_io = (
-        rectangular or metadata.kind == "io" or _plainly_io(rows, columns, known, metadata.title)
+        part_serial_numbers(rows, columns, known)
+        or rectangular
+        or metadata.kind == "io"
+        or _plainly_io(rows, columns, known, metadata.title)
     )
     unmasked = [] if is_io else settle_roles(rows, columns, known)
     if is_io:
@@ -118,7 +126,7 @@ def _read_one(
 def _axes(grid: Grid, anchor: Anchor | None) -> tuple[Axis, Axis, Indices]:
     """Return the two sides, paired by name, and the cells between them."""
     sides = find_sides(grid, anchor) if anchor else None
-    if sides is None or not sides[0].filled.any():
+    if anchor is None or sides is None or not sides[0].filled.any():
         what = "holds no figures" if not (grid.forms != Form.TEXT).any() else "holds no SAM"
         raise NoMatrixError(f"{grid.name} {what}. {_EXPECTED}")
     sides = without_workings(*sides, anchor)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nexus_validate.model.sums import Floats
-from nexus_validate.standards.io.words import heading_kind, says_total
+from nexus_validate.standards.io.words import reads_as_input, says_total
 from nexus_validate.standards.lines.pairing import Name
 
 Places = NDArray[np.intp]
@@ -41,7 +41,7 @@ def facing_run(rows: Places, columns: Places, values: Floats, names: Sequence[Na
     # A subtotal or value added may have the total of the column that it faces.
     while best and (
         says_total(*names[best - 1])
-        or heading_kind("row", *names[best - 1])
+        or reads_as_input(*names[best - 1])
         or _adds_up(rows, columns, values, best - 1)
         or _is_input(columns[rows == best - 1], values[rows == best - 1], best - 1)
     ):

@@ -33,9 +33,11 @@ def headed_lines(sam: SAM, name: str, sectors: Mask) -> Lines:
     )
     if name == "row":
         # The sectors' own names, once more, head the imports of each product.
-        known = {_key(sam.codes[at], labels[at]) for at in np.flatnonzero(sectors)}
-        again = np.array([_key(*head) in known for head in heads]) & (side.accounts >= 0)
-        if again.sum() > 1 and again.sum() * 2 >= len(known):
+        known = set(map(_key, [*sam.codes[sectors], *labels[sectors]])) - {""}
+        again = np.array([not known.isdisjoint(map(_key, head)) for head in heads]) & (
+            side.accounts >= 0
+        )
+        if again.sum() > 1 and again.sum() * 2 >= sectors.sum():
             first, last = np.flatnonzero(again)[[0, -1]]
             again[first:last] |= ~totals[first:last]
             words[again] = "import-block"
@@ -44,8 +46,8 @@ def headed_lines(sam: SAM, name: str, sectors: Mask) -> Lines:
     return Lines(side, words, worded)
 
 
-def _key(code: str, label: str) -> str:
-    return label_key(re.sub(r" \(\d+\)$", "", label or code))
+def _key(name: str) -> str:
+    return label_key(re.sub(r" \(\d+\)$", "", name))
 
 
 def line_kinds(lines: Lines, name: str, final: Mask) -> np.ndarray:

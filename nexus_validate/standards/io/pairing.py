@@ -10,8 +10,8 @@ import pandas as pd
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.io.facing import facing_run
 from nexus_validate.standards.io.sums import printed_order
-from nexus_validate.standards.io.words import heading_kind, says_total
-from nexus_validate.standards.lines.pairing import Name, pair_lines
+from nexus_validate.standards.io.words import heading_kind, reads_as_input, says_total
+from nexus_validate.standards.lines.pairing import Name, label_key, pair_lines
 
 _PREFIX = re.compile(
     r"^((cpa|nace|ttl|dom|prod|ind|row|col)[\W_]?|[a-z][\W_]?(?=\d))+", re.IGNORECASE
@@ -45,11 +45,7 @@ def sector_pairs(sam: SAM) -> tuple[dict[str, str], str]:
 
 def _by_heading(rows: list[Name], columns: list[Name], shared: set[str]) -> dict[int, int]:
     """Return the row of each column. Totals and imports are two lines, even under one name."""
-    down = [
-        k
-        for k, name in enumerate(rows)
-        if not says_total(*name) and (name[0] in shared or not _is_two_lines(name))
-    ]
+    down = [k for k, name in enumerate(rows) if not says_total(*name) and not _is_two_lines(name)]
     across = [k for k, name in enumerate(columns) if not says_total(*name)]
 
     def paired(*, bare: bool) -> dict[int, int]:
@@ -65,15 +61,14 @@ def _by_heading(rows: list[Name], columns: list[Name], shared: set[str]) -> dict
         return {across[j]: down[i] for j, i in pair_lines(first, second).items()}
 
     found = max(paired(bare=False), paired(bare=True), key=len)
-    # Without its prefix, `P3` among final demand may meet `D3` among the primary inputs.
-    while found and heading_kind("column", *columns[last := max(found)]):
-        if columns[last][0] in shared or heading_kind("row", *rows[found[last]]) in (
-            None,
-            "subtotal",
-        ):
-            break
-        del found[last]
-    return found
+    # Wages may stand where households do, and `D3` may meet `P3` once the prefixes are gone.
+    return {
+        j: i
+        for j, i in found.items()
+        if label_key(rows[i][1] or rows[i][0]) == label_key(columns[j][1] or columns[j][0])
+        or rows[i][0] in shared
+        or not (reads_as_input(*rows[i]) and heading_kind("column", *columns[j]))
+    }
 
 
 def _is_two_lines(name: Name) -> bool:

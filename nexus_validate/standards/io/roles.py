@@ -113,7 +113,7 @@ class Lines:
         """Return the lines whose sign the identities may change."""
         free = (self.words != "sector") & (self.words != "total") & self.values.any(axis=1)
         free[[line for line, parts in self.sums.items() if self.block in parts]] = False
-        return free if free.sum() <= _MOST_FREE else free & (self.words != "import-block")
+        return np.asarray(free & ((self.words != "import-block") | (free.sum() <= _MOST_FREE)))
 
     def outputs(self, other: Lines) -> list[int]:
         """Return the lines that may print each sector's output, the likeliest first."""

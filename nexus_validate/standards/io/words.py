@@ -53,6 +53,11 @@ def heading_kind(side: str, code: str, label: str) -> str | None:
     return None
 
 
+def reads_as_input(code: str, label: str) -> bool:
+    """Whether a row's heading suggests a primary input, or output."""
+    return heading_kind("row", code, label) not in (None, "other", "subtotal")
+
+
 def _own(place: str, text: str) -> str | None:
     if any(map(str.isalpha, plain(text))):
         return meaning("input-output", place, text)

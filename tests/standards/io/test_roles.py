@@ -133,3 +133,15 @@ def test_national_tables(real, file, sheet, sectors, first, faults):
     assert {f.rule for f in nv.check(table).findings if f.severity == "error"} == faults
     found = nv.multipliers(table, closure=nv.Closure(tolerance=600 if faults else None))
     assert found["output"].iloc[:3].tolist() == approx(first, abs=6e-5)
+
+
+def test_serial_numbers_that_run_on_past_the_sectors(tmp_path):
+    text = (
+        ",,,,,Households,Exports,Output\n,,1,2,3,4,5,6\nFarm,1,10,40,1,20,29,100\n"
+        "Mill,2,20,40,5,35,100,200\nShop,3,2,10,5,15,18,50\nWages,4,40,60,25,,,\n"
+        "Surplus,5,28,50,14,,,\nOutput,6,100,200,50,,,\n"
+    )
+    table = read(tmp_path, text)
+    assert list(table.codes[table.accounts["kind"] == "sector"]) == ["1", "2", "3"]
+    assert warnings(table) == []
+    assert gdp(table)["gdp"] == 217
