@@ -59,7 +59,7 @@ def test_order_labels_and_description_come_back(tmp_path, suffix):
     assert back.accounts["label"].to_dict() == dict(zip(CODES, LABELS, strict=True))
     assert list(back.codes) == CODES
     assert (back.metadata.title, back.metadata.synthetic) == ("A synthetic SAM for tests", True)
-    assert back.metadata.unit == (None if suffix == "har" else "Millions of crowns (Cr)")
+    assert back.metadata.unit == "Millions of crowns (Cr)"
 
 
 @pytest.mark.parametrize(("suffix", "layout"), OUTPUTS)
