@@ -173,8 +173,8 @@ def _reconciled(
             progress=progress,
         )
     except InfeasibleError as error:
-        prior = spelt(command="`build --stage prior` writes", python='stage="prior" returns')
-        advice = f"{prior} the SAM as it stands before balancing."
+        writes = spelt(command="`build --stage prior` writes", python='stage="prior" returns')
+        advice = f"{writes} the SAM as it stands before balancing."
         raise InfeasibleError(f"{error}\n{advice}", error.findings) from error
 
 

@@ -21,11 +21,10 @@ Cures = Annotated[
     typer.Option(
         "--cure",
         metavar="NAME",
-        help="Apply just these, with commas between: `direct-flows`, "
-        "`diagonal`, `unsupplied`, `negative-factors`, "
-        "`enterprise-consumption`, `home-consumption`, `tiny-cells`, `export-costs`, `re-exports`, "
-        "`domestic-sales`, `tax-bases`, `empty-accounts`, `model-accounts`. The default is "
-        "`needed`: those that `check --for cge` calls for.",
+        help="Apply just these, with commas between: `direct-flows`, `diagonal`, `unsupplied`, "
+        "`negative-factors`, `enterprise-consumption`, `home-consumption`, `tiny-cells`, "
+        "`export-costs`, `re-exports`, `domestic-sales`, `tax-bases`, `empty-accounts`, "
+        "`model-accounts`. The default is `needed`: those that `check --for cge` calls for.",
     ),
 ]
 Tiny = Annotated[
