@@ -61,7 +61,7 @@ def _abstract(about: Metadata) -> str | None:
     return " ".join(filter(None, parts)) or None
 
 
-def _person(name: str) -> tuple[str, str] | None:
+def person_name(name: str) -> tuple[str, str] | None:
     """A person is written `Family, Given`. Any other name may be an organisation's."""
     parts = [part.strip() for part in name.split(",")]
     short = all(0 < len(part.split()) <= 3 for part in parts)
@@ -139,7 +139,7 @@ def _files(sam: SAM) -> list[str]:
 def _cff(about: Metadata) -> dict[str, Any]:
     authors = [
         {"family-names": person[0], "given-names": person[1]}
-        if (person := _person(name))
+        if (person := person_name(name))
         else {"name": name}
         for name in about.authors or [about.publisher or "Not stated"]
     ]
@@ -165,7 +165,7 @@ def _datacite(sam: SAM) -> dict[str, Any]:
     about = sam.metadata
     creators = [
         {"name": name, "nameType": "Personal", "familyName": person[0], "givenName": person[1]}
-        if (person := _person(name))
+        if (person := person_name(name))
         else {"name": name}
         for name in about.authors or [_UNKNOWN]
     ]

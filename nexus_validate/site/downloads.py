@@ -5,12 +5,14 @@ from __future__ import annotations
 import hashlib
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from nexus_validate.formats.write import write_file
 from nexus_validate.model.errors import InputError, NexusWarning
+from nexus_validate.model.metadata import Metadata
 from nexus_validate.model.sam import SAM
 from nexus_validate.packages.writing import write_package
 from nexus_validate.site.edition import Edition
@@ -18,6 +20,8 @@ from nexus_validate.site.printing import unticked
 
 # Above this many accounts a matrix is nearly all blanks, and too wide to read.
 _MOST_IN_MATRIX = 1000
+DRAFT = "DRAFT"
+_DO_NOT_CITE = f"{DRAFT}, not to be cited."
 
 
 class _Format(NamedTuple):
@@ -38,6 +42,23 @@ class Download(NamedTuple):
     size: int
     sha256: str
     losses: list[str]
+
+
+def published_metadata(edition: Edition) -> Metadata:
+    """Return what a table says of itself away from the site. A draft claims no release."""
+    about = edition.sam.metadata
+    if not edition.draft:
+        return about
+    fails = "" if edition.report.ok else " The table fails its checks."
+    return replace(
+        about,
+        name=about.name and f"{about.name}-draft",
+        title=f"{DRAFT}: {edition.title}",
+        description=f"{_DO_NOT_CITE}{fails} {about.description or ''}".strip(),
+        citation=f"{_DO_NOT_CITE} {about.citation or edition.title}",
+        version=f"{about.version}-draft" if about.version else None,
+        doi=None,
+    )
 
 
 def write_downloads(edition: Edition, folder: Path) -> tuple[list[Download], list[str]]:
