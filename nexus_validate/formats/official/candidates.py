@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -63,50 +64,64 @@ class Candidate:
 
 
 class Shelf:
-    """Some files. A sheet that is named for a year is not searched until that year is wanted.
+    """Some files. What is named for a year is not searched until that year is wanted.
 
-    `faults` say why a data set has nothing for the year or the country.
+    `faults` say why a data set of products has nothing for the country.
     """
 
-    def __init__(self, sources: Mapping[Path, Source], year: int | None, country: str | None):
+    def __init__(self, sources: Mapping[Path, Source], country: str | None) -> None:
         self._order = list(sources)
-        self._waiting: list[tuple[int, Path, Grid, bool]] = []
+        self._waiting: dict[int, list[Callable[[], list[Candidate]]]] = defaultdict(list)
         self._found: list[Candidate] = []
+        self._shown: set[int] = set()
         self.faults: list[InputError] = []
         for path, source in sources.items():
-            sets = [source.data_set] if source.data_set else []
+            if source.data_set:
+                self._add_data(path, source.data_set, country)
             for grid in source.grids:
                 hidden = grid.sheet in source.hidden
                 if data := long_data_set(grid):
-                    sets.append(data)
-                elif named := year_in([grid.sheet or ""]):
-                    self._waiting.append((named, path, grid, hidden))
+                    self._add_data(path, data, country)
                 else:
-                    self._found += _on_sheet(path, grid, hidden)
-            for data in sets:
-                try:
-                    self._found += _slices(path, data, year, country)
-                except InputError as error:
-                    if any(meaning("titles", "products", name) for name in data.dimensions):
-                        self.faults.append(error)
+                    search = partial(_on_sheet, path, grid, hidden)
+                    self._add(year_in([grid.sheet or ""]), search, hidden=hidden)
+
+    def _add(
+        self, year: int | None, search: Callable[[], list[Candidate]], *, hidden: bool
+    ) -> None:
+        if year is None:
+            self._found += search()
+        else:
+            self._waiting[year].append(search)
+            self._shown.update([] if hidden else [year])
+
+    def _add_data(self, path: Path, data: DataSet, country: str | None) -> None:
+        try:
+            for year in {year_in([code]) for code in data.years(country)} or {None}:
+                self._add(year, partial(_slices, path, data, year, country), hidden=False)
+        except InputError as error:
+            if _of_products(data):
+                self.faults.append(error)
 
     def years(self) -> list[int]:
         """Return the years that titles, sheets and files are named for, the latest first."""
         dated = {one.year for one in self._found if one.year}
-        return sorted(dated | {year for year, *_ in self._waiting}, reverse=True)
+        return sorted(dated | set(self._waiting), reverse=True)
 
     def has(self, year: int) -> bool:
-        """Whether a sheet that is not hidden is of a year."""
-        waiting = any(named == year and not hidden for named, _, _, hidden in self._waiting)
-        return waiting or any(one.year == year and not one.hidden for one in self._found)
+        """Whether anything but a hidden sheet is of a year."""
+        return year in self._shown or any(c.year == year and not c.hidden for c in self._found)
 
     def of_year(self, year: int | None) -> list[Candidate]:
         """Return the panels of a year, and those that name none."""
-        for entry in [entry for entry in self._waiting if entry[0] == year]:
-            self._found += _on_sheet(*entry[1:])
-            self._waiting = [other for other in self._waiting if other is not entry]
+        while searches := self._waiting.get(year or 0):
+            self._found += searches.pop(0)()
         found = [one for one in self._found if one.year in (year, None)]
         return sorted(found, key=lambda one: self._order.index(one.path))
+
+
+def _of_products(data: DataSet) -> bool:
+    return any(meaning("titles", "products", name) for name in data.dimensions)
 
 
 def panel_year(panel: Panel, file: str) -> int | None:
@@ -135,9 +150,14 @@ def _slices(path: Path, data: DataSet, year: int | None, country: str | None) ->
     down, across = sorted(free[:2], key=lambda name: not meaning("titles", "products", name))
     found = []
     for select in itertools.islice(_choices(data, chosen, free[2:]), _MOST_SLICES):
-        panel = data_panel(data, down, across, select)
-        dated = year_in([chosen.get(data.dimension("year") or "", "")])
-        dated = dated or panel_year(panel, path.name)
+        try:
+            panel = data_panel(data, down, across, select)
+        except InputError:
+            # Another kind of file, such as a survey, may well repeat its categories.
+            if _of_products(data):
+                raise
+            continue
+        dated = year or panel_year(panel, path.name)
         place = data.country(select)
         found.append(Candidate(pages=(panel,), path=path, year=dated, country=place))
     return found

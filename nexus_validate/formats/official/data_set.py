@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +20,7 @@ from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.sums import Floats
 from nexus_validate.standards.lines.words import meaning
 
+_YEAR = re.compile(r"(19|20)\d\d")
 _MALFORMED = (ValueError, LookupError, TypeError, AttributeError, StopIteration, ArithmeticError)
 
 
@@ -41,7 +43,18 @@ class DataSet:
 
     def dimension(self, kind: str) -> str | None:
         """Return the dimension that holds the `year`, or the `country`."""
-        return next((d for d in self.dimensions if meaning("titles", "dimension", d) == kind), None)
+        named = [d for d in self.dimensions if meaning("titles", "dimension", d) == kind]
+        dated = [d for d, codes in self.dimensions.items() if all(map(_YEAR.fullmatch, codes))]
+        return next(iter(named + dated if kind == "year" else named), None)
+
+    def years(self, country: str | None) -> list[str]:
+        """Return the codes of the years in which a country has figures, in order."""
+        place, name = self.dimension("country"), self.dimension("year")
+        inside = self.within({place: self._country(place, country)} if place else {})
+        if name is None:
+            return []
+        codes, held = list(self.dimensions[name]), self.places[:, list(self.dimensions).index(name)]
+        return sorted(codes[k] for k in np.unique(held[inside]))
 
     def choose(self, year: int | None, country: str | None) -> dict[str, str]:
         """Return the codes of a country and of a year. By default the year is the latest."""
@@ -49,9 +62,7 @@ class DataSet:
         if name := self.dimension("country"):
             chosen[name] = self._country(name, country)
         if name := self.dimension("year"):
-            codes = list(self.dimensions[name])
-            held = self.places[self.within(chosen), list(self.dimensions).index(name)]
-            years = sorted(codes[k] for k in np.unique(held))
+            years = self.years(country)
             fitting = [code for code in years if year is None or code.startswith(str(year))]
             if not fitting:
                 has = f" It has {listing(years, 30)}." if years else ""

@@ -70,7 +70,7 @@ def draft_blocks(
     Raises:
         InputError: There is one table without the other, or none of the year or the country.
     """
-    shelf = Shelf({path: open_source(path) for path in paths}, year, country)
+    shelf = Shelf({path: open_source(path) for path in paths}, country)
     years = shelf.years()
     for wanted in years[:_MOST_YEARS] if years and not year else (year,):
         if found := _best(shelf.of_year(wanted)):
@@ -116,14 +116,18 @@ def _best(candidates: Sequence[Candidate]) -> Settled | None:
     best = None
     for pieces in islice(piece_sets(candidates), _MOST_SETS):
         doubt = max(piece.source.doubt for piece in pieces)
+        if best and best.fit >= _GOOD and doubt > max(piece.source.doubt for piece in best.pieces):
+            continue
         # A table with gaps is still the one that is wanted, beside one at constant prices.
         if best and doubt >= 4 > max(piece.source.doubt for piece in best.pieces):
             continue
         for found in _in_each_unit(pieces, _incomes(pieces, candidates)):
-            if found.fit >= _GOOD:
+            if found.fit >= _GOOD and found.has_make:
                 return found
             if best is None or found.fit > best.fit + 0.05:
                 best = found
+            if found.fit >= _GOOD:
+                break
     return best
 
 

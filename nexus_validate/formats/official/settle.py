@@ -56,6 +56,11 @@ class Settled:
     ratio: float | None
 
     @property
+    def has_make(self) -> bool:
+        """Whether the supply table says which industries make each product."""
+        return any(p.table == "supply" and p.columns.having("industry") for p in self.pieces)
+
+    @property
     def fit(self) -> float:
         """How well the tables hold together, from 0 to 1."""
         return (self.products + (self.products if self.industries is None else self.industries)) / 2

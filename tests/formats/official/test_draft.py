@@ -94,6 +94,28 @@ def test_json_stat_with_several_countries_and_years(tmp_path):
     assert tables.figures["address"][0] == "industry=K10, product=G10, geo=BB, time=2019"
 
 
+def test_json_stat_gives_the_latest_year_that_has_both_tables(tmp_path):
+    supply, use = economy()
+    later = {("AA", 2020): supply, ("AA", 2021): economy(seed=1)[0]}
+    paths = [
+        json_stat(tmp_path / "s.json", later),
+        json_stat(tmp_path / "u.json", {("AA", 2020): use}),
+    ]
+    for path in paths:
+        path.write_text(path.read_text().replace('"time"', '"Tid"'))
+    tables = read(paths)
+    assert (tables.year, sums_of(tables)) == (2020, expected_sums(supply, use))
+
+
+@pytest.mark.parametrize(
+    "text", ['{"a": 1}', "{", '{"id": ["a"], "dimension": {"a": {"category": {}}}, "value": [1]}']
+)
+def test_json_that_is_no_data_set(tmp_path, text):
+    (path := tmp_path / "given.json").write_text(text)
+    with pytest.raises(InputError, match=r"given\.json is .*damaged"):
+        draft_blocks([path])
+
+
 def test_a_table_with_one_figure_to_a_line(tmp_path):
     supply, use = economy()
     path = tmp_path / "long.csv"

@@ -1,12 +1,14 @@
 """Reading the blocks that a recipe describes."""
 
 import tomllib
+from pathlib import Path
 
 import pytest
 
-from nexus_validate.formats.official.description import Block, blocks_toml
+from nexus_validate.formats.official.description import Block, Lines, blocks_toml
 from nexus_validate.formats.official.draft import draft_blocks
 from nexus_validate.formats.official.read import read_supply_use
+from nexus_validate.formats.official.roles import ROLES
 from nexus_validate.model.errors import InputError
 from tests.formats.official.offices import write
 
@@ -76,6 +78,16 @@ def test_a_transposed_sheet_keeps_its_own_rows_and_columns(tmp_path):
     figures = read_supply_use(draft_blocks([path]).blocks, tmp_path).figures.set_index("address")
     columns = ["value", "row", "row_heading", "column_heading"]
     assert figures.loc["S!B5", columns].tolist() == [-1, "A", "Mills", "A Crops"]
+
+
+def test_the_manual_lists_every_role_and_key():
+    page = (Path(__file__).parents[3] / "docs/reference/blocks.md").read_text(encoding="utf-8")
+    keys = [
+        field.alias or name
+        for model in (Block, Lines)
+        for name, field in model.model_fields.items()
+    ]
+    assert [name for name in (*ROLES, *keys) if f"`{name}`" not in page] == []
 
 
 def test_marks_and_footnotes(read):
