@@ -62,6 +62,7 @@ nav:
       - reference/balance-settings.md
       - reference/recipe.md
       - reference/office-recipe.md
+      - reference/blocks.md
       - reference/downloads.md
       - reference/model.md
       - reference/limits.md
