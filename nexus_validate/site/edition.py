@@ -50,6 +50,8 @@ class Edition:
     report: Report
     name: str
     draft: bool = False
+    # The folder's address on the web, ending in a slash, if the publisher gave the site's.
+    url: str | None = None
 
     @cached_property
     def folder(self) -> str:

@@ -26,6 +26,16 @@ const nexus = {
   // Text as a search compares it: in lower case, without accents.
   folded: (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase(),
 
+  // A test of folded text: it must hold each word that was typed, in any order. A plural also
+  // finds its singular, and a number never finds a longer one.
+  matcher(typed) {
+    const tests = (nexus.folded(typed).match(/[\p{L}\p{N}]+/gu) ?? []).map((word) => {
+      if (/^\d{1,2}$/.test(word)) return new RegExp(`(?<!\\d)${word}(?!\\d)`);
+      return new RegExp(word.length > 4 ? word.replace(/(?:ies|s)$/, "") : word);
+    });
+    return (text) => tests.every((test) => test.test(text));
+  },
+
   copyButton(label, text) {
     const click = async ({ currentTarget: button }) => {
       try {
@@ -48,10 +58,12 @@ if (location.protocol === "file:") {
 document.addEventListener("DOMContentLoaded", () => {
   for (const box of document.querySelectorAll("[data-filter]")) {
     const lines = [...document.querySelectorAll(box.dataset.filter)];
-    const words = lines.map((line) => nexus.folded(line.textContent));
+    // A line is also found by the heading of its group.
+    const heading = (line) => line.closest("[data-filtered]")?.querySelector("h2, h3, th")?.textContent ?? "";
+    const words = lines.map((line) => nexus.folded(`${heading(line)} ${line.textContent} ${line.dataset.words ?? ""}`));
     box.addEventListener("input", () => {
-      const wanted = nexus.folded(box.value.trim());
-      lines.forEach((line, k) => (line.hidden = !words[k].includes(wanted)));
+      const wanted = box.value.trim(), matches = nexus.matcher(wanted);
+      lines.forEach((line, k) => (line.hidden = !matches(words[k])));
       for (const group of document.querySelectorAll("[data-filtered]")) {
         group.hidden = !group.querySelector(`${box.dataset.filter}:not([hidden])`);
       }

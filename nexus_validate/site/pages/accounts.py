@@ -106,7 +106,7 @@ def account_pages(edition: Edition) -> Iterator[Page]:
                 template="account.html",
                 content=partial(content, at, part),
                 # In the title the code is in brackets, which search takes for part of the word.
-                words=account.code if part.number == 1 else None,
+                words=f"{account.code} {account.kind}" if part.number == 1 else None,
             )
 
 

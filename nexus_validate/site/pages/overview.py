@@ -7,14 +7,13 @@ from typing import Any, NamedTuple
 
 from nexus_validate.aggregates.macro import has_macro
 from nexus_validate.aggregates.named import macro_aggregates
-from nexus_validate.model.lineage import Source
 from nexus_validate.reports.verdicts import wording
 from nexus_validate.site import flows
 from nexus_validate.site.downloads import Download
-from nexus_validate.site.edition import KIND_NAMES, Edition
+from nexus_validate.site.edition import Edition
 from nexus_validate.site.outline import outline_of
-from nexus_validate.site.outside import outside_links
 from nexus_validate.site.pages.accounts import later_parts
+from nexus_validate.site.pages.dataset import dataset_of
 from nexus_validate.site.pages.entries import filled_entries
 from nexus_validate.site.pages.sources import used_sources
 from nexus_validate.site.rendering import Page
@@ -61,7 +60,7 @@ def front_page(edition: Edition, downloads: list[Download], step_pages: Mapping[
         content=lambda: {
             **_summary(edition, step_pages),
             "later": later_parts(edition),
-            "dataset": _dataset(edition, downloads),
+            "dataset": dataset_of(edition, downloads),
         },
         words=edition.sam.metadata.description or "",
     )
@@ -121,51 +120,3 @@ def _summary(edition: Edition, step_pages: Mapping[int, str]) -> dict[str, Any]:
         "step_pages": step_pages,
         "wording": wording,
     }
-
-
-def _dataset(edition: Edition, downloads: list[Download]) -> dict[str, Any]:
-    """Describe the table as a schema.org Dataset. Its addresses are relative to the overview."""
-    about = edition.sam.metadata
-    kind = KIND_NAMES[about.kind]
-    plain = f"{edition.title}. {kind}, published with its sources and the results of its checks."
-    synthetic = " The data are synthetic: they describe no real economy." * about.synthetic
-    confirmed = [
-        used.source
-        for used in used_sources(edition)
-        if [level.name for level in used.levels] != ["standard"]
-    ]
-    dataset = {
-        "@context": "https://schema.org",
-        "@type": "Dataset",
-        "name": edition.title,
-        "description": (about.description or plain) + synthetic,
-        "keywords": [kind.lower(), *about.keywords],
-        "creativeWorkStatus": "Draft" if edition.draft else "Published",
-        "temporalCoverage": about.year and str(about.year),
-        "spatialCoverage": about.country and {"@type": "Place", "name": about.country},
-        "license": about.licence and {"@type": "CreativeWork", "name": about.licence},
-        "creditText": about.citation,
-        "creator": [{"name": name} for name in about.authors],
-        "publisher": about.publisher and {"@type": "Organization", "name": about.publisher},
-        "version": about.version,
-        "datePublished": about.date,
-        "identifier": about.doi and f"https://doi.org/{about.doi}",
-        "isBasedOn": [_work(source) for source in confirmed if source.kind != "assumption"],
-        "distribution": [
-            {
-                "@type": "DataDownload",
-                "name": download.title,
-                "encodingFormat": download.media_type,
-                "contentUrl": download.path,
-            }
-            for download in downloads
-        ],
-    }
-    return {key: value for key, value in dataset.items() if value}
-
-
-def _work(source: Source) -> dict[str, str]:
-    addresses = [address for _, address in outside_links(source) if address]
-    return {"@type": "CreativeWork", "name": source.title} | (
-        {"url": addresses[0]} if addresses else {}
-    )

@@ -87,9 +87,13 @@ def source_pages(edition: Edition) -> Iterator[Page]:
                 tab="Sources",
                 template="source.html",
                 content=partial(content, used, number, part),
-                words=(used.source.producer or "") if part.number == 1 else None,
+                words=_words(used.source) if part.number == 1 else None,
             )
 
 
 def _numbered(edition: Edition, table: pd.DataFrame) -> pd.Series[int]:
     return pd.Series(edition.source_numbers(table["source"]))
+
+
+def _words(source: Source) -> str:
+    return " ".join(filter(None, [source.producer, source.citation, source.note, source.id]))
