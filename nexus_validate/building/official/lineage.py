@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -49,14 +49,14 @@ class Figures:
             names = own["side"] + ":" + own["line"] + ":" + own["sector"]
             self.sectors = self._enter("sector-accounts", own, names, own["side"].str.capitalize())
 
-    def sam(self, flows: Flows, standard: str) -> SAM:
-        """Return the SAM of some flows. Accounts that have none are left out."""
+    def sam(self, flows: Flows, standard: str, kept: Iterable[str] = ()) -> SAM:
+        """Return the SAM of some flows. Accounts that have none are left out, unless `kept`."""
         inputs, terms = self._inputs, flows.cells()
         cells = pd.DataFrame(
             [(*cell, term.value, term.formula) for cell, term in terms.items()],
             columns=["row", "column", "value", "formula"],
         )
-        used = {*cells["row"], *cells["column"]}
+        used = {*cells["row"], *cells["column"], *kept}
         accounts = pd.DataFrame(
             [(c, flows.labels[c], flows.kinds[c]) for k in _ORDER for c in flows.of_kind(k)],
             columns=["code", "label", "kind"],

@@ -17,7 +17,7 @@ from nexus_validate.building.official.identities import rounding_in
 from nexus_validate.building.official.institutions import Compared, Institutions, one_private_sector
 from nexus_validate.building.official.lineage import Figures
 from nexus_validate.building.official.nexus_accounts import into_nexus
-from nexus_validate.building.official.production import Production
+from nexus_validate.building.official.production import ADJUSTMENTS, Production
 from nexus_validate.building.official.reading import Published, read_published
 from nexus_validate.building.official.report import official_report
 from nexus_validate.building.official.signs import with_published_signs
@@ -43,14 +43,16 @@ def compile_official(
     published = read_published(inputs)
     figures = Figures(inputs, published)
     flows, compared = _flows(inputs, published, figures)
-    reference = standard.reference
+    reference, kept = standard.reference, list[str]()
     if macro_only or "act" in standard.suggested:
         flows, reference = _macro_flows(inputs, flows), "sna"
     elif standard.name not in _OWN_CODES:
         flows, reference = into_nexus(inputs, flows, published.tables, standard)
-    elif inputs.recipe.choices.transfers == "direct":
-        to_direct_flows(flows)
-    sam = with_published_signs(inputs, figures.sam(flows, reference))
+    else:
+        kept = [code for code in flows.of_kind("activity", "commodity") if code not in ADJUSTMENTS]
+        if inputs.recipe.choices.transfers == "direct":
+            to_direct_flows(flows)
+    sam = with_published_signs(inputs, figures.sam(flows, reference, kept))
     if not macro_only:
         sam = with_satellites(inputs, sam)
     inputs.problems.raise_any(f"The recipe {inputs.recipe.folder}")

@@ -123,6 +123,7 @@ def _best(headings: Headings, file: str) -> Found | None:
             file=file,
             sheet=headings.cells.sheet,
             select=headings.select,
+            decimal=headings.decimal,
             sectors=sectors,
             lines=[*taxes, *usual],
         )
@@ -135,6 +136,7 @@ def _best(headings: Headings, file: str) -> Found | None:
     lacking = {
         "surplus": "gross operating surplus (B.2)",
         "wages": "compensation of employees (D.1)",
+        "saving": "gross saving (B.8), without which nothing proves the other lines",
         "enterprises": "corporations (S.11, S.12)",
         "world": "the rest of the world (S.2)",
     }
@@ -159,6 +161,7 @@ def _sectors(found: Mapping[str, Heading]) -> list[Sector]:
 
 def _misfit(layout: SectorLayout, cells: Cells) -> float:
     figures = figures_of(layout, cells)
+    figures = figures.fillna({"value": 0.0})
     signed = figures["value"].where(figures["side"] == "received", -figures["value"])
     gaps = signed.groupby(figures["sector"]).sum().abs().sum()
     return float(gaps / (figures["value"].abs().sum() or 1))

@@ -22,7 +22,7 @@ from nexus_validate.formats.sector_accounts.cells import (
     SheetCells,
     WorkbookCells,
 )
-from nexus_validate.formats.sector_accounts.layout import SIDES, SectorLayout
+from nexus_validate.formats.sector_accounts.layout import SIDES, Decimal, SectorLayout
 from nexus_validate.model.addresses import column_letters
 from nexus_validate.standards.lines.words import meaning, plain
 
@@ -49,6 +49,7 @@ class Headings:
     lines: dict[str, list[Heading]]
     years: set[int] = field(default_factory=set)
     select: dict[str, str] = field(default_factory=dict)
+    decimal: Decimal = None
 
 
 def line_code(texts: list[str]) -> str | None:
@@ -130,7 +131,9 @@ def _years(grid: Grid) -> set[int]:
 
 def sheet_headings(grid: Grid) -> Iterator[Headings]:
     """Yield each reading of a sheet: with sectors across or down, and the sides either way."""
-    cells = SheetCells(grid)
+    # Whether 1.234 is above or below a thousand is left to the arithmetic.
+    is_typed = bool(np.isnan(grid.stored[grid.forms >= Form.PLAIN]).any())
+    marks: list[Decimal] = [None, "comma", "point"] if is_typed else [None]
     for turned in (False, True):
         sheet = _Sheet(grid.flipped if turned else grid, turned)
         if len(sheet.codes) < 4 or len(set(sheet.sectors.values())) < 3:
@@ -138,9 +141,12 @@ def sheet_headings(grid: Grid) -> Iterator[Headings]:
         is_once = len(set(sheet.sectors.values())) > len(sheet.sectors) / 2
         if not sheet.sides and is_once and (side := _titled_side(grid)):
             sheet.sides = {0: {0: side}}
-        for sides in (SIDES,) if sheet.sides else (SIDES, SIDES[::-1]):
+        for sides, mark in product((SIDES,) if sheet.sides else (SIDES, SIDES[::-1]), marks):
             sectors, lines = sheet.headings(sides)
-            yield Headings(cells=cells, sectors=sectors, lines=lines, years=_years(grid))
+            cells = SheetCells(grid, mark)
+            yield Headings(
+                cells=cells, sectors=sectors, lines=lines, years=_years(grid), decimal=mark
+            )
 
 
 def with_sides_joined(readings: list[Headings], source: Source) -> Iterator[Headings]:
@@ -153,7 +159,8 @@ def with_sides_joined(readings: list[Headings], source: Source) -> Iterator[Head
         else:
             yield one
     for pair in product(*halves.values()):
-        if pair[0].years != pair[1].years:
+        years, mark = pair[0].years, pair[0].decimal
+        if (years, mark) != (pair[1].years, pair[1].decimal):
             continue
         sectors: dict[str, Heading] = {}
         lines: dict[str, list[Heading]] = {}
@@ -162,8 +169,8 @@ def with_sides_joined(readings: list[Headings], source: Source) -> Iterator[Head
                 sectors.setdefault(code, Heading(heading.text, {})).at.update(_on(half, heading))
             for code, found in half.lines.items():
                 lines.setdefault(code, []).extend(Heading(h.text, _on(half, h)) for h in found)
-        cells = WorkbookCells(source)
-        yield Headings(cells=cells, sectors=sectors, lines=lines, years=pair[0].years)
+        cells = WorkbookCells(source, mark)
+        yield Headings(cells=cells, sectors=sectors, lines=lines, years=years, decimal=mark)
 
 
 def _on(reading: Headings, heading: Heading) -> dict[str, str]:

@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 
 from nexus_validate.model.toml_settings import STRICT_TABLE, one_of
 
+Decimal = Literal["point", "comma"] | None
 SIDES = ("paid", "received")
 SECTOR_ROLES = ("enterprises", "government", "households", "npish", "world")
 # The side on which a line of each role counts, where it has only one.
@@ -77,6 +78,6 @@ class SectorLayout(BaseModel):
     sheet: str | None = None
     select: dict[str, str] = Field(default_factory=dict)
     scale: float = Field(default=1.0, gt=0, allow_inf_nan=False, description="a positive number")
-    decimal: Literal["point", "comma"] | None = None
+    decimal: Decimal = None
     sectors: list[Sector]
     lines: list[Transaction]

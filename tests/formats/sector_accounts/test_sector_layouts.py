@@ -108,6 +108,16 @@ def test_a_csv_file(tmp_path, rows):
     assert_read(tmp_path / "accounts.csv")
 
 
+def test_the_arithmetic_settles_the_decimal_mark(tmp_path):
+    rows = [
+        [f"{n * 10:,}".replace(",", ".") if isinstance(n, int) else n for n in row]
+        for row in side_by_side()
+    ]
+    (tmp_path / "a.csv").write_text("\n".join(map(";".join, rows)), encoding="utf-8")
+    layout = find_sector_accounts(tmp_path / "a.csv").layout
+    assert read_sector_accounts(layout, Path()).figures["value"].max() == 6900
+
+
 def test_several_years_need_a_choice(tmp_path):
     path = workbook(tmp_path / "a.xlsx", {"2019": side_by_side(), "2020": side_by_side()})
     assert find_sector_accounts(path, year=2019).layout.sheet == "2019"
