@@ -3,23 +3,28 @@
 from .aggregates.comparison import Comparison, diff
 from .aggregates.rates import rates
 from .analysis.closure import Closure
-from .analysis.decomposition import decompose, multiplier_matrix
 from .analysis.hodd.estimation import estimate_model
 from .analysis.hodd.reading import read_series
 from .analysis.hodd.simulation import simulate_model
 from .analysis.hodd.supply_balance import supply_balance
 from .analysis.io_from_accounts import estimate_io
 from .analysis.io_from_sam import derive_io
-from .analysis.multipliers import multipliers
-from .analysis.paths import paths
-from .analysis.prices import price_multipliers, price_shock
-from .analysis.shocks import shock
-from .analysis.summary import summary
 from .api.aggregate import aggregate
+from .api.analysis import (
+    decompose,
+    multiplier_matrix,
+    multipliers,
+    paths,
+    price_multipliers,
+    price_shock,
+    shock,
+    summary,
+)
 from .api.check import check
-from .api.files import read, write
+from .api.files import convert, read, write
 from .api.kinds import kinds
 from .api.pack import pack
+from .api.results import render
 from .api.site import build_site
 from .api.trace import trace, trace_source
 from .balancing.balance import BalanceResult, balance
@@ -34,7 +39,14 @@ from .editing.split.run import split
 from .editing.update.run import update
 from .formats.satellites import read_satellites
 from .formats.side_tables import side_table_options
-from .model.errors import DataError, InfeasibleError, InputError, NexusError, NexusWarning
+from .model.errors import (
+    ArgumentError,
+    DataError,
+    InfeasibleError,
+    InputError,
+    NexusError,
+    NexusWarning,
+)
 from .model.findings import Finding, Report
 from .model.metadata import Metadata, Satellite
 from .model.sam import SAM
@@ -42,6 +54,7 @@ from .model.sam import SAM
 __version__: str
 __all__ = [
     "SAM",
+    "ArgumentError",
     "BalanceResult",
     "BuildResult",
     "Closure",
@@ -62,6 +75,7 @@ __all__ = [
     "build",
     "build_site",
     "check",
+    "convert",
     "decompose",
     "derive_io",
     "diff",
@@ -83,6 +97,7 @@ __all__ = [
     "read",
     "read_satellites",
     "read_series",
+    "render",
     "shares",
     "shock",
     "side_table_options",

@@ -9,14 +9,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, TypedDict, Unpack
 
-from nexus_validate.formats.files.replacing import forcing
+import pandas as pd
+
+from nexus_validate.api.door import door
+from nexus_validate.formats.files.atomic import refuse_overwrite
+from nexus_validate.formats.side_tables import read_side_table, side_table_options, table_name
 from nexus_validate.model.advice import option
-from nexus_validate.model.errors import InputError, NexusWarning, listing
-from nexus_validate.model.sam import SAM
+from nexus_validate.model.errors import ArgumentError, InputError, NexusWarning, listing
+from nexus_validate.model.frames import indexed_by_code, is_long
+from nexus_validate.model.sam import SAM, WithSAM
 from nexus_validate.model.wording import counted
 from nexus_validate.standards.detection import needs_stating, with_standard
 from nexus_validate.standards.kinds import with_kinds
 from nexus_validate.standards.loading import load_standard, standard_names
+
+Table = SAM | str | Path | pd.DataFrame | WithSAM
+Layout = Literal["matrix", "long"]
+Kinds = str | Path | Mapping[str, str] | pd.DataFrame
 
 _BESIDE_KINDS = ("label", "reason", "certain")
 
@@ -30,25 +39,35 @@ class FileOptions(TypedDict, total=False):
     decimal: str | None
     year: int | None
     encoding: str | None
-    kinds: str | Path | Mapping[str, str] | None
+    kinds: Kinds | None
 
 
-def read(
-    path: str | Path, *, standard: str | Path | None = None, **options: Unpack[FileOptions]
-) -> SAM:
-    """Read a SAM or an input-output table from a file or a package.
+@door
+def read(path: Table, *, standard: str | Path | None = None, **options: Unpack[FileOptions]) -> SAM:
+    """Read a SAM or an input-output table from a file, a package or a DataFrame.
 
-    The layout and the standard are detected, and each guess is kept for `check` to report. To
-    choose instead, give `standard` (a name or a folder), a workbook's `sheet`, a `range` such as
-    `A7:DF116`, a GAMS or GDX `symbol`, the `decimal` mark, the `year` in a file of several, or
-    the `encoding`. `kinds` says what the accounts are where no standard does: a table of `code`
-    and `kind`, or a dictionary such as `{"a*": "activity"}`. A later selector wins.
+    The layout and the standard are detected, and each guess is kept for `check` to report.
+
+    Args:
+        path: A file or a package. A DataFrame is a matrix with codes on both sides, or has the
+            columns `row`, `column` and `value`.
+        standard: The name or the folder of the standard that the accounts follow.
+        options: A workbook's `sheet`, a `range` such as `A7:DF116`, a GAMS or GDX `symbol`, the
+            `decimal` mark, the `year` in a file of several, and the `encoding`. `kinds` says what
+            the accounts are where no standard does: a table of `code` and `kind`, or a dict such
+            as `{"a*": "activity"}`. A later selector wins.
+
+    Returns:
+        The table, with a label and a kind for each account that its standard knows.
+
+    Examples:
+        >>> nv.read("datapackages/kenya-2003-macro").metadata.year
+        2003
     """
     from nexus_validate.packages.reading import is_package, read_package
 
-    unknown = options.keys() - FileOptions.__optional_keys__
-    if unknown:
-        raise TypeError(f"read() got an unexpected keyword argument {min(unknown)!r}")
+    if not isinstance(path, str | Path):
+        return as_given(path, {"standard": standard, **options})
     kinds = options.pop("kinds", None)
     # A Path has already folded the two slashes into one.
     if re.match(r"[A-Za-z][A-Za-z0-9+.-]+:[/\\]", str(path)) and not Path(path).exists():
@@ -69,49 +88,101 @@ def read(
     return given_kinds(sam, kinds, options)
 
 
-def given_kinds(
-    sam: SAM, kinds: str | Path | Mapping[str, str] | None, options: Mapping[str, Any] | None = None
-) -> SAM:
-    """Return a table with the kinds in a file or a dictionary."""
+def as_given(table: SAM | pd.DataFrame | WithSAM, options: Mapping[str, Any]) -> SAM:
+    """Return a table that is in no file as a SAM, under those options of `read` that can apply."""
+    of_files = ("sheet", "range", "symbol", "year")
+    if unused := [f"{name}=" for name in of_files if options.get(name) is not None]:
+        raise ArgumentError(f"This table is not a file, so {listing(unused)} cannot apply to it.")
+    standard = options.get("standard")
+    if not isinstance(table, pd.DataFrame):
+        sam = table if isinstance(table, SAM) else table.sam
+        sam = sam if standard is None else with_standard(sam, standard)
+    else:
+        if is_long(table):
+            sam = SAM.from_cells(table.reset_index(drop="row" in table))
+        else:
+            sam = SAM.from_frame(indexed_by_code(table))
+        if standard is not None and load_standard(standard).kind == "io":
+            sam = sam.described(kind="io")
+        sam = with_standard(sam, standard)
+    return given_kinds(sam, options.get("kinds"), options)
+
+
+def given_kinds(sam: SAM, kinds: Kinds | None, options: Mapping[str, Any] | None = None) -> SAM:
+    """Return a table with the kinds in a file, a DataFrame or a dictionary."""
     if kinds is None:
         return sam
-    if isinstance(kinds, Mapping):
-        return with_kinds(sam, (("kinds", selector, kind) for selector, kind in kinds.items()))
-    from nexus_validate.formats.side_tables import read_side_table, side_table_options
-
+    if isinstance(kinds, Mapping | pd.Series):
+        return with_kinds(sam, (("kinds", str(code), kind) for code, kind in kinds.items()))
     with side_table_options(**{key: (options or {}).get(key) for key in ("decimal", "encoding")}):
         table = read_side_table(
             kinds, required=["code|account|accounts", "kind"], optional=_BESIDE_KINDS
         )
-    if len(guesses := table.loc[table["certain"].str.casefold() == "no", "code"]):
+    if len(guesses := table.loc[table["certain"].str.casefold().isin(["no", "false"]), "code"]):
         warnings.warn(
-            f"{Path(kinds).name} marks the kind of {listing(guesses)} as a guess, so results may "
+            f"{table_name(kinds)} marks the kind of {listing(guesses)} as a guess, so results may "
             "be wrong. Correct those lines, and set `certain` to yes.",
             NexusWarning,
             stacklevel=3,
         )
-    places = [f"{Path(kinds).name}, line {line}" for line in table["line"]]
+    places = [f"{table_name(kinds)}, line {line}" for line in table["line"]]
     return with_kinds(sam, zip(places, table["code"], table["kind"], strict=True))
 
 
+@door
 def write(
-    sam: SAM,
-    path: str | Path,
-    *,
-    layout: Literal["matrix", "long"] | None = None,
-    force: bool = False,
+    sam: Table, path: str | Path, *, layout: Layout | None = None, force: bool = False
 ) -> None:
     """Write a table in the format of the path's extension, or as a package if it has none.
 
-    Only a package keeps the whole lineage, and `.zip` gives one as a single file. The output
-    appears whole or not at all. Only with `force` does it replace a read-only file, or a package
-    whose recorded edits, sources or credit would be lost.
+    The output appears whole or not at all. Only a package keeps the whole lineage.
+
+    Args:
+        sam: The table.
+        path: The file or the folder to write. `.zip` gives a package as a single file.
+        layout: That of a CSV file or a workbook. A matrix by default.
+        force: Replace a read-only file, or a package whose edits, sources or credit would be lost.
+
+    Examples:
+        >>> nv.write(sam, "fictivia.csv", layout="long")
+        >>> nv.read("fictivia.csv")["cmaiz", "hhd-f1"] == sam["cmaiz", "hhd-f1"]
+        True
     """
-    with forcing(force):
-        _write(sam, path, layout)
+    if isinstance(sam, str | Path):
+        refuse_overwrite(path, sam)
+    _write(sam if isinstance(sam, SAM) else read(sam), path, layout)
 
 
-def _write(sam: SAM, path: str | Path, layout: Literal["matrix", "long"] | None) -> None:
+@door
+def convert(
+    sam: Table,
+    output: str | Path,
+    *,
+    layout: Layout | None = None,
+    force: bool = False,
+    standard: str | Path | None = None,
+    **options: Unpack[FileOptions],
+) -> SAM:
+    """Read a table, and write it in another format or layout.
+
+    Args:
+        sam: The table.
+        output: The file or the package to write, with `layout` and `force`, as for `write`.
+        standard: With `options`, as for `read`.
+
+    Returns:
+        The table as it was read.
+
+    Examples:
+        >>> nv.convert("datapackages/kenya-2003-macro", "kenya.csv").metadata.country
+        'Kenya'
+    """
+    table = read(sam, standard=standard, **options)
+    _write(table, output, layout)
+    return table
+
+
+def _write(sam: SAM, path: str | Path, layout: Layout | None) -> None:
     if names_package(path):
         from nexus_validate.packages.writing import write_package
 

@@ -83,7 +83,7 @@ def side_table_options(
 
 
 def read_side_table(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | pd.DataFrame,
     *,
     required: Sequence[str] = (),
     optional: Sequence[str] = (),
@@ -96,9 +96,13 @@ def read_side_table(
 
     Columns that are not asked for are named, and refused if they may change the meaning. `amounts`
     are optional or required columns of amounts or percentages, which come back as `0.5` or `5%`.
+    A DataFrame is read as its CSV file would be, so its first row is on line 2.
     """
-    file, content = Path(path).name, file_bytes(path)
     decimal, encoding = _OPTIONS.get()
+    if isinstance(path, pd.DataFrame):
+        file, content, decimal = table_name(path), _frame_bytes(path), decimal_mark("point")
+    else:
+        file, content = table_name(path), file_bytes(path)
     grid = _table_grid(content, file, sheet, required, None if _is_unicode(content) else encoding)
     for stray in stray_quotes(grid):
         warnings.warn(f"{file}: {stray.message}", NexusWarning, stacklevel=2)
@@ -112,6 +116,22 @@ def read_side_table(
         for text in unknown_columns(table, grid.name, known):
             warnings.warn(text, NexusWarning, stacklevel=2)
     return table
+
+
+def table_name(table: str | os.PathLike[str] | pd.DataFrame) -> str:
+    """Return what a message calls a side table."""
+    return "The DataFrame" if isinstance(table, pd.DataFrame) else Path(table).name
+
+
+def _frame_bytes(frame: pd.DataFrame) -> bytes:
+    if frame.empty:
+        raise InputError("The DataFrame is empty.")
+    named = [name for name in frame.index.names if name is not None and name not in frame]
+    if not named and frame.index.nlevels == 1 and frame.index.inferred_type == "string":
+        # Words in an index with no name can only be what each line is about.
+        named = [] if "code" in frame else ["code"]
+        frame = frame.rename_axis("code")
+    return frame.to_csv(index=bool(named), lineterminator="\n").encode(errors="replace")
 
 
 def _figures_and_labels(table: pd.DataFrame) -> list[str]:

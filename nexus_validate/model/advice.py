@@ -23,6 +23,13 @@ _KEYWORDS = {
     "--satellite": "satellites",
     "--satellite-source": "satellite_sources",
 }
+# Further keywords that some function has for a flag.
+_ALSO = {
+    "--change": "changes",
+    "--from": "from_files",
+    "--keyword": "keywords",
+    "--output": "folder",
+}
 
 
 @contextmanager
@@ -47,6 +54,12 @@ def option(flag: str, value: object = None) -> str:
         return f"{flag} {','.join(map(str, value)) if isinstance(value, list) else value}"
     keyword = _KEYWORDS.get(flag, flag.removeprefix("--").replace("-", "_"))
     return f"{keyword}={'' if value is None else _literal(value)}"
+
+
+def keywords_of(name: str) -> list[str]:
+    """Return the keywords that may stand for the flag of this name, as `cures` does for `cure`."""
+    flag = f"--{name.replace('_', '-')}"
+    return [table[flag] for table in (_KEYWORDS, _ALSO) if flag in table]
 
 
 def spelt(*, command: str, python: str) -> str:

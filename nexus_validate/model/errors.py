@@ -49,6 +49,10 @@ class InputError(NexusError):
     """The input could not be read, the output could not be written, or the call is wrong."""
 
 
+class ArgumentError(InputError, TypeError):
+    """A function was given an argument that it does not have, or one of the wrong type."""
+
+
 class DataError(NexusError):
     """The input was read, but its figures do not allow what was asked."""
 

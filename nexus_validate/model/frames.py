@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -43,6 +45,42 @@ def unstack_square(frame: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, Ori
         {"in_rows": codes.isin(rows), "in_columns": codes.isin(columns)}, index=codes
     )
     return cells[~in_total_row & ~in_total_column], accounts, Origin(totals=totals)
+
+
+def is_long(frame: pd.DataFrame) -> bool:
+    """Whether a DataFrame lists cells. `row` alone is the rest of the world."""
+    return {"row", "column", "value"} <= {*frame.columns, *frame.index.names}
+
+
+def indexed_by_code(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return a matrix with its codes as its index, as `read_csv` does not leave them.
+
+    Of the columns of words before the numbers, the codes are the one most like the headings.
+    """
+    headings = {code_text(name) for name in frame.columns}
+
+    def shared(codes: Iterable[object]) -> int:
+        return len(headings & set(map(code_text, codes)))
+
+    if frame.empty:
+        raise InputError("The DataFrame is empty.")
+    if frame.index.nlevels > 1 or frame.columns.nlevels > 1:
+        return frame
+    numbers = (pd.to_numeric(column, errors="coerce").notna().any() for _, column in frame.items())
+    blank = frame.isna().all().to_numpy()
+    first = next((k for k, found in enumerate(numbers) if found or blank[k]), 0)
+    before = [frame.iloc[:, k] for k in range(max(first, 1))]
+    best = max(before, key=shared)
+    unnamed = frame.index.inferred_type == "integer" and frame.index.name is None
+    if unnamed and shared(best) > shared(frame.index) and code_text(best.name) not in set(best):
+        return frame.iloc[:, len(before) :].set_axis(pd.Index(best))
+    if not shared(frame.index):
+        raise InputError(
+            f"The DataFrame is no SAM: its columns ({listing(frame.columns, 4)}) name none of its "
+            "rows. Give a matrix with the codes as its index and columns, or the columns row, "
+            "column and value."
+        )
+    return frame.iloc[:, first:]
 
 
 def _axis_codes(axis: pd.Index, side: str) -> pd.Index[str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
@@ -304,3 +304,11 @@ class SAM:
     def _after(self, step: Step, table: pd.DataFrame) -> SAM:
         about = self.metadata.derived(step.operation)
         return replace(self, _table=table, metadata=about, lineage=self.lineage.with_step(step))
+
+
+@runtime_checkable
+class WithSAM(Protocol):
+    """A result that holds a SAM, and may be given in its place."""
+
+    @property
+    def sam(self) -> SAM: ...

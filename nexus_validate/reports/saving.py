@@ -22,9 +22,10 @@ def render(document: Document, format: str) -> str:
         if not document.tables:
             raise InputError("This result has no table to write as CSV.")
         return csv_text(document.tables[0].flat).rstrip("\r\n")
-    return {"text": document_text, "markdown": document_markdown, "json": Document.to_json}[format](
-        document
-    )
+    writers = {"text": document_text, "markdown": document_markdown, "json": Document.to_json}
+    if format not in writers:
+        raise InputError(f"Only the report of a check has the format {format}.")
+    return writers[format](document)
 
 
 def save(document: Document, path: Path) -> None:

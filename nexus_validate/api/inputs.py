@@ -1,0 +1,59 @@
+"""From what a user has, such as a path or a DataFrame, to what the floors below take."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from nexus_validate.api.files import FileOptions, Table, as_given, read
+from nexus_validate.model.errors import InputError, NexusWarning, listing
+from nexus_validate.model.sam import SAM
+
+Settings = str | Path | Mapping[str, Any] | pd.DataFrame
+
+
+class TableOptions(FileOptions, total=False):
+    """The options of `read`."""
+
+    standard: str | Path | None
+
+
+def as_sam(table: Table, options: Mapping[str, Any] | None = None) -> SAM:
+    """Return the SAM in a file, a package, a DataFrame or a result, under the options of `read`.
+
+    Other `options` are passed over. A doubt about how a file was read is issued as a warning.
+    """
+    from nexus_validate.packages.reading import is_package
+
+    given = (options or {}).items()
+    reading = {k: v for k, v in given if k in TableOptions.__optional_keys__ and v is not None}
+    if not isinstance(table, str | Path):
+        return as_given(table, reading)
+    sam = read(table, **reading)
+    for finding in () if is_package(Path(table)) else sam.lineage.origin.findings:
+        if finding.severity != "note":
+            warnings.warn(f"{Path(table).name}: {finding.message}", NexusWarning, stacklevel=2)
+    return sam
+
+
+def as_settings(settings: Settings | None) -> str | Path | Mapping[str, Any] | None:
+    """Return settings as a path or a dict. A DataFrame has a line for each setting and value."""
+    if not isinstance(settings, pd.DataFrame | pd.Series):
+        return settings
+    if isinstance(settings, pd.DataFrame):
+        if settings.shape[1] not in (1, 2):
+            raise InputError(
+                "A DataFrame of settings has two columns, for the setting and its value. This one "
+                f"has {listing(settings.columns) or 'none'}."
+            )
+        named = settings.set_index(settings.columns[0]) if settings.shape[1] == 2 else settings
+        values = named.iloc[:, 0]
+    else:
+        values = settings
+    if values.index.has_duplicates:
+        raise InputError(f"The settings give {values.index[values.index.duplicated()][0]} twice.")
+    return {str(key): value for key, value in values.to_dict().items()}
