@@ -1,0 +1,1 @@
+"""Employment and population, found on the sheets of a model's workbook."""
