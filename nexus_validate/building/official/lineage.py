@@ -26,6 +26,7 @@ _ORDER = (
     *("activity", "commodity", "margin", "factor", "enterprise", "household", "government"),
     *("transfer", "tax", "savings", "stocks", "world"),
 )
+_SIDES = {"paid": "uses", "received": "resources"}
 _Claim = tuple[str, frozenset[str]]
 
 
@@ -39,15 +40,15 @@ class Figures:
         self._inputs = inputs
         self._kept, self._read = Lineage(), set[str]()
         self._about = _metadata(inputs, published)
-        self._unit = " ".join(filter(None, [self._about.currency, self._about.unit]))
+        self._unit = " of ".join(filter(None, [self._about.unit, self._about.currency]))
         own = published.tables.figures
         names = own["table"] + ":" + own["row"] + ":" + own["column"]
-        self.supply_use = self._enter("supply-use", own, names, own["table"].str.capitalize())
+        self.supply_use = self._enter("supply-use", own, names, own["table"] + " table")
         self.sectors: list[Term] = []
         if published.sectors:
             own = published.sectors.figures
             names = own["side"] + ":" + own["line"] + ":" + own["sector"]
-            self.sectors = self._enter("sector-accounts", own, names, own["side"].str.capitalize())
+            self.sectors = self._enter("sector-accounts", own, names, own["side"].map(_SIDES))
 
     def sam(self, flows: Flows, standard: str, kept: Iterable[str] = ()) -> SAM:
         """Return the SAM of some flows. Accounts that have none are left out, unless `kept`."""
@@ -87,7 +88,7 @@ class Figures:
         for name, word, value, factor, file, cell, row, column in zip(*columns, strict=True):
             term = given(
                 name,
-                f"{word}: {row}; {column}",
+                f"{row}; {column} ({word})",
                 value,
                 source=source,
                 place=cell,
