@@ -2,56 +2,114 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
+
+import pandas as pd
 
 from nexus_validate.api.check import Checker, with_waivers
-from nexus_validate.api.files import FileOptions
+from nexus_validate.api.door import door
+from nexus_validate.api.files import FileOptions, Table
+from nexus_validate.api.inputs import as_sam
 from nexus_validate.checks.run import Examination
 from nexus_validate.formats.files.atomic import refuse_overwrite
 from nexus_validate.model.accounts import give_kinds
-from nexus_validate.model.advice import option
+from nexus_validate.model.advice import option, spelt
 from nexus_validate.model.errors import DataError, InputError, NexusWarning, listing
 from nexus_validate.model.findings import Finding, Report
 from nexus_validate.model.sam import SAM
 from nexus_validate.packages.reading import is_package
 from nexus_validate.site.building import write_site
 from nexus_validate.site.edition import Edition
+from nexus_validate.site.project import write_project
 from nexus_validate.standards.inference.needs import doubtful_accounts, with_inferred_kinds
 from nexus_validate.standards.inference.record import kinds_notes, kinds_warnings
 
 Publishable = SAM | str | Path
 
 
+@door
 def build_site(
-    tables: Publishable | Iterable[Publishable],
-    folder: str | Path,
+    tables: Table | Iterable[Table],
+    folder: str | Path | None = None,
     *,
+    project: str | Path | None = None,
+    url: str | None = None,
     title: str = "Economic accounts",
     draft: bool = False,
     standard: str | Path | None = None,
     progress: Callable[[int, int], None] | None = None,
+    force: bool = False,
     **options: Unpack[FileOptions],
 ) -> Path:
     """Build a static site on which every cell leads to its sources, and return its front page.
 
-    `tables` are SAMs, files, packages or folders of them. One that fails `check` is refused with a
-    DataError, unless `draft` is set, which marks every page. `progress` is called with the number
-    of pages written and the number in all. `standard` and `options` are those of `read`.
+    Args:
+        tables: SAMs, DataFrames, files, packages or folders of them. One that fails `check` is
+            refused with a DataError, unless `draft` is set.
+        folder: Where to write the site.
+        project: Where to write a plain project, which MkDocs or Zensical builds. With no `folder`,
+            its mkdocs.yml is returned.
+        url: The address that the site will have. The data paper and search engines are given it.
+        title: The name at the top of every page.
+        draft: Mark every page and every download.
+        standard: As for `read`, and so are the `options`.
+        progress: Is called with the number of pages written and the number in all.
+        force: Write over files that would otherwise be kept.
+
+    Returns:
+        The path of the front page.
+
+    Examples:
+        >>> nv.build_site("datapackages/kenya-2003-macro", project="office").name
+        'mkdocs.yml'
     """
-    unknown = options.keys() - FileOptions.__optional_keys__
-    if unknown:
-        raise TypeError(f"build_site() got an unexpected keyword argument {min(unknown)!r}")
-    given = [tables] if isinstance(tables, Publishable) else list(tables)
+    several = isinstance(tables, Iterable) and not isinstance(tables, str | SAM | pd.DataFrame)
+    listed: list[Any] = list(cast(Iterable[Table], tables)) if several else [tables]
+    given = [one if isinstance(one, Publishable) else as_sam(one) for one in listed]
     paths = [Path(table) for table in given if not isinstance(table, SAM)]
-    refuse_overwrite(folder, *paths)
+    targets, url = _targets(folder, project), _site_address(url)
+    for target in targets:
+        refuse_overwrite(target, *paths)
     editions = checked_editions(given, draft=draft, standard=standard, **options)
-    refuse_overwrite(folder, *(one.report.path for one in editions if one.report.path and paths))
-    write_site(editions, Path(folder), title=title, draft=draft, progress=progress)
-    return Path(folder, "index.html")
+    for target in targets:
+        refuse_overwrite(target, *(e.report.path for e in editions if e.report.path and paths))
+    editions = with_addresses(editions, url)
+    for target, write in ((project, write_project), (folder, write_site)):
+        if target is not None:
+            write(editions, Path(target), title=title, draft=draft, url=url, progress=progress)
+    return targets[0] / ("mkdocs.yml" if folder is None else "index.html")
+
+
+def with_addresses(editions: list[Edition], url: str | None) -> list[Edition]:
+    """Give each table its address on the web, from that of the catalogue's folder."""
+    return [replace(e, url=f"{url.rstrip('/')}/{e.folder}/") for e in editions] if url else editions
+
+
+def _targets(folder: str | Path | None, project: str | Path | None) -> list[Path]:
+    targets = [Path(one) for one in (folder, project) if one is not None]
+    if not targets:
+        either = spelt(command="-o DIR or --project DIR", python="`folder` or `project`")
+        raise InputError("No folder is given for the site.", advice=f"Give {either}.")
+    first, last = targets[0].resolve(), targets[-1].resolve()
+    if targets[1:] and (first.is_relative_to(last) or last.is_relative_to(first)):
+        raise InputError("The site and the project each need a folder of their own.")
+    return targets
+
+
+def _site_address(url: str | None) -> str | None:
+    if url is None:
+        return None
+    if not re.fullmatch(r"https?://[^\s/?#\"'<>]+[^\s?#\"'<>]*", url):
+        raise InputError(
+            f"'{url}' is not the address of a folder on the web.",
+            advice=f"Write it as {option('--url', 'https://example.org/accounts/')}.",
+        )
+    return url.removesuffix("/index.html").rstrip("/") + "/"
 
 
 def checked_editions(tables: list[Publishable], *, draft: bool, **arguments: Any) -> list[Edition]:

@@ -10,6 +10,7 @@ import typer
 
 from nexus_validate.cli.options import Reader, reads_tables
 from nexus_validate.cli.output import say, tell
+from nexus_validate.model.errors import InputError
 
 _SECONDS_BETWEEN_REMARKS = 5
 
@@ -21,13 +22,25 @@ def site(
         list[Path], typer.Argument(metavar="IN...", help="Files, packages, or folders of them.")
     ],
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write the site in.")
-    ],
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="The folder to write the site in."),
+    ] = None,
+    project: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Write a plain project, to brand and build with MkDocs or Zensical."
+        ),
+    ] = None,
+    url: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Where the site will be on the web, for links to it."),
+    ] = None,
     title: Annotated[
         str, typer.Option(metavar="TEXT", help="The name at the top of every page.")
     ] = "Economic accounts",
     draft: Annotated[
-        bool, typer.Option("--draft", help="Mark every page, and admit tables that fail `check`.")
+        bool,
+        typer.Option("--draft", help="Mark pages and files, and admit tables that fail `check`."),
     ] = False,
     serve: Annotated[
         bool, typer.Option("--serve", help="Then serve the site to this machine, until Ctrl+C.")
@@ -40,13 +53,29 @@ def site(
     from nexus_validate.api.site import build_site
     from nexus_validate.site.serving import LOOPBACK, local_server
 
+    if serve and output is None:
+        raise InputError("--serve needs a built site.", advice="Give its folder with -o DIR.")
     with ExitStack() as stack:
         # Bound first, so that a port in use is reported before a long build.
-        server = stack.enter_context(local_server(output, port)) if serve else None
+        server = stack.enter_context(local_server(output, port)) if output and serve else None
         front = build_site(
-            paths, output, title=title, draft=draft, progress=_progress(), **read.options
+            paths,
+            output,
+            project=project,
+            url=url,
+            title=title,
+            draft=draft,
+            progress=_progress(),
+            **read.options,
         )
-        tell(f"Wrote {output}{', marked as a draft' if draft else ''}. Open {front} in a browser.")
+        marked = ", marked as a draft" * draft
+        if project is not None:
+            tell(
+                f"Wrote the project {project}{marked}. Its mkdocs.yml and docs/brand.css are yours "
+                "to edit, and are never replaced. In it, run `mkdocs build` or `zensical build`."
+            )
+        if output is not None:
+            tell(f"Wrote {output}{marked}. Open {front} in a browser.")
         if server is not None:
             say(f"Serving on http://{LOOPBACK}:{server.server_port}/ (Ctrl+C stops it)")
             with suppress(KeyboardInterrupt):

@@ -12,7 +12,7 @@ from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.exceptions import PluginError
 from mkdocs.structure.files import File, Files
 
-from nexus_validate.api.site import checked_editions
+from nexus_validate.api.site import checked_editions, with_addresses
 from nexus_validate.manual import commands, functions
 from nexus_validate.model.errors import NexusError
 from nexus_validate.reports import reference
@@ -36,11 +36,13 @@ class ManualPlugin(SitePlugin):  # type: ignore[no-untyped-call]
             raise PluginError("The plugin nexus-validate needs `use_directory_urls: false`.")
         base = Path(config.config_file_path).parent
         try:
-            self.editions = checked_editions([base / t for t in self.config["tables"]], draft=False)
+            editions = checked_editions([base / t for t in self.config["tables"]], draft=False)
         except NexusError as error:
             places = (finding.message for finding in error.findings)
             raise PluginError("\n".join([str(error), *places])) from None
         self.folder = self.config["folder"].strip("/")
+        url = config.site_url and f"{config.site_url.rstrip('/')}/{self.folder}"
+        self.editions = with_addresses(editions, url)
         super().on_config(config)
 
     def on_files(self, files: Files, /, *, config: MkDocsConfig) -> Files:

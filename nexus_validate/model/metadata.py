@@ -8,7 +8,7 @@ from typing import Any, Literal
 import pandas as pd
 
 # What a citation says of each operation. Any other is named as it is.
-_DONE = {
+DONE = {
     "balance": "balanced",
     "zero": "balanced",
     "round": "rounded",
@@ -70,7 +70,7 @@ class Metadata:
             about = replace(
                 self, original=original, original_doi=self.doi, derivation=(), **release
             )
-        done = _DONE.get(operation, f"changed ({operation})")
+        done = DONE.get(operation, f"changed ({operation})")
         about = replace(about, derivation=tuple(dict.fromkeys((*about.derivation, done))))
         return replace(about, citation=about._derived_citation())
 

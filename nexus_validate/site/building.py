@@ -23,6 +23,7 @@ def write_site(
     *,
     title: str,
     draft: bool,
+    url: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> None:
     """Write the site. `progress` is told how many pages are written, and how many there are."""
@@ -33,6 +34,7 @@ def write_site(
         config = load_config(
             str(Path(__file__).with_name("theme.yml")),
             site_name=escape(title),
+            site_url=url,
             docs_dir=docs,
             site_dir=str(scratch),
             nav=[{"Catalogue": "index.md"}],

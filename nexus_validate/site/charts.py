@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,12 +14,21 @@ from nexus_validate.reports.document import Table
 
 Figure = dict[str, Any]
 
-_SYMBOLS = {"circle": "●", "diamond": "◆", "square": "■", "triangle-up": "▲"}
+_SYMBOLS = ("circle", "diamond", "square", "triangle-up")
 _LONGEST = 32
 # theme.css has this many colours for series. More could not be told apart.
 MOST_SERIES = 8
 # The points that get a label, and the share of a chart's width and height that one letter takes.
 _MOST_LABELS, _LETTER, _LINE = 14, 0.009, 0.045
+
+
+class Method(NamedTuple):
+    """How a series of a chart is worked out: the commands that print it, and what they assume."""
+
+    name: str
+    meaning: str
+    commands: Sequence[str]
+    assumptions: Sequence[str]
 
 
 class Chart(NamedTuple):
@@ -28,33 +37,54 @@ class Chart(NamedTuple):
     figure: Figure
     table: Table
     reading: str
+    methods: Sequence[Method] = ()
 
 
-def bars(frame: pd.DataFrame, axis: str, *, digits: str = ",.4~r", stacked: bool = False) -> Figure:
-    """Draw a horizontal bar for each line and column of a table, the first line at the top."""
+def bars(
+    frame: pd.DataFrame,
+    axis: str,
+    *,
+    digits: str = ",.4~r",
+    stacked: bool = False,
+    colours: Mapping[str, str] | None = None,
+) -> Figure:
+    """Draw a horizontal bar for each line and column of a table, the first line at the top.
+
+    `colours` names a colour of theme.css for each column. A trace holds that name as its `meta`.
+    """
+    tones = [colours[name] if colours else f"series-{k}" for k, name in enumerate(frame, 1)]
+    labelled = not stacked and frame.shape[1] <= 2
     places, names, several = list(range(len(frame))), _texts(frame.index), frame.shape[1] > 1
     data = [
         {
             "type": "bar",
             "orientation": "h",
             "name": name,
+            "meta": tones[k],
             "x": _numbers(frame.iloc[:, k]),
             "y": places,
             "customdata": names,
             "hovertemplate": f"%{{customdata}}: %{{x:{digits}}}"
             + "<extra></extra>" * (not several),
         }
-        | ({} if several else _labelled(digits))
+        | (_labelled(digits) if labelled else {})
         for k, name in enumerate(_texts(frame.columns))
     ]
-    line = 34 if stacked else 7 * frame.shape[1] + 17
-    layout = {
+    line = 34 if stacked else (24 if frame.shape[1] == 1 else 38)
+    layout: Figure = {
         "height": 70 + line * len(frame),
         "barmode": "relative" if stacked else "group",
         "xaxis": {"title": {"text": _text(axis)}, "tickformat": ".0%" if "%" in digits else ",~r"},
         "yaxis": {**_ticks(frame.index), "range": [len(frame) - 0.5, -0.5]},
     }
-    legend = [("■", str(name)) for name in frame.columns] if several else []
+    if labelled:
+        # Plotly leaves no room for the figures at the ends of the bars.
+        ends = np.nan_to_num(frame.to_numpy(dtype=float), posinf=0, neginf=0)
+        low, high = float(ends.min(initial=0)), float(ends.max(initial=0))
+        room = 0.12 * (high - low) or 1.0
+        layout["xaxis"]["range"] = [low - 2 * room * (low < 0), high + room]
+    legend = [("square", str(name), tone) for name, tone in zip(frame, tones, strict=True)]
+    legend *= several or stacked
     return {"data": data, "layout": layout, "legend": legend}
 
 
@@ -75,7 +105,7 @@ def heatmap(frame: pd.DataFrame, rows: str, columns: str) -> Figure:
     }
     layout = {
         "height": 170 + len(frame) * (36 if len(frame) <= 12 else 20),
-        "xaxis": {**_ticks(frame.columns), "title": {"text": columns}, "tickangle": -40},
+        "xaxis": {**_ticks(frame.columns), "title": {"text": columns}, "tickangle": -50},
         "yaxis": {**_ticks(frame.index), "title": {"text": rows}, "autorange": "reversed"},
     }
     return {"data": [trace], "layout": layout, "legend": []}
@@ -83,12 +113,14 @@ def heatmap(frame: pd.DataFrame, rows: str, columns: str) -> Figure:
 
 def quadrants(classes: Mapping[str, pd.DataFrame], x: str, y: str) -> Figure:
     """Draw each class's first two columns as points about (1, 1), and label those furthest out."""
+    tones = {symbol: f"series-{k}" for k, symbol in enumerate(_SYMBOLS, 1)}
     labels = iter(_outlying_labels(pd.concat(classes.values()).iloc[:, :2]))
     data = [
         {
             "type": "scatter",
             "mode": "markers+text",
             "name": _text(name),
+            "meta": tones[symbol],
             "x": _numbers(points.iloc[:, 0]),
             "y": _numbers(points.iloc[:, 1]),
             "customdata": _texts(points.index),
@@ -105,7 +137,7 @@ def quadrants(classes: Mapping[str, pd.DataFrame], x: str, y: str) -> Figure:
         {"type": "line", "y0": 1, "y1": 1, "x0": 0, "x1": 1, "xref": "paper"},
     ]
     titles = {"xaxis": {"title": {"text": x}}, "yaxis": {"title": {"text": y}}}
-    legend = list(zip(_SYMBOLS.values(), classes, strict=True))
+    legend = list(zip(_SYMBOLS, classes, tones.values(), strict=True))
     return {"data": data, "layout": {"height": 500, "shapes": shapes, **titles}, "legend": legend}
 
 
@@ -127,7 +159,12 @@ def _outlying_labels(points: pd.DataFrame) -> list[str]:
 
 
 def _labelled(digits: str) -> Figure:
-    return {"texttemplate": f"%{{x:{digits}}}", "textposition": "auto", "cliponaxis": False}
+    return {
+        "texttemplate": f"%{{x:{digits}}}",
+        "textposition": "outside",
+        "constraintext": "none",
+        "cliponaxis": False,
+    }
 
 
 def _ticks(names: Iterable[object]) -> Figure:

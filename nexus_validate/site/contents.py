@@ -60,7 +60,7 @@ def _table_pages(edition: Edition, folder: Path) -> Iterator[Page]:
     downloads, missing = write_downloads(edition, folder)
     reports = report_pages(edition)
     step_pages = {number: page.path for number, page in reports.items()}
-    yield front_page(edition, downloads, step_pages)
+    yield _addressed(front_page(edition, downloads, step_pages))
     if edition.has_cells:
         write_data(edition, folder / "data", step_pages)
         yield from explorer_pages(edition)
@@ -79,4 +79,8 @@ def _table_pages(edition: Edition, folder: Path) -> Iterator[Page]:
         template="downloads.html",
         content=partial(dict, downloads=downloads, missing=missing),
     )
-    yield paper_page(edition, step_pages)
+    yield _addressed(paper_page(edition, step_pages))
+
+
+def _addressed(page: Page) -> Page:
+    return replace(page, scripts=(*page.scripts, "dataset.js"))

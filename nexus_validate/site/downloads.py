@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from nexus_validate.formats.files.csv_text import csv_text
 from nexus_validate.formats.write import write_file
 from nexus_validate.model.errors import InputError, NexusWarning
 from nexus_validate.model.metadata import Metadata
@@ -61,17 +62,23 @@ def published_metadata(edition: Edition) -> Metadata:
     )
 
 
+def download_name(edition: Edition, suffix: str) -> str:
+    """Return the name of one of a table's files."""
+    return f"{edition.folder}{f'-{DRAFT}' * edition.draft}{suffix}"
+
+
 def write_downloads(edition: Edition, folder: Path) -> tuple[list[Download], list[str]]:
     """Write the files under a table's folder. Return them, and why any format is missing."""
     (folder / "downloads").mkdir(parents=True, exist_ok=True)
     downloads, missing = [], []
+    sam = replace(edition.sam, metadata=published_metadata(edition))
     for form in _formats(edition):
-        path = f"downloads/{edition.folder}{form.suffix}"
+        path = f"downloads/{download_name(edition, form.suffix)}"
         file = folder / path
         try:
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", NexusWarning)
-                form.write(edition.sam, file)
+                form.write(sam, file)
         except InputError as error:
             # A format may be unable to hold these codes. A full disk is no such excuse.
             if isinstance(error.__cause__, OSError):
@@ -93,6 +100,12 @@ def _public(message: object, file: Path) -> str:
     return unticked(str(message).replace(str(file), file.name))
 
 
+def _long_draft(sam: SAM, path: Path) -> None:
+    """A long file has no place for a title, so each of its lines carries the mark."""
+    write_file(sam, path, layout="long")
+    path.write_bytes(csv_text(sam.table[["row", "column", "value"]].assign(status=DRAFT)).encode())
+
+
 def _formats(edition: Edition) -> list[_Format]:
     about = "Everything, with the sources and every step: a Frictionless package of CSV files."
     package = _Format("Data package", about, ".zip", "application/zip", write_package)
@@ -109,7 +122,11 @@ def _formats(edition: Edition) -> list[_Format]:
         ),
         *([matrix] if fits else []),
         _Format(
-            "CSV, long", "A line for each cell: row, column, value.", "-long.csv", "text/csv", long
+            "CSV, long",
+            "A line for each cell: row, column, value.",
+            "-long.csv",
+            "text/csv",
+            _long_draft if edition.draft else long,
         ),
         _Format(
             "GAMS", "Sets and values, to include in a model.", ".inc", "text/plain", write_file

@@ -1,53 +1,113 @@
-// Draws the charts of a page in the colours of its scheme. Plotly is large, so it is loaded only
-// once a chart comes into view.
+// Draws the charts of a page in the colours of its scheme. Plotly is large, so it is loaded once
+// the rest of the page is there. Every chart is then drawn, so that all of them can be printed.
 "use strict";
 
 (() => {
   const library = new URL("plotly.min.js", document.currentScript.src).href;
-  const drawn = new Set();
-  let loading;
+  const places = [...document.querySelectorAll(".nx-plot")];
+  const kept = new Map();
+  // What fits between the margins of A4 and of Letter.
+  const PRINTED_WIDTH = 660, BAR = 34;
+  let printing = false;
+
+  function figureOf(place) {
+    const figure = JSON.parse(place.previousElementSibling.textContent), lines = kept.get(place);
+    if (!lines) return figure;
+    const pick = (values) => lines.map((k) => values[k]), order = lines.map((_, k) => k), { layout } = figure;
+    for (const trace of figure.data) Object.assign(trace, { x: pick(trace.x), y: order, customdata: pick(trace.customdata) });
+    layout.height -= BAR * (layout.yaxis.tickvals.length - lines.length);
+    Object.assign(layout.yaxis, { ticktext: pick(layout.yaxis.ticktext), tickvals: order, range: [lines.length - 0.5, -0.5] });
+    return figure;
+  }
+
+  // Labels would leave a phone no room for the marks, so they take two lines, or are cut.
+  function fitted(text, lines) {
+    const [, first, rest] = (lines > 1 && text.length > 17 && text.match(/^(.{1,17}) (.+)$/u)) || [];
+    return first ? `${first}<br>${fitted(rest, 1)}` : text.replace(/^((?:&\w+;|[^&]){16}).{2,}$/u, "$1…");
+  }
+
+  // Of the points' labels that meet, the one furthest from the middle stays. A tap names any point.
+  function thin(place) {
+    const frame = place.getBoundingClientRect(), shown = [];
+    const away = ({ box }) => Math.hypot(box.x + box.width / 2 - frame.x - frame.width / 2, box.y - frame.y - frame.height / 2);
+    const labels = [...place.querySelectorAll(".textpoint text")].map((label) => {
+      label.style.display = "";
+      return { label, box: label.getBoundingClientRect() };
+    });
+    for (const { label, box } of labels.sort((a, b) => away(b) - away(a))) {
+      const meets = (other) => box.left < other.right + 3 && other.left < box.right + 3 && box.top < other.bottom && other.top < box.bottom;
+      if (box.left < frame.left || box.right > frame.right || shown.some(meets)) label.style.display = "none";
+      else shown.push(box);
+    }
+  }
 
   function draw(place) {
-    const style = getComputedStyle(place), colour = (name) => style.getPropertyValue(`--nx-${name}`).trim();
-    const { data, layout } = JSON.parse(place.previousElementSibling.textContent);
-    const narrow = place.clientWidth < 500;
+    if (!window.Plotly || !place.clientWidth) return undefined;
+    // Paper is white whatever the screen's scheme, and the root keeps the light colours.
+    const style = getComputedStyle(printing ? document.documentElement : place);
+    const colour = (name) => style.getPropertyValue(`--nx-${name}`).trim();
+    const { data, layout } = figureOf(place);
+    const width = printing ? PRINTED_WIDTH : place.clientWidth, narrow = width < 500, [first] = data;
     if (narrow) {
-      // The labels would leave no room for the marks. A tap still names each.
-      for (const side of [layout.xaxis, layout.yaxis]) {
-        side.ticktext &&= side.ticktext.map((text) => text.replace(/^((?:&\w+;|.){17}).{2,}$/u, "$1…"));
-      }
-      for (const trace of data) if (trace.type !== "bar") Object.assign(trace, { text: "", texttemplate: "" });
+      layout.yaxis.ticktext &&= layout.yaxis.ticktext.map((text) => fitted(text, first.type === "bar" ? 2 : 1));
+      layout.xaxis.ticktext &&= layout.xaxis.ticktext.map((text) => fitted(text, 1));
+      if (first.type === "heatmap") Object.assign(layout.xaxis, { tickangle: -90, tickfont: { size: first.z[0].length > 14 ? 8 : 10 } });
+      if (first.type === "heatmap") Object.assign(first, { texttemplate: "", showscale: false });
+    }
+    for (const trace of data) {
+      if (trace.meta) trace.marker = { ...trace.marker, color: colour(trace.meta), line: { color: colour("paper"), width: 0.7 } };
     }
     const axis = {
       gridcolor: colour("rule"), zerolinecolor: colour("quiet"), automargin: true, fixedrange: true,
       ticks: "", title: { standoff: 10 },
     };
-    const shades = [[0, colour("panel")], [0.35, colour("heat-1")], [1, colour("heat-2")]];
+    // Under printed numbers, the scale stops where they can still be read.
+    const shades = first.texttemplate
+      ? [[0, colour("panel")], [1, colour("heat-1")]]
+      : [[0, colour("panel")], [0.35, colour("heat-1")], [1, colour("heat-2")]];
     const template = {
-      data: { heatmap: [{ colorscale: shades, autocolorscale: false }] },
+      data: { heatmap: [{ colorscale: shades, autocolorscale: false, textfont: { color: colour("ink") } }] },
       layout: {
-        font: { color: colour("ink"), family: style.fontFamily, size: narrow ? 10 : 12 },
-        colorway: [1, 2, 3, 4, 5, 6, 7, 8].map((k) => colour(`series-${k}`)),
+        font: { color: colour("ink"), family: getComputedStyle(place).fontFamily, size: narrow ? 10 : 12 },
         paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)",
-        margin: { l: 8, r: data[0].mode && !narrow ? 70 : 24, t: 16, b: 8 }, hovermode: "closest",
+        margin: { l: 8, r: first.mode && !narrow ? 70 : 28, t: 20, b: 8 }, hovermode: "closest",
         showlegend: false,
-        xaxis: axis, yaxis: { ...axis, ticklabelstandoff: 6 },
+        xaxis: { ...axis, tickangle: 0, nticks: narrow ? 4 : 0 }, yaxis: { ...axis, ticklabelstandoff: 6 },
         shapedefaults: { line: { color: colour("quiet"), width: 1, dash: "dash" } },
       },
     };
-    drawn.add(place);
-    return Plotly.react(place, data, { ...layout, template }, { displayModeBar: false, responsive: true });
+    place.style.height = `${layout.height}px`;
+    return Plotly.react(place, data, { ...layout, width, template }, { displayModeBar: false }).then(() => thin(place));
   }
 
-  const watcher = new IntersectionObserver(async (sightings) => {
-    for (const { target, isIntersecting } of sightings) {
-      if (!isIntersecting) continue;
-      watcher.unobserve(target);
-      await (loading ??= nexus.script(library)).then(() => draw(target))
-        .catch((error) => target.replaceChildren(nexus.problem(error.message)));
-    }
-  }, { rootMargin: "600px" });
+  // Show only some lines of a chart of stacked bars, by their positions.
+  nexus.keepLines = (place, lines) => {
+    kept.set(place, lines);
+    draw(place);
+  };
 
-  document.querySelectorAll(".nx-plot").forEach((place) => watcher.observe(place));
-  new MutationObserver(() => drawn.forEach(draw)).observe(document.body, { attributeFilter: ["data-md-color-scheme"] });
+  addEventListener("load", async () => {
+    try {
+      await nexus.script(library);
+    } catch (error) {
+      places.forEach((place) => place.replaceChildren(nexus.problem(error.message)));
+    }
+    for (const place of places) {
+      await draw(place);
+      // The page answers the reader between two charts.
+      await new Promise((resume) => setTimeout(resume));
+    }
+  });
+  let width = innerWidth;
+  addEventListener("resize", () => {
+    if (width !== innerWidth && !printing) places.forEach(draw);
+    width = innerWidth;
+  });
+  for (const event of ["beforeprint", "afterprint"]) {
+    addEventListener(event, () => {
+      printing = event === "beforeprint";
+      places.forEach(draw);
+    });
+  }
+  new MutationObserver(() => places.forEach(draw)).observe(document.body, { attributeFilter: ["data-md-color-scheme"] });
 })();

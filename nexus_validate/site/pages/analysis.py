@@ -15,13 +15,15 @@ from nexus_validate.analysis.io_from_sam import derive_io
 from nexus_validate.analysis.multipliers import LINKAGES, multipliers
 from nexus_validate.analysis.shocks import shock
 from nexus_validate.analysis.summary import summary
-from nexus_validate.model.errors import DataError, NexusError
+from nexus_validate.model.errors import DataError, InputError, NexusError, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import selector_text
 from nexus_validate.reports.document import Table
 from nexus_validate.site import charts
-from nexus_validate.site.charts import Chart
+from nexus_validate.site.charts import Chart, Method
+from nexus_validate.site.downloads import download_name
 from nexus_validate.site.edition import Edition
+from nexus_validate.site.printing import sentence
 from nexus_validate.site.rendering import Page
 
 # The lines of one chart. Its table lists more.
@@ -29,6 +31,22 @@ _MOST_DRAWN = 20
 # The input-output table of a SAM is dense, so its size grows with the square of this.
 _MOST_DERIVED = 500
 _PRODUCTION = {"output": "Output", "intermediate": "Intermediate use", "value_added": "Value added"}
+# Each chart's name, which is its table's key, and the method that draws it.
+CHARTS = {
+    "production": "production",
+    "coefficients": "coefficients",
+    "multipliers": "output_multipliers",
+    "linkages": "linkages",
+    "spillovers": "spillovers",
+    "growth": "growth",
+    "household-income": "household_income",
+    "households": "households",
+}
+_IO_MEANING = (
+    "Counts only what producers buy from each other. Households' spending is held fixed. The "
+    "linkages and spillovers on this page use this model."
+)
+_SAM_MEANING = "Also counts the incomes that producers pay, which households spend again."
 
 
 def analysis_pages(edition: Edition) -> Iterator[Page]:
@@ -39,12 +57,31 @@ def analysis_pages(edition: Edition) -> Iterator[Page]:
             title="Analysis",
             tab="Analysis",
             template="analysis.html",
-            content=_Analysis(edition).content,
+            content=Analysis(edition).content,
             scripts=("charts.js",),
         )
 
 
-class _Analysis:
+def result_chart(result: pd.DataFrame, column: str | None) -> Chart:
+    """Draw the largest lines in one column of a result that is indexed by code."""
+    numbers = [str(name) for name in result.select_dtypes("number")]
+    usual = [name for name in ("change", "output", *numbers) if name in numbers]
+    column = column or next(iter(usual), None)
+    if column not in numbers:
+        raise InputError(f"The result's columns of numbers are {listing(numbers) or 'none'}.")
+    values = result[column].dropna()
+    drawn = values[values.abs().nlargest(_MOST_DRAWN).index].sort_values(ascending=False)
+    labels = result["label"][drawn.index]
+    names = [
+        f"{label} ({code})" if label not in ("", code) else code for code, label in labels.items()
+    ]
+    title = sentence(column.replace("_", " "))
+    figure = charts.bars(drawn.set_axis(pd.Index(names)).to_frame(title), title, digits=",.3~r")
+    cut = f"The {_MOST_DRAWN} largest of {len(values):,} accounts." * (len(values) > len(drawn))
+    return Chart(figure, Table(column, f"{title} by account", result[["label", column]]), cut)
+
+
+class Analysis:
     """Draws each chart that the table has the data for, and keeps the reason for any other."""
 
     def __init__(self, edition: Edition) -> None:
@@ -52,22 +89,17 @@ class _Analysis:
         self.edition, self.sam = edition, replace(edition.sam, satellites=())
         self.assumptions: list[str] = []
         self.warnings: list[str] = []
+        self.errors: list[NexusError] = []
 
-    def content(self) -> dict[str, Any]:
-        drawn, reasons = [], []
-        for draw in (
-            self.production,
-            self.coefficients,
-            self.output_multipliers,
-            self.linkages,
-            self.spillovers,
-            self.growth,
-            self.households,
-        ):
+    def content(self, only: str | None = None) -> dict[str, Any]:
+        """Return the `charts`, or `only` one, with `reasons`, `assumptions` and `warnings`."""
+        drawn = []
+        for name, method in CHARTS.items():
             try:
-                drawn += list(draw())
+                drawn += list(getattr(self, method)()) if only in (None, name) else []
             except NexusError as error:
-                reasons.append(str(error))
+                self.errors.append(error)
+        reasons = [str(error) for error in self.errors]
         once = {"reasons": reasons, "assumptions": self.assumptions, "warnings": self.warnings}
         return {"charts": drawn, **{key: list(dict.fromkeys(texts)) for key, texts in once.items()}}
 
@@ -114,7 +146,7 @@ class _Analysis:
         table = self.sectors[list(_PRODUCTION)].rename(columns=_PRODUCTION)
         figure = charts.bars(self._named(table.loc[self.largest]), self.edition.unit)
         reading = f"What each sector makes, uses up in making it, and adds.{self.cut}"
-        yield Chart(figure, self._table("Production accounts", table), reading)
+        yield Chart(figure, self._table("production", "Production accounts", table), reading)
 
     def coefficients(self) -> Iterator[Chart]:
         if len(self.sectors) < 2:
@@ -126,19 +158,41 @@ class _Analysis:
         table = flows / self.sectors["output"][codes].replace(0, np.nan)
         figure = charts.heatmap(self._named(self._named(table).T).T, "Supplier", "Purchaser")
         reading = f"What the column's sector buys from the row's for each unit of output.{self.cut}"
-        shown = self._table("Technical coefficients", table, dict.fromkeys(codes, ".3f"))
+        shown = self._table(
+            "coefficients", "Technical coefficients", table, dict.fromkeys(codes, ".3f")
+        )
         yield Chart(figure, shown, reading)
 
     def output_multipliers(self) -> Iterator[Chart]:
-        table = self.effects[["output"]].rename(columns={"output": "Output multiplier"})
-        table = table.sort_values("Output multiplier", ascending=False, kind="stable")
+        """A SAM has two: its own, and that of its input-output table. Either may be undefined."""
+        file = download_name(self.edition, ".zip")
+        own = [f"nexus-validate multipliers {file}"]
+        derived = [f"nexus-validate io derive {file} -o io", "nexus-validate multipliers io"]
+        models = [("Input-output multiplier", _IO_MEANING, own, lambda: self.effects)]
+        if self.sam.metadata.kind == "sam":
+            models = [
+                ("SAM multiplier", _SAM_MEANING, own, lambda: self.sam_effects),
+                ("Input-output multiplier", _IO_MEANING, derived, lambda: self.effects),
+            ]
+        columns, methods = {}, []
+        for name, meaning, commands, result in models:
+            try:
+                columns[name] = result()["output"].reindex(self.sectors.index)
+            except NexusError as error:
+                self.errors.append(error)
+            else:
+                methods.append(Method(name, meaning, commands, result().attrs["assumptions"]))
+        if not columns:
+            return
+        table = pd.DataFrame(columns).sort_values(methods[0].name, ascending=False, kind="stable")
         drawn = self._named(table[table.index.isin(self.largest)])
         reading = (
-            "The output of all sectors that one more unit of final demand for a sector calls for. "
-            f"Households' spending is held fixed.{self.cut}"
+            "The output of all sectors that one more unit of demand for a sector calls for."
+            + self.cut
         )
-        figure = charts.bars(drawn, "Output for each unit of final demand", digits=".2f")
-        yield Chart(figure, self._table("Output multipliers", table), reading)
+        figure = charts.bars(drawn, "Output for each unit of demand", digits=".2f")
+        shown = self._table("multipliers", "Output multipliers", table, dict.fromkeys(table, ".2f"))
+        yield Chart(figure, shown, reading, methods)
 
     def linkages(self) -> Iterator[Chart]:
         if "linkage" not in self.effects:
@@ -155,7 +209,9 @@ class _Analysis:
             "Above the line, a sector draws on the others more than the average sector does. Right "
             "of the line, it supplies them more. A key sector does both."
         )
-        shown = self._table("Backward and forward linkages", table.rename(columns=str.capitalize))
+        shown = self._table(
+            "linkages", "Backward and forward linkages", table.rename(columns=str.capitalize)
+        )
         yield Chart(figure, shown, reading)
 
     def spillovers(self) -> Iterator[Chart]:
@@ -175,7 +231,9 @@ class _Analysis:
             "Of the sectors with at least average output, it has the highest multiplier."
         )
         figure = charts.bars(drawn, self.edition.unit if flows else "", digits=",.3~r")
-        yield Chart(figure, self._table("Spillovers from a rise in demand", table), reading)
+        yield Chart(
+            figure, self._table("spillovers", "Spillovers from a rise in demand", table), reading
+        )
 
     def growth(self) -> Iterator[Chart]:
         for attachment in self.sam.attachments:
@@ -187,35 +245,52 @@ class _Analysis:
                 table = Table("growth", "Growth by sector", attachment.table, formats={"year": "d"})
                 yield Chart(charts.bars(rates, "Per cent", digits=".1f"), table, attachment.title)
 
-    def households(self) -> Iterator[Chart]:
-        homes = self.sam.codes[self.sam.select("@household", required=False)]
-        if homes.empty or self.sam.metadata.kind != "sam":
-            return
-        apart = homes if 1 < len(homes) <= _MOST_DRAWN else homes[:0]
-        effects = self._stated(
-            multipliers(self.sam, on=selector_text(apart) if len(apart) else None)
-        )
+    @cached_property
+    def homes(self) -> pd.Index[str]:
+        return self.sam.codes[self.sam.select("@household", required=False)]
+
+    @cached_property
+    def apart(self) -> pd.Index[str]:
+        """The households that get a column each."""
+        return self.homes if 1 < len(self.homes) <= _MOST_DRAWN else self.homes[:0]
+
+    @cached_property
+    def sam_effects(self) -> pd.DataFrame:
+        on = selector_text(self.apart) if len(self.apart) else None
+        return self._stated(multipliers(self.sam, on=on))
+
+    def _incomes(self) -> tuple[pd.DataFrame, pd.DataFrame, str]:
+        """Return households' multipliers, those of the largest markets, and the markets' kind."""
+        effects = self.sam_effects
         kind = "commodity" if (effects["kind"] == "commodity").any() else "activity"
-        table = effects.loc[effects["kind"] == kind, ["household_income", *apart]]
+        table = effects.loc[effects["kind"] == kind, ["household_income", *self.apart]]
         table = table.sort_values("household_income", ascending=False, kind="stable")
         table = table.rename(columns={"household_income": "All households"})
-        drawn = self._named(
-            table[table.index.isin(self.sam.receipts[table.index].nlargest(_MOST_DRAWN).index)]
-        )
+        largest = self.sam.receipts[table.index].nlargest(_MOST_DRAWN).index
+        return table, self._named(table[table.index.isin(largest)]), kind
+
+    def household_income(self) -> Iterator[Chart]:
+        if self.homes.empty or self.sam.metadata.kind != "sam":
+            return
+        table, drawn, kind = self._incomes()
         reading = (
-            f"The income that households gain from one more unit of demand for a {kind}, once "
-            "they have spent it again."
+            f"The income that households gain from one more unit of demand for one {kind}, once "
+            "they have spent it again. These are SAM multipliers."
         ) + f" The chart shows the {_MOST_DRAWN} largest markets." * (len(table) > _MOST_DRAWN)
-        figure = charts.bars(
-            drawn[["All households"]], "Income for each unit of demand", digits=".2f"
-        )
-        yield Chart(
-            figure, self._table("Household income multipliers", table[["All households"]]), reading
-        )
-        if len(apart):
-            figure = charts.heatmap(self._named(drawn[apart].T).T, "Demand for", "Household")
-            shown = self._table("Which households gain", table[apart], dict.fromkeys(apart, ".3f"))
-            yield Chart(figure, shown, "The same multipliers, for each group of households.")
+        everyone, title = ["All households"], "Household income multipliers"
+        figure = charts.bars(drawn[everyone], "Income for each unit of demand", digits=".2f")
+        yield Chart(figure, self._table("household-income", title, table[everyone]), reading)
+
+    def households(self) -> Iterator[Chart]:
+        apart = self.apart
+        if apart.empty or self.sam.metadata.kind != "sam":
+            return
+        table, drawn, _ = self._incomes()
+        figure = charts.heatmap(self._named(drawn[apart].T).T, "Demand for", "Household")
+        formats = dict.fromkeys(apart, ".3f")
+        shown = self._table("households", "Which households gain", table[apart], formats)
+        reading = "The income that each group of households gains from one more unit of demand."
+        yield Chart(figure, shown, reading)
 
     def _stated(self, result: pd.DataFrame) -> pd.DataFrame:
         self.assumptions += result.attrs["assumptions"]
@@ -229,9 +304,9 @@ class _Analysis:
         return table.set_axis(pd.Index(labels))
 
     def _table(
-        self, title: str, table: pd.DataFrame, formats: dict[str, str] | None = None
+        self, key: str, title: str, table: pd.DataFrame, formats: dict[str, str] | None = None
     ) -> Table:
         labels = self.sam.accounts["label"].reindex(table.index).to_numpy()
         index = pd.MultiIndex.from_arrays([table.index, labels], names=["Code", "Label"])
         headings = {name: name for name in table.columns}
-        return Table("", title, table.set_axis(index), headings=headings, formats=formats or {})
+        return Table(key, title, table.set_axis(index), headings=headings, formats=formats or {})
