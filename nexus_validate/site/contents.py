@@ -16,7 +16,8 @@ from nexus_validate.site.pages.analysis import analysis_pages
 from nexus_validate.site.pages.catalogue import catalogue_pages
 from nexus_validate.site.pages.checks import checks_page
 from nexus_validate.site.pages.entries import entry_pages
-from nexus_validate.site.pages.overview import explorer_pages, front_page, paper_page
+from nexus_validate.site.pages.explorer import explorer_pages
+from nexus_validate.site.pages.overview import front_page, paper_page
 from nexus_validate.site.pages.reports import rates_pages, report_pages
 from nexus_validate.site.pages.sources import source_pages
 from nexus_validate.site.pages.tables import table_pages

@@ -1,8 +1,8 @@
-"""A table's front page, its data paper, and the two pages that scripts fill."""
+"""A table's front page and its data paper."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from nexus_validate.aggregates.macro import has_macro
@@ -74,38 +74,6 @@ def paper_page(edition: Edition, step_pages: Mapping[int, str]) -> Page:
         tab="Data paper",
         template="paper.html",
         content=lambda: {**_summary(edition, step_pages), "entries": filled_entries(edition)},
-    )
-
-
-def explorer_pages(edition: Edition) -> Iterator[Page]:
-    """Yield the explorer, and the page that shows any one cell."""
-    cells = edition.cells
-    colours = {
-        "value": "Value",
-        "share": "Column share",
-        "level": "Lineage level",
-        "age": "Age of source",
-        "adjustment": "Balancing adjustment",
-    }
-    lacking = {
-        "age": "" if cells["age"].notna().any() else "The table or its sources are not dated.",
-        "adjustment": "" if cells["moved"].any() else "No balancing is recorded.",
-    }
-    yield Page(
-        path="explorer.html",
-        title="Matrix explorer",
-        tab="Explorer",
-        template="explorer.html",
-        content=lambda: {"colours": colours, "lacking": lacking},
-        scripts=("table.js", "cell.js", "scales.js", "explorer.js"),
-    )
-    yield Page(
-        path="cell.html",
-        title="A cell",
-        tab="Explorer",
-        template="cell.html",
-        words=None,
-        scripts=("table.js", "cell.js"),
     )
 
 
