@@ -35,7 +35,17 @@ COMMANDS: dict[str, list[str]] = {
     "Check and mend": ["check", "balance", "prepare", "patch", "diff"],
     "Convert, document and publish": ["convert", "pack", "trace", "site"],
     "Build": ["init", "shares", "build", "split", "update", "aggregate"],
-    "Analyse": ["kinds", "summary", "rates", "multipliers", "shock", "paths", "io", "model"],
+    "Analyse": [
+        "kinds",
+        "summary",
+        "compare",
+        "rates",
+        "multipliers",
+        "shock",
+        "paths",
+        "io",
+        "model",
+    ],
     "Learn": ["demo", "rules"],
 }
 
