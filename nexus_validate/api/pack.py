@@ -20,7 +20,7 @@ from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
 from nexus_validate.packages.credit import stated
 from nexus_validate.packages.descriptor import Package, open_package, plain_name
-from nexus_validate.packages.edits import with_edits_recorded
+from nexus_validate.packages.edits import with_edits_recorded, with_reason
 from nexus_validate.packages.leaving_out import with_files_restored, without_files
 from nexus_validate.packages.reading import ChangedPackageWarning, is_package
 from nexus_validate.packages.resources import is_record
@@ -186,7 +186,7 @@ def _refreshed(sam: SAM, earlier: Package | None, reason: str | None, *, releasi
             f"says that they were changed. To release a new version, give {option('--revises')}."
         )
         return replace(edited, metadata=edited.metadata.derived("edit"))
-    return edited
+    return with_reason(edited, reason) if reason and not releasing else edited
 
 
 def _warn(message: str) -> None:

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from nexus_validate.formats.files.replacing import refuse_replacing
+from nexus_validate.model.advice import option
 from nexus_validate.model.cells import cell_names, cell_table
 from nexus_validate.model.errors import NexusWarning
 from nexus_validate.model.lineage import Step
@@ -20,7 +22,8 @@ from nexus_validate.model.wording import counted
 def with_edits_recorded(sam: SAM, reason: str | None = None, *, exponents: bool = False) -> SAM:
     """Add an `edit` step for the cells that differ from the replay of the steps.
 
-    A value that a spreadsheet only cut short when it saved the file gets its digits back.
+    Without a reason, a value that a spreadsheet only cut short gets its digits back. With one,
+    every value stays as it is in the file, since a person may have typed it.
     `exponents` says whether the file has numbers such as 1.23457E+11, as a spreadsheet writes them.
     """
     differing = replay(sam).edits
@@ -28,15 +31,17 @@ def with_edits_recorded(sam: SAM, reason: str | None = None, *, exponents: bool 
         return sam
     stored, replayed = (differing[name].to_numpy() for name in ("stored", "replayed"))
     cut = _cut_short(stored, replayed)
+    notes = np.full(len(cut), reason, dtype=object)
     if reason:
-        cut &= _was_resaved(sam, cut) & (exponents | (np.abs(replayed) < 1e11))
+        if _was_resaved(sam, cut):
+            _question_shortened(differing[cut], exponents=exponents)
+            notes[cut] = f"{reason} (or only shortened by a spreadsheet)"
+        cut[:] = False
     sam = _with_values(sam, differing, np.where(cut, replayed, stored), edited=~cut)
     if cut.any():
-        warnings.warn(
+        _warn(
             f"{counted(int(cut.sum()), 'cell')} had only lost the digits that a spreadsheet does "
-            f"not show, and got them back: {cell_names(differing[cut], 3)}.",
-            NexusWarning,
-            stacklevel=2,
+            f"not show, and got them back: {cell_names(differing[cut], 3)}."
         )
     if cut.all():
         return sam
@@ -46,18 +51,44 @@ def with_edits_recorded(sam: SAM, reason: str | None = None, *, exponents: bool 
     step = Step(
         operation="edit",
         description=f"Edited by hand: {counted(len(changes), 'cell')}",
-        changes=(changes.assign(note=reason) if reason else changes).reset_index(drop=True),
+        changes=(changes.assign(note=notes) if reason else changes).reset_index(drop=True),
     )
     return replace(sam, lineage=sam.lineage.with_step(step))
 
 
-def _was_resaved(sam: SAM, cut: NDArray[np.bool_]) -> bool:
-    """Whether the shortened values are a spreadsheet's doing, and not what a reason is about.
+def with_reason(sam: SAM, reason: str) -> SAM:
+    """Give a reason to the last step, if that is an edit which has none."""
+    *earlier, last = sam.lineage.steps or (None,)
+    if last is None or last.operation != "edit":
+        return sam
+    if "note" in last.changes and last.changes["note"].fillna("").astype(bool).any():
+        return sam
+    last = replace(last, changes=last.changes.assign(note=reason))
+    return replace(sam, lineage=replace(sam.lineage, steps=(*filter(None, earlier), last)))
 
-    A spreadsheet shortens every long value in the file, and the reason must be about another edit.
-    """
+
+def _was_resaved(sam: SAM, cut: NDArray[np.bool_]) -> bool:
+    """Whether the shortened values look like a spreadsheet's doing, which spares no long value."""
     kept_long = any(float(f"{value:.15g}") != value for value in sam.values.tolist())
     return bool(cut.sum() >= 3 and not cut.all() and not kept_long)
+
+
+def _question_shortened(cells: pd.DataFrame, *, exponents: bool) -> None:
+    """Beside an exponent only six digits are left, which is enough to unbalance a table."""
+    said = f"{counted(len(cells), 'cell')} may only have been shortened by a spreadsheet"
+    names, flag = cell_names(cells, 3), option("--reason")
+    if exponents and (cells["replayed"].abs() >= 1e11).any():
+        refuse_replacing(
+            "The package",
+            f"{said}, to as few as six digits: {names}",
+            advice=f"To get their digits back, pack it without {flag}, and then again with it. "
+            f"To keep them as edits, give {option('--force', True)}.",
+        )
+    _warn(f"{said}: {names}. With {flag}, they are kept as edits. The step has their old values.")
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, NexusWarning, stacklevel=3)
 
 
 def _cut_short(stored: NDArray[np.float64], true: NDArray[np.float64]) -> NDArray[np.bool_]:

@@ -192,3 +192,33 @@ def test_credit_typed_into_the_descriptor_is_work_too(file, package):
         content["contributors"] = [{"title": "Fictivia Treasury"}]
     with pytest.raises(nv.InputError, match=r"its authors.*force=True"):
         nv.pack(file, package)
+
+
+def resaved(folder, long, short):
+    """Pack three long values, and save them as Excel does, with an edit to a fourth."""
+    cells = pd.DataFrame({"row": [*"abcd"], "column": [*"bcda"], "value": [long] * 3 + [5]})
+    nv.pack(nv.SAM.from_cells(cells), folder)
+    lines = "".join(f"{row},{column},{short}\n" for row, column in ("ab", "bc", "cd"))
+    (folder / "cells.csv").write_text(f"row,column,value\n{lines}d,a,6\n")
+    return folder
+
+
+def test_a_reason_keeps_even_what_a_spreadsheet_may_have_shortened(tmp_path):
+    package = resaved(tmp_path / "p", 1234567890.4, "1234567890")
+    with pytest.warns(nv.NexusWarning, match="3 cells may only have been shortened"):
+        sam = nv.pack(package, reason="Whole numbers")
+    assert sorted(sam.values) == [6, *[1234567890] * 3]
+
+
+@pytest.mark.filterwarnings("ignore::nexus_validate.NexusWarning")
+@pytest.mark.parametrize(("force", "value"), [(True, 123457000000), (False, 123456789012)])
+def test_six_digits_and_a_reason_leave_the_choice_to_the_user(tmp_path, force, value):
+    package = resaved(tmp_path / "p", 123456789012, "1.23457E+11")
+    with pytest.raises(nv.InputError, match="as few as six digits"):
+        nv.pack(package, reason="Outturn")
+    if not force:
+        nv.pack(package)
+    nv.pack(package, reason="Outturn", force=force)
+    sam = nv.read(package)
+    assert sorted(sam.values) == [6, *[value] * 3]
+    assert "Outturn" in set(sam.lineage.steps[-1].changes["note"])

@@ -26,10 +26,14 @@ def forcing(force: bool) -> Iterator[None]:
         _FORCED.reset(token)
 
 
-def refuse_replacing(path: str | Path, because: str, *, instead: str = "") -> None:
+def refuse_replacing(
+    path: str | Path, because: str, *, instead: str = "", advice: str = ""
+) -> None:
     """Refuse to write over somebody's work, unless that was asked for."""
     if not _FORCED.get():
-        advice = f"Choose another output, or give {option('--force', True)} to replace it."
+        advice = (
+            advice or f"Choose another output, or give {option('--force', True)} to replace it."
+        )
         raise InputError(
             f"{path} is left as it is: {because}.", advice=f"{instead} {advice}".strip()
         )
