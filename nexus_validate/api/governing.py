@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import cache
 from pathlib import Path
 
-from nexus_validate.checks.owners_settings import asking_for_distrust, owners_settings
-from nexus_validate.checks.settings import SettingsFile, find_settings, read_settings
+from nexus_validate.checks.owners_settings import asking_for_distrust, demands_only, owners_settings
+from nexus_validate.checks.settings import SettingsFile, find_settings, read_settings, settings_in
 from nexus_validate.model.errors import NexusError
 from nexus_validate.packages.vetting import package_folder
 
@@ -40,7 +40,7 @@ class Governing:
             return file if self._submitted or file.of(path).submitted else None
         given = package_folder(self.given or path)
         if self._submitted:
-            return self._read(owners_settings(given))
+            return self._of_submission(given)
         files = map(self._read, asking_for_distrust(path, given))
         return next((file for file in files if file.of(path).submitted), None)
 
@@ -50,4 +50,12 @@ class Governing:
             nearest = None if self._named else find_settings(path)
         except NexusError:
             return None
-        return None if nearest == self.file(path).path else nearest
+        file = self.file(path)
+        return None if nearest == file.path and not file.is_partial else nearest
+
+    def _of_submission(self, given: Path) -> SettingsFile:
+        """An owner may check their own whole repository, so what it demands is not dropped."""
+        owners = owners_settings(given)
+        if owners is None and given.is_dir() and Path.cwd().is_relative_to(given.resolve()):
+            return demands_only(self._read(settings_in(given.resolve())))
+        return self._read(owners)

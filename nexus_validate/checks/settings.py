@@ -119,13 +119,17 @@ class _Top(_Keys):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SettingsFile:
-    """A settings file. Each of `overrides` and `waivers` comes with the globs of its files."""
+    """A settings file. Each of `overrides` and `waivers` comes with the globs of its files.
+
+    It `is_partial` if only what makes a check stricter was taken from it.
+    """
 
     path: Path | None = None
     common: CheckSettings = field(default_factory=CheckSettings)
     exclude: tuple[str, ...] = ()
     overrides: tuple[tuple[tuple[str, ...], Mapping[str, Any]], ...] = ()
     waivers: tuple[tuple[tuple[str, ...], Waiver], ...] = ()
+    is_partial: bool = False
 
     def of(self, table: Path | None) -> CheckSettings:
         """Return the settings for one file or package. A later override beats an earlier one."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from nexus_validate.checks.rules.stated_precision import digit_bounds
 from nexus_validate.checks.rules.submitted import NOT_TRUSTED
+from nexus_validate.model.advice import option
 from nexus_validate.model.errors import listing
 from nexus_validate.model.findings import Finding
 from nexus_validate.model.sam import SAM
@@ -66,9 +67,11 @@ def untrusted(dropped: dict[str, str]) -> list[Finding]:
     if not dropped:
         return []
     keys = ", ".join(f'"{key}"' for key in dropped)
+    named = f" If that file is your own, name it with {option('--settings')}."
     return [
         NOT_TRUSTED.finding(
             f"As a submission, the table was checked without {listing(dropped.values())}.",
-            advice=f"The owner's settings can accept that, with allow = [{keys}].",
+            advice=f"The owner's settings can accept that, with allow = [{keys}]."
+            + named * ("settings" in dropped),
         )
     ]

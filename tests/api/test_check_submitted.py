@@ -127,3 +127,26 @@ def test_a_flag_outranks_the_settings(cli):
     assert [cli(path, *flag).status for flag in ([], ["--strict"], ["--tolerance=1"])] == [0, 1, 1]
     owner("strict = true\n" + Path("nexus-validate.toml").read_text())
     assert [cli(path, *flag).status for flag in ([], ["--no-strict"])] == [1, 0]
+
+
+@pytest.mark.parametrize("path", [".", "../a", "../../link"])
+def test_a_submission_that_is_its_own_repository_cannot_excuse_itself(cli, monkeypatch, path):
+    with_settings()
+    Path("sams/a/.git").mkdir()
+    Path("sams/a/nexus-validate.toml").write_text(MILD)
+    try:
+        Path("link").symlink_to("sams/a", target_is_directory=True)
+    except OSError:
+        pytest.skip("no links")
+    monkeypatch.chdir("sams/a")
+    assert cli("check", path, "--submitted").status == 1
+    Path("../../nexus-validate.toml").write_text("submitted = true")
+    assert cli("check", path).status == 1
+
+
+def test_what_the_checked_folders_own_settings_demand_still_holds(cli):
+    save(changed(("cmaiz", "afood", 50)), Path("sams/sam.csv"))
+    owner("[severities]\nwithin-tolerance = 'error'\n")
+    done = cli("check", ".", "--submitted", "--tolerance", "100", "--all")
+    assert done.status == 1
+    assert "--settings" in done.out
