@@ -2,11 +2,11 @@
 
 `table` lists the accounts and sums up each tile. `tile-R-C` holds the cells of one run of rows by
 one run of columns. `cells-N` holds the whole stories of some consecutive cells.
+`figures-N` is described in derivations.py.
 """
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -14,31 +14,33 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nexus_validate.model.formulas import references
+from nexus_validate.site.derivations import Derivations
 from nexus_validate.site.edition import Edition
 from nexus_validate.site.groups import Groups, is_small
 from nexus_validate.site.outside import outside_links
+from nexus_validate.site.pieces import Pieces, as_json, lists
 from nexus_validate.site.printing import age_words
 from nexus_validate.site.records import SHOWN_LEVELS
 
-# The accounts along one side of a tile. The 58 Nexus sectors fit in one.
-_RUN = 60
-_PIECE_CELLS, _PIECE_BYTES = 500, 500_000
+# The accounts along one side of a tile. The products of most supply and use tables fit in one.
+_RUN = 130
+_PIECE_CELLS, _PIECE_BYTES = 500, 1_500_000
 # A cell made by merging thousands of others lists the largest changes of each step.
 _MOST_CHANGES = 100
 
 
 def write_data(edition: Edition, folder: Path, step_pages: Mapping[int, str]) -> None:
     """Write a table's data. `step_pages` gives the page that reports on a step, where one does."""
-    folder.mkdir(parents=True, exist_ok=True)
+    pieces, derivations = Pieces(folder, edition.is_large), Derivations(edition)
     groups = edition.groups
     if is_small(edition.sam):
         groups = Groups(["All accounts"], np.zeros(len(edition.accounts), dtype=np.int64))
-    runs = list(_runs(groups))
-    tiles = _write_tiles(edition, runs, folder)
+    runs = list(_runs(edition, groups))
+    tiles = _write_tiles(edition, runs, pieces)
     firsts = []
-    for number, (first, text) in enumerate(_Stories(edition).pieces(0, len(edition.cells))):
-        _write(folder, f"cells-{number}", text)
+    stories = _Stories(edition, derivations)
+    for number, (first, text) in enumerate(stories.pieces(0, len(edition.cells))):
+        pieces.write(f"cells-{number}", text)
         firsts.append(first)
     table = {
         **_description(edition, step_pages),
@@ -47,21 +49,9 @@ def write_data(edition: Edition, folder: Path, step_pages: Mapping[int, str]) ->
         "runs": runs,
         "tiles": tiles,
         "pieces": firsts,
+        "figures": derivations.write(pieces),
     }
-    _write(folder, "table", _json(table))
-
-
-def _write(folder: Path, name: str, text: str) -> None:
-    (folder / f"{name}.js").write_bytes(f'nexus.receive("{name}",{text});\n'.encode())
-
-
-def _json(content: object) -> str:
-    return json.dumps(content, separators=(",", ":"), allow_nan=False)
-
-
-def _lists(frame: pd.DataFrame) -> list[list[Any]]:
-    """Return a table's lines as lists, with None for what is missing."""
-    return list(frame.astype(object).where(frame.notna(), None).to_numpy().tolist())
+    pieces.write("table", as_json(table))
 
 
 def _description(edition: Edition, step_pages: Mapping[int, str]) -> dict[str, Any]:
@@ -77,7 +67,11 @@ def _description(edition: Edition, step_pages: Mapping[int, str]) -> dict[str, A
         "levels": [level._asdict() for level in SHOWN_LEVELS],
         "entries": {number: entry.name for number, entry in edition.entries.items()},
         "steps": [
-            {"description": step.description, "page": step_pages.get(number)}
+            {
+                "operation": step.operation,
+                "description": step.description,
+                "page": step_pages.get(number),
+            }
             for number, step in enumerate(lineage.steps)
         ],
         "sources": [
@@ -104,6 +98,8 @@ def _accounts(edition: Edition) -> dict[str, list[Any]]:
     return {
         "code": [account.code for account in accounts],
         "label": [account.label for account in accounts],
+        "twin": [int(account.twin) for account in accounts],
+        "kind": [account.kind for account in accounts],
         "cut": [len(account.label) - len(account.short) for account in accounts],
         "file": [account.file if account.file != account.code else "" for account in accounts],
         "largest": [largest.get(at) for at in range(len(accounts))],
@@ -111,14 +107,25 @@ def _accounts(edition: Edition) -> dict[str, list[Any]]:
     }
 
 
-def _runs(groups: Groups) -> Iterator[dict[str, Any]]:
-    for group in range(len(groups.labels)):
+def _runs(edition: Edition, groups: Groups) -> Iterator[dict[str, Any]]:
+    """Yield each group whole, or else kind by kind, in runs of about equal length."""
+    for group, label in enumerate(groups.labels):
         members = groups.members(group)
-        for run in np.array_split(members, -(-len(members) // _RUN)):
-            yield {"group": group, "accounts": run.tolist()}
+        kinds: dict[str, list[int]] = {}
+        for at in members:
+            kinds.setdefault(edition.accounts[at].kind if len(members) > _RUN else "", []).append(
+                at
+            )
+        for kind, accounts in kinds.items():
+            name = label if len(kinds) == 1 else f"{label}: {kind.replace('-', ' ')}"
+            runs, first = np.array_split(accounts, -(-len(accounts) // _RUN)), 1
+            for run in runs:
+                span = f" {first:,} to {first + len(run) - 1:,}" * (len(runs) > 1)
+                yield {"group": group, "name": name + span, "accounts": run.tolist()}
+                first += len(run)
 
 
-def _write_tiles(edition: Edition, runs: list[dict[str, Any]], folder: Path) -> list[list[Any]]:
+def _write_tiles(edition: Edition, runs: list[dict[str, Any]], pieces: Pieces) -> list[list[Any]]:
     """Write each tile's cells, and return each tile's summary."""
     run_of = np.zeros(len(edition.accounts), dtype=np.int64)
     for number, run in enumerate(runs):
@@ -143,28 +150,30 @@ def _write_tiles(edition: Edition, runs: list[dict[str, Any]], folder: Path) -> 
         lines=("value", "size"),
     )
     shown = cells[["row", "column", "value", "level", "age", "moved", "prior", "caution"]]
+    # A colour and a percentage need few digits. A cell's story has them all.
+    shown = shown.assign(**{name: _shortened(shown[name]) for name in ("moved", "prior")})
     for r, c, lines, end in zip(
         tiles["r"], tiles["c"], tiles["lines"], tiles["lines"].cumsum(), strict=True
     ):
-        _write(folder, f"tile-{r}-{c}", _json(_lists(shown.iloc[end - lines : end])))
-    return _lists(tiles.drop(columns="lines"))
+        pieces.write(f"tile-{r}-{c}", as_json(lists(shown.iloc[end - lines : end])))
+    return lists(tiles.drop(columns="lines"))
+
+
+def _shortened(values: pd.Series[float]) -> list[float]:
+    return [float(f"{value:.5g}") for value in values.tolist()]
 
 
 class _Stories:
     """Cuts the cells' stories into pieces, each with just the rules and figures that it needs."""
 
-    def __init__(self, edition: Edition) -> None:
-        self.edition = edition
+    def __init__(self, edition: Edition, derivations: Derivations) -> None:
+        self.edition, self.derivations = edition, derivations
         lineage, history = edition.sam.lineage, edition.history
         self.links = edition.tracer.provenance.links
-        rules, figures = lineage.attributions, lineage.figures.drop_duplicates("id")
+        rules = lineage.attributions
         self.rules = rules.drop(columns=["rows", "columns"]).assign(
             source=edition.source_numbers(rules["source"])
         )
-        figures = figures.assign(source=edition.source_numbers(figures["source"]))
-        self.figures = {
-            line[0]: dict(zip(figures.columns, line, strict=True)) for line in _lists(figures)
-        }
         sizes = history["after"].astype(float).abs().fillna(0)
         rank = sizes.groupby([history["cell"], history["step"]]).rank("first", ascending=False)
         listed = rank <= _MOST_CHANGES
@@ -172,6 +181,9 @@ class _Stories:
             history.loc[~listed, "cell"].to_numpy(dtype=int), minlength=len(edition.cells)
         )
         history = history.assign(rank=rank, source=edition.source_numbers(history["source"]))
+        # In a split, a formula starts from the value of the cell that was split.
+        earlier = history.groupby("cell")["after"].shift()
+        history = history.assign(start=history["before"].where(history["before"].notna(), earlier))
         self.history = history[listed].sort_values(["cell", "step", "rank"])
 
     def pieces(self, start: int, end: int) -> Iterator[tuple[int, str]]:
@@ -180,7 +192,7 @@ class _Stories:
             for first in range(start, end, _PIECE_CELLS):
                 yield from self.pieces(first, min(first + _PIECE_CELLS, end))
         elif end > start:
-            text = _json(self._piece(start, end))
+            text = as_json(self._piece(start, end))
             if len(text) <= _PIECE_BYTES or end - start == 1:
                 yield int(self.edition.sam.keys[start]), text
             else:
@@ -194,7 +206,7 @@ class _Stories:
         used, numbers = np.unique(links["rule"], return_inverse=True)
         history, changes = _of_cells(self.history, start, end)
         told = ["step", "before", "after", "address", "formula", "note", "source", "row", "column"]
-        lines = _lists(history[told])
+        lines = [self._line(line) for line in lists(history[[*told, "start"]])]
         ranges = table[["low", "high"]].to_numpy().tolist()
         return {
             "key": edition.sam.keys[start:end].tolist(),
@@ -204,19 +216,14 @@ class _Stories:
             "rules": self.rules.iloc[used].to_dict("records"),
             "history": [lines[part] for part in changes],
             "unlisted": self.unlisted[start:end].tolist(),
-            "figures": self._figures(history["formula"].unique().tolist()),
+            "figures": self.derivations.behind(history["formula"].unique().tolist()),
             "cautions": [edition.cautions.get(at) for at in range(start, end)],
         }
 
-    def _figures(self, formulas: list[str]) -> list[dict[str, Any]]:
-        """Return every figure that some formulas draw on, at any remove."""
-        needed: dict[str, dict[str, Any]] = {}
-        while formulas:
-            for name in references(formulas.pop()):
-                if name in self.figures and name not in needed:
-                    needed[name] = self.figures[name]
-                    formulas.append(needed[name]["formula"])
-        return list(needed.values())
+    def _line(self, line: list[Any]) -> list[Any]:
+        """Put a change's formula into words."""
+        formula, start = line[4], line[-1]
+        return [*line[:4], formula and self.derivations.told(formula, start), *line[5:-1]]
 
 
 def _of_cells(table: pd.DataFrame, start: int, end: int) -> tuple[pd.DataFrame, list[slice]]:

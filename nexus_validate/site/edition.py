@@ -20,7 +20,7 @@ from nexus_validate.model.sam import SAM
 from nexus_validate.model.trace import Tracer
 from nexus_validate.site.cautions import cell_cautions
 from nexus_validate.site.groups import Groups, groups_of, short_label
-from nexus_validate.site.history import whole_history
+from nexus_validate.site.history import balancing_moves, whole_history
 from nexus_validate.site.names import file_name
 from nexus_validate.site.printing import number
 from nexus_validate.site.records import SHOWN_LEVELS, Account, Cell, Words
@@ -38,8 +38,10 @@ _WORDS = {
     "sam": ("Payer", "Receiver", "payments", "receipts", "Macro SAM"),
     "io": ("Purchaser", "Supplier", "inputs", "sales", "Whole table"),
 }
-# The steps that move cells to close the accounts.
-BALANCING = ("zero", "balance", "round")
+# Above this many cells, a table's pages and data are written to take little room.
+_LARGE = 50_000
+# Of a large table, a source or an entry lists this many cells. The accounts' pages list them all.
+_MOST_LISTED = 5_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +74,15 @@ class Edition:
     def has_flows(self) -> bool:
         """Whether its cells are amounts, which add up along a row."""
         return self.has_cells and self.sam.metadata.form == "flows"
+
+    @property
+    def is_large(self) -> bool:
+        """Whether it has so many cells that its site must be kept small."""
+        return len(self.sam.values) > _LARGE
+
+    def listed(self, count: int) -> int:
+        """Return how many of the cells of a source or an entry its pages list."""
+        return min(count, _MOST_LISTED) if self.is_large else count
 
     @property
     def words(self) -> Words:
@@ -113,10 +124,14 @@ class Edition:
     def accounts(self) -> list[Account]:
         """Its accounts in order."""
         table, accounts = self.sam.accounts.assign(group=self.groups.of), []
-        for code, given, kind, group in table[["label", "kind", "group"]].itertuples():
+        table["twin"] = table["label"].str.strip().str.casefold().duplicated(keep=False)
+        for code, given, kind, group, twin in table[
+            ["label", "kind", "group", "twin"]
+        ].itertuples():
             label = "" if given == code else given
             short = short_label(label, self.groups.labels[group])
-            accounts.append(Account(code, label, short, kind, file_name(code), quote(code, "")))
+            names = file_name(code), quote(code, "")
+            accounts.append(Account(code, label, short, kind, *names, bool(twin and label)))
         return accounts
 
     @cached_property
@@ -207,13 +222,10 @@ class Edition:
         `moved` is what balancing added. `first` and `last` bound the cell's lines in `citations`.
         """
         sam, count = self.sam, len(self.sam.values)
-        cited, history = self.citations, self.tracer.history
+        cited = self.citations
         ages = np.array([self.age(source) for source in self.sources], dtype=float)
         age = np.full(count, np.nan)
         np.fmax.at(age, cited["cell"].to_numpy(), ages[cited["source"]])
-        steps = [k for k, step in enumerate(sam.lineage.steps) if step.operation in BALANCING]
-        moves = history.loc[history["step"].isin(steps), ["cell", "before", "after"]].fillna(0)
-        moved = (moves["after"] - moves["before"]).to_numpy(dtype=float)
         bounds = np.searchsorted(cited["cell"], np.arange(count + 1))
         return pd.DataFrame(
             {
@@ -223,7 +235,7 @@ class Edition:
                 "level": self.tracer.provenance.levels.codes,
                 "entry": entries_of(sam)["entry"].to_numpy() if self.entries else 0,
                 "age": age,
-                "moved": np.bincount(moves["cell"].to_numpy(dtype=int), moved, count),
+                "moved": balancing_moves(sam),
                 "first": bounds[:-1],
                 "last": bounds[1:],
             }

@@ -5,13 +5,18 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from nexus_validate.model.lineage import Lineage
+from nexus_validate.model.lineage import Lineage, Step
+from nexus_validate.model.precision import FLOOR
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.trace import Tracer
 
 _SIDES = ["row", "column"]
+# The steps that move cells to close the accounts.
+_BALANCING = ("zero", "balance", "round")
 
 
 def whole_history(tracer: Tracer) -> pd.DataFrame:
@@ -40,6 +45,46 @@ def whole_history(tracer: Tracer) -> pd.DataFrame:
         links = pairs[["cell", *_SIDES]].drop_duplicates()
         found.append(links.merge(earlier, on=_SIDES))
     return pd.concat(found).sort_values(["cell", "step"], kind="stable", ignore_index=True)
+
+
+def balancing_moves(sam: SAM) -> NDArray[np.float64]:
+    """Return what balancing added to each cell of `sam.table`, or to the cells it was made from.
+
+    A merged cell has the sum of its parts' moves. A split shares a move as it shared the value.
+    """
+    moves: list[pd.DataFrame] = []
+    for step in sam.lineage.steps:
+        if step.mapping is not None and moves:
+            moves = [_carried(pd.concat(moves), step)]
+        elif step.operation in _BALANCING:
+            values = step.changes[["before", "after"]].astype(float).fillna(0)
+            moved = values["after"] - values["before"]
+            moves.append(step.changes[_SIDES].astype("str").assign(moved=moved))
+    if not moves:
+        return np.zeros(len(sam.values))
+    every = pd.concat(moves)
+    at, moved = sam.locate(every), every["moved"].to_numpy(dtype=float)
+    net, gross = (
+        np.bincount(at[at >= 0], m[at >= 0], len(sam.values)) for m in (moved, abs(moved))
+    )
+    # Moves that cancel, as under a kept total, leave only the dust of floating-point sums.
+    return np.where(
+        np.abs(net) > FLOOR * (gross + np.abs(sam.values)) * (gross != abs(net)), net, 0.0
+    )
+
+
+def _carried(moves: pd.DataFrame, step: Step) -> pd.DataFrame:
+    """Carry moves through a merge or a split."""
+    assert step.mapping is not None
+    pairs = moves.reset_index(drop=True).reset_index(names="move")
+    for side in _SIDES:
+        mapping = step.mapping[["old", "new"]].astype("str").rename(columns={"old": side})
+        pairs = pairs.merge(mapping, on=side).drop(columns=side).rename(columns={"new": side})
+    made = step.changes[_SIDES].astype("str").assign(size=step.changes["after"].abs())
+    pairs = pairs.merge(made, on=_SIDES)
+    sizes = pairs["size"].fillna(0).groupby(pairs["move"])
+    share = (pairs["size"].fillna(0) / sizes.transform("sum")).fillna(1 / sizes.transform("size"))
+    return pairs[_SIDES].assign(moved=pairs["moved"] * share)
 
 
 def _with_codes(tracer: Tracer) -> pd.DataFrame:

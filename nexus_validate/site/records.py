@@ -35,7 +35,7 @@ class Account(NamedTuple):
     """An account.
 
     `short` is its label for places that already name its group, and `quoted` is its code as it
-    stands in a link.
+    stands in a link. It is a `twin` if another account has the same label.
     """
 
     code: str
@@ -44,11 +44,12 @@ class Account(NamedTuple):
     kind: str
     file: str
     quoted: str
+    twin: bool = False
 
     @property
     def name(self) -> str:
-        """Its label, or else its code."""
-        return self.label or self.code
+        """Its label, with its code if that alone does not tell it apart."""
+        return f"{self.label} ({self.code})" if self.twin else self.label or self.code
 
 
 class Cell(NamedTuple):

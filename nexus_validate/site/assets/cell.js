@@ -2,21 +2,11 @@
 "use strict";
 
 (() => {
-  const { element: el, exact } = nexus;
+  const { element: el, exact, accountLink: account, sourceLink } = nexus;
 
   const fact = (name, ...content) => el("div", {}, el("dt", {}, name), el("dd", {}, content));
   const code = (text) => el("code", {}, text);
   const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
-
-  function account(table, at) {
-    const { code: codes, label, file } = table.accounts;
-    return el("a", { href: `accounts/${file[at] || codes[at]}.html` }, label[at] && `${label[at]} `, code(codes[at]));
-  }
-
-  function sourceLink(table, at) {
-    const source = table.sources[at];
-    return el("a", { href: `sources/${source.file}.html` }, source.title);
-  }
 
   function citation(table, claim) {
     const source = table.sources[claim.source];
@@ -31,36 +21,30 @@
       source.links.map(([text, href]) => el("p", {}, href ? el("a", { href, rel: "external noopener" }, text) : text)));
   }
 
-  // A formula and its figures. Each figure unfolds on request, down to those from a source.
-  function derivation(table, figures, formula) {
-    const names = new Set([...formula.matchAll(/\{([^{}]+)\}/g)].map((found) => found[1]));
-    const items = [...names].map((name) => {
-      const figure = figures.get(name);
-      if (!figure) return el("li", {}, code(name), name === "before" ? " is the value before this step." : " is not among the figures.");
-      const toggle = ({ currentTarget: details }) => {
-        if (details.childElementCount === 1) details.append(...derivation(table, figures, figure.formula));
-      };
-      return el("li", {}, figure.label && `${figure.label} `, code(name), " = ",
-        el("strong", {}, figure.value === null ? "?" : exact(figure.value, 7)), figure.unit && ` ${figure.unit}`,
-        el("span", { class: "nx-line nx-quiet" },
-          figure.source >= 0 && [sourceLink(table, figure.source), figure.place && `, ${figure.place}`],
-          figure.address && ` (${figure.address})`),
-        figure.formula && el("details", { toggle }, el("summary", {}, "How it is computed")));
-    });
-    return [el("p", {}, "Formula: ", code(formula)), el("ul", { class: "nx-inputs" }, items)];
-  }
-
   function change(table, figures, line, own) {
-    const [, before, after, address, formula, note, source, row, column] = line;
+    const [, before, after, address, told, note, source, row, column] = line;
     const shown = (value) => (value === null ? "blank" : exact(value, 8));
     const moved = before && after !== null && ` (${nexus.percent((after - before) / Math.abs(before), true)})`;
+    const name = (text) => (table.accounts.code.includes(text) ? nexus.accountName(table, table.accounts.code.indexOf(text)) : code(text));
     return el("div", { class: "nx-change" },
-      el("p", {}, !own && [code(row), " from ", code(column), ": "],
-        before !== null && `${shown(before)} → `, el("strong", {}, shown(after)), moved,
+      el("p", {}, !own && [name(column), " to ", name(row), ": "],
+        before !== null && `${shown(before)} → `, el("strong", {}, shown(after)), moved || null,
         address && [" at ", code(address)]),
-      formula && derivation(table, figures, formula),
-      note && el("p", {}, note),
+      note && el("p", { class: "nx-quiet" }, note),
+      told && nexus.derivation(table, figures, told, own),
       source >= 0 && el("p", {}, "On the evidence of ", sourceLink(table, source)));
+  }
+
+  // What the rounding of the printed figures allows. A step may have moved the cell out of it.
+  function range(table, piece, at) {
+    const [low, high] = piece.range[at], lines = piece.history[at], value = piece.value[at];
+    const ends = `${exact(low)} and ${exact(high)}`, did = (...names) => lines.some((line) => names.includes(table.steps[line[0]].operation));
+    if (did("split", "update")) return fact("What rounding leaves open", `between about ${ends}`);
+    const changed = value < low || value > high || lines.some(([, before, after]) => before !== null && before !== after);
+    if (!changed) return fact("Before it was rounded", `between ${ends}`);
+    const printed = lines.filter((line) => line[0] === 0), one = printed.length === 1 && printed[0][2] !== null;
+    return fact(one ? `The printed figure, ${exact(printed[0][2])}, stood for` : "The printed figures stood for", `a value between ${ends}`,
+      el("span", { class: "nx-quiet nx-line" }, "A later step changed the cell."));
   }
 
   function history(table, piece, at, row, column) {
@@ -81,7 +65,7 @@
   }
 
   function facts(table, piece, at, row, column) {
-    const value = piece.value[at], entry = piece.entry[at], [low, high] = piece.range[at] ?? [];
+    const value = piece.value[at], entry = piece.entry[at];
     const part = (total, words) =>
       total !== 0 && el("span", { class: "nx-quiet nx-line" }, `${nexus.percent(value / total)} of its ${words}`);
     const read = piece.history[at].filter((line) => line[3] && line[0] === 0);
@@ -90,7 +74,7 @@
       fact(table.words.receiver, account(table, row), table.flows && part(table.accounts.receipts[row], table.words.receipts)),
       entry > 0 && fact("Entry", el("a", { href: `entries/${entry}.html` }, `${entry}. ${table.entries[entry]}`)),
       read.length === 1 && fact("In the original file", table.original && `${table.original}, `, code(read[0][3])),
-      low !== undefined && fact("Before it was rounded", `between ${exact(low)} and ${exact(high)}`));
+      piece.range[at] && range(table, piece, at));
   }
 
   nexus.story = async (table, row, column, heading) => {
@@ -110,20 +94,16 @@
         nexus.copyButton("Copy the link to this cell", link)),
       (piece.cautions[at] ?? []).map((text) => el("p", { class: "nx-notice nx-warning" }, text)),
       facts(table, piece, at, row, column),
-      el("div", { class: "nx-columns" },
-        el("section", {}, el(heading, {}, "Sources"),
-          el("p", { class: level.name === "standard" ? "nx-notice nx-warning" : "nx-notice" },
-            el("span", { class: `nx-level nx-line nx-${level.name}` }, `Level: ${level.label}`), `${capitalised(level.meaning)}.`),
-          claims.length ? el("ul", { class: "nx-cited" }, claims.map((claim) => citation(table, claim)))
-            : el("p", {}, piece.history[at].some((line) => line[6] >= 0)
-              ? "Only its steps name a source." : "No source is recorded for this cell.")),
-        el("section", {}, el(heading, {}, "Steps"),
-          history(table, piece, at, table.accounts.code[row], table.accounts.code[column]))),
+      el("section", {}, el(heading, {}, "How it was made"),
+        history(table, piece, at, table.accounts.code[row], table.accounts.code[column])),
+      el("section", {}, el(heading, {}, "Sources"),
+        el("p", { class: level.name === "standard" ? "nx-notice nx-warning" : "nx-notice" },
+          el("span", { class: `nx-level nx-line nx-${level.name}` }, `Level: ${level.label}`), `${capitalised(level.meaning)}.`),
+        claims.length ? el("ul", { class: "nx-cited" }, claims.map((claim) => citation(table, claim)))
+          : el("p", {}, piece.history[at].some((line) => line[6] >= 0)
+            ? "Only its steps name a source." : "No source is recorded for this cell.")),
     ].flat();
   };
-
-  nexus.cellTitle = (table, row, column) =>
-    `${nexus.accountName(table, column)} → ${nexus.accountName(table, row)}`;
 
   async function fill(place) {
     const table = await nexus.load("table"), asked = new URLSearchParams(location.search);
@@ -134,8 +114,9 @@
     const title = nexus.cellTitle(table, row, column);
     document.querySelector(".nx h1").textContent = title;
     document.title = `${title} - ${table.title}`;
-    place.replaceChildren(...(await nexus.story(table, row, column, "h2")),
-      el("p", {}, el("a", { href: `explorer.html?${asked}` }, "See this cell among its neighbours in the explorer")));
+    const [value, ...rest] = await nexus.story(table, row, column, "h2");
+    const among = el("a", { href: `explorer.html?${asked}` }, "See this cell among its neighbours in the explorer");
+    place.replaceChildren(value, el("p", {}, among), ...rest);
   }
 
   const place = document.getElementById("cell");

@@ -5,8 +5,8 @@
 
 (async () => {
   const { element: el } = nexus;
-  const [trail, grid, key, story, finder, found, colours, pointer] =
-    ["trail", "grid", "key", "story", "find", "found", "colours", "pointer"].map((id) => document.getElementById(id));
+  const [trail, grid, key, story, finder, found, colours, pointer, desk, small] =
+    ["trail", "grid", "key", "story", "find", "found", "colours", "pointer", "desk", "small"].map((id) => document.getElementById(id));
   const fail = (error) => grid.replaceChildren(nexus.problem(error.message));
   const table = await nexus.load("table").catch(fail);
   if (!table) return;
@@ -18,7 +18,8 @@
   const groupOf = (at) => table.runs[runOf[at]].group;
   const runsIn = (group) => table.runs.flatMap((run, k) => (run.group === group ? [k] : []));
   const accountsIn = (group) => runsIn(group).flatMap((k) => table.runs[k].accounts);
-  const runName = ({ accounts }) => `${code[accounts[0]]} to ${code[accounts.at(-1)]}`;
+  const runName = ({ name }) => name;
+  const runEnds = ({ accounts }) => [accounts[0], accounts.at(-1)].map((at) => nexus.shortName(table, at)).join(" … ");
 
   // `rows` and `columns` name a block or a tile by one account in each, and `row` and `column` a
   // cell. Codes, unlike positions, still mean the same after the table is revised.
@@ -66,7 +67,7 @@
     }),
     block: ({ corner }) => ({
       boxes: summed((run, side) => (table.runs[run].group === groupOf(corner[side]) ? run : null)),
-      line: (run) => ({ name: runName(table.runs[run]), accounts: table.runs[run].accounts }),
+      line: (run) => ({ name: runName(table.runs[run]), ends: runEnds(table.runs[run]), accounts: table.runs[run].accounts }),
       open: (rows, columns) => ({ rows, columns }),
     }),
     async tile({ corner }) {
@@ -75,7 +76,7 @@
       return {
         boxes: cells.map(([row, column, value, level, age, moved, prior, caution]) =>
           ({ row, column, value, level, age, moved, prior, caution, single: true })),
-        line: (at) => ({ name: nexus.accountName(table, at), short: nexus.shortName(table, at), code: code[at], accounts: [at] }),
+        line: (at) => ({ name: nexus.accountName(table, at), label: label[at], short: nexus.shortName(table, at), code: code[at], accounts: [at] }),
         open: (row, column) => ({ row, column }),
       };
     },
@@ -93,7 +94,8 @@
     const byPlace = new Map(boxes.map((box) => [`${box.row} ${box.column}`, box]));
     const marked = (side) => side.accounts.includes(now.account);
     const first = (side) => code[marked(side) ? now.account : side.accounts[0]];
-    const tight = columns.size > 18;
+    small.parentElement.hidden = columns.size <= 12;
+    const tight = small.checked && columns.size > 12;
 
     const button = (box, row, column) => {
       const words = `${column.name} → ${row.name}: ${nexus.number(box.value, table.decimals)}`
@@ -110,8 +112,8 @@
       }, !tight && scale.text(box));
     };
     const head = (side, scope) => el("th", { scope, title: side.name, class: marked(side) && "nx-marked" },
-      el("span", {}, scope === "col" && side.code && columns.size > 9 ? side.code : (table.groups.length > 1 && side.short) || side.name),
-      scope === "row" && side.code && side.code !== side.name && [" ", el("code", {}, side.code)]);
+      el("div", {}, el("span", {}, (table.groups.length > 1 ? side.short : side.label) || side.name),
+        side.code && side.code !== side.name && [" ", el("code", {}, side.code)], side.ends && el("small", {}, side.ends)));
 
     const doubt = boxes.some((box) => box.caution) && el("li", {}, el("span", { class: "nx-swatch nx-unknown nx-doubt" }), "has a caution");
     key.replaceChildren(el("ul", { class: "nx-legend" }, scale.legend, doubt), el("p", { class: "nx-quiet" }, lacking || scale.note));
@@ -152,55 +154,95 @@
     trail.replaceChildren(...crumbs(now));
     const { scrollLeft, scrollTop } = grid;
     grid.replaceChildren(matrix(view, now));
-    grid.scrollTo(now.cell ? scrollLeft : 0, now.cell ? scrollTop : 0);
     pointer.textContent = "";
     story.hidden = !told;
-    story.replaceChildren(...(told ? [el("h2", {},
-      el("a", { href: nexus.cellAddress(table, ...now.cell) }, nexus.cellTitle(table, ...now.cell))), ...told] : []));
+    desk.classList.toggle("nx-open", Boolean(told));
+    const [rows, columns] = (now.cell ?? []).map((at) => code[at]);
+    story.replaceChildren(...(told ? [
+      el("button", { type: "button", class: "nx-button nx-close", click: () => go({ rows, columns }) }, "Close"),
+      el("h2", {}, el("a", { href: nexus.cellAddress(table, ...now.cell) }, nexus.cellTitle(table, ...now.cell))), ...told] : []));
+    story.scrollTop = 0;
+    fit();
+    grid.scrollTo(now.cell ? scrollLeft : 0, now.cell ? scrollTop : 0);
     const start = ["[aria-current]", ".nx-marked button", "button"].map((s) => grid.querySelector(s)).find(Boolean);
     if (start) start.tabIndex = 0;
-    if (focus) start?.focus();
-    if (focus && told) story.scrollIntoView({ block: "nearest" });
+    if (start && (told || now.account >= 0)) reveal(start, !focus);
+    if (focus) start?.focus({ preventScroll: true });
+    if (told || focus) desk.scrollIntoView({ block: told ? "start" : "nearest" });
   }
 
-  // The arrow keys move to the next filled box in their direction.
+  // Give a matrix that is too wide columns of one width, so that only whole columns are in view.
+  function fit() {
+    const [corner, ...heads] = grid.querySelector("thead tr")?.cells ?? [];
+    grid.style.removeProperty("--nx-column");
+    if (!corner || grid.scrollWidth <= grid.clientWidth) return;
+    const width = (cell) => cell.getBoundingClientRect().width;
+    const room = grid.clientWidth - width(corner), count = Math.floor(room / Math.max(...heads.map(width)));
+    grid.style.scrollPaddingLeft = `${width(corner)}px`;
+    if (count > 0) grid.style.setProperty("--nx-column", `${room / count}px`);
+  }
+
+  // Scroll the matrix so that a box is clear of the headings, which stay in view over it.
+  function reveal(box, centred = false) {
+    const [corner, frame, own] = [grid.querySelector("thead td"), grid, box.closest("td")].map((part) => part.getBoundingClientRect());
+    const by = (low, high, least, most) => (centred ? (low + high - least - most) / 2 : Math.min(low - least, Math.max(0, high - most)));
+    grid.scrollBy(by(own.left, own.right, frame.left + corner.width, frame.left + grid.clientWidth),
+      by(own.top, own.bottom, frame.top + corner.height, frame.top + grid.clientHeight));
+  }
+
+  // An arrow key stays in its row or column. It moves to the next filled box, or else by one cell,
+  // so that every box can be reached.
   grid.addEventListener("keydown", (event) => {
     const move = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] }[event.key];
     const from = event.target.closest("td");
     if (!move || !from || event.altKey) return;
     event.preventDefault();
-    const distance = ({ parentElement: to }) => {
-      const [down, across] = [to.parentElement.rowIndex - from.parentElement.rowIndex, to.cellIndex - from.cellIndex];
-      const [ahead, aside] = move[0] ? [down * move[0], across] : [across * move[1], down];
-      // Up and down step row by row, so that every box can be reached.
-      return ahead <= 0 ? Infinity : move[0] ? ahead * 1000 + Math.abs(aside) : aside ? Infinity : ahead;
-    };
-    const next = [...grid.querySelectorAll("button")].reduce((a, b) => (distance(b) < distance(a) ? b : a));
-    if (distance(next) === Infinity) return;
+    const lines = from.closest("table").rows, ahead = [];
+    for (let [r, c] = [from.parentElement.rowIndex + move[0], from.cellIndex + move[1]]; r > 0 && c > 0 && lines[r]?.cells[c]; r += move[0], c += move[1]) {
+      ahead.push(lines[r].cells[c]);
+    }
+    const to = (!event.shiftKey && ahead.find((cell) => cell.firstChild)) || ahead[0];
+    if (!to) return;
+    const next = to.firstChild ?? to;
     [event.target.tabIndex, next.tabIndex] = [-1, 0];
-    next.focus();
+    if (next === to) pointer.textContent = `${lines[0].cells[to.cellIndex].title} → ${to.parentElement.firstChild.title}: blank`;
+    next.focus({ preventScroll: true });
+    reveal(next);
   });
 
-  const words = code.map((text, at) => nexus.folded(`${text} ${label[at]}`));
-  finder.addEventListener("input", () => {
-    const wanted = nexus.folded(finder.value.trim());
+  const MOST_FOUND = 12;
+  const words = code.map((text, at) => nexus.folded(`${text} ${label[at]} ${table.accounts.kind[at]} ${table.groups[groupOf(at)]}`));
+  function search() {
+    const wanted = nexus.folded(finder.value.trim()), fits = nexus.matcher(wanted);
     const isCode = (at) => nexus.folded(code[at]) === wanted;
-    const matches = wanted ? words.flatMap((text, at) => (text.includes(wanted) ? [at] : [])) : [];
+    const matches = wanted ? words.flatMap((text, at) => (fits(text) ? [at] : [])) : [];
     const choose = (at) => {
       const [rows, columns] = (table.accounts.largest[at] ?? []).map((side) => code[side]);
       finder.value = "";
       found.replaceChildren();
       go({ account: code[at], rows: rows ?? null, columns: columns ?? null });
     };
-    found.replaceChildren(...matches.sort((a, b) => isCode(b) - isCode(a)).slice(0, 8).map((at) =>
+    found.replaceChildren(...matches.sort((a, b) => isCode(b) - isCode(a)).slice(0, MOST_FOUND).map((at) =>
       el("li", {}, el("button", { type: "button", click: () => choose(at) }, `${label[at]} `, el("code", {}, code[at])))));
-    if (wanted && !matches.length) found.append(el("li", { class: "nx-quiet" }, "No account has that in its code or label."));
-  });
-  finder.addEventListener("keydown", (event) => {
-    if (event.key !== "Enter") return;
+    const say = (text) => found.append(el("li", { class: "nx-quiet" }, text));
+    if (wanted && !matches.length) say("No account has those words in its code or label.");
+    if (matches.length > MOST_FOUND) say(`The first ${MOST_FOUND} of ${nexus.counted(matches.length, "account")}. Type more to narrow the list.`);
+  }
+  finder.addEventListener("input", search);
+  finder.addEventListener("click", search);
+  finder.parentElement.addEventListener("keydown", (event) => {
+    const stops = [finder, ...found.querySelectorAll("button")], step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (step) stops.at((stops.indexOf(event.target) + step) % stops.length).focus();
+    else if (event.key === "Enter" && event.target === finder) stops[1]?.click();
+    else if (event.key === "Escape") {
+      finder.focus();
+      found.replaceChildren();
+    } else return;
     event.preventDefault();
-    found.querySelector("button")?.click();
   });
+  document.addEventListener("click", ({ target }) => finder.parentElement.contains(target) || found.replaceChildren());
+  window.addEventListener("resize", fit);
+  small.addEventListener("change", () => draw(false).catch(fail));
   colours.addEventListener("change", ({ target }) => go({ colour: target.value }, false));
   window.addEventListener("popstate", () => draw(false).catch(fail));
   draw(false).catch(fail);

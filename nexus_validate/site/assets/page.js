@@ -60,7 +60,9 @@ document.addEventListener("DOMContentLoaded", () => {
     const lines = [...document.querySelectorAll(box.dataset.filter)];
     // A line is also found by the heading of its group.
     const heading = (line) => line.closest("[data-filtered]")?.querySelector("h2, h3, th")?.textContent ?? "";
-    const words = lines.map((line) => nexus.folded(`${heading(line)} ${line.textContent} ${line.dataset.words ?? ""}`));
+    // Amounts are left out, or else "quintile 1" would find every line with a 1 in its total.
+    const text = (line) => (line.cells ? [...line.cells].filter((cell) => !cell.matches(".nx-number")) : [line]).map((part) => part.textContent).join(" ");
+    const words = lines.map((line) => nexus.folded(`${heading(line)} ${text(line)} ${line.dataset.words ?? ""}`));
     box.addEventListener("input", () => {
       const wanted = box.value.trim(), matches = nexus.matcher(wanted);
       lines.forEach((line, k) => (line.hidden = !matches(words[k])));
@@ -70,6 +72,13 @@ document.addEventListener("DOMContentLoaded", () => {
       const count = lines.filter((line) => !line.hidden).length;
       box.nextElementSibling.textContent = wanted ? `${count || "None"} of ${lines.length}` : "";
     });
+  }
+  // A large table leaves out the links to its cells. A source's letter is named in the page's key.
+  const titles = new Map([...document.querySelectorAll(".nx-key a")].map((link) => [link.href, link.textContent]));
+  for (const line of document.querySelectorAll(".nx-ledger [data-row]")) {
+    const value = line.cells[1];
+    if (!value.querySelector("a")) value.replaceChildren(nexus.element("a", { href: `../cell.html?${new URLSearchParams({ ...line.dataset })}` }, value.textContent));
+    for (const mark of line.cells[3]?.querySelectorAll("a") ?? []) mark.title = titles.get(mark.href);
   }
   for (const quoted of document.querySelectorAll("[data-copy]")) {
     quoted.after(nexus.copyButton(quoted.dataset.copy, () => quoted.textContent.trim()));

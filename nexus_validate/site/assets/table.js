@@ -8,9 +8,16 @@
 
   nexus.receive = (name, content) => received.set(name, content);
 
+  // A large piece comes as text: JSON, compressed and then written in base 64.
+  function unpacked(content) {
+    if (typeof content !== "string") return content;
+    const bytes = Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0));
+    return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
+  }
+
   nexus.load = (name) => {
     if (!asked.has(name)) {
-      const loading = nexus.script(`data/${name}.js`).then(() => received.get(name));
+      const loading = nexus.script(`data/${name}.js`).then(() => unpacked(received.get(name)));
       loading.catch(() => asked.delete(name));
       asked.set(name, loading);
     }
@@ -36,10 +43,20 @@
 
   nexus.counted = (number, noun) => `${digits(number)} ${noun}${number === 1 ? "" : "s"}`;
 
-  nexus.accountName = (table, at) => table.accounts.label[at] || table.accounts.code[at];
+  const label = ({ accounts }, at) => accounts.label[at] || accounts.code[at];
+
+  // With its code, if another account has the same label.
+  nexus.accountName = (table, at) => label(table, at) + (table.accounts.twin[at] ? ` (${table.accounts.code[at]})` : "");
+
+  nexus.accountLink = ({ accounts: { code, label, file } }, at) =>
+    nexus.element("a", { href: `accounts/${file[at] || code[at]}.html` }, label[at] && `${label[at]} `, nexus.element("code", {}, code[at]));
+
+  nexus.sourceLink = ({ sources }, at) => nexus.element("a", { href: `sources/${sources[at].file}.html` }, sources[at].title);
 
   // For places that already name the account's group.
-  nexus.shortName = (table, at) => nexus.accountName(table, at).slice(table.accounts.cut[at]);
+  nexus.shortName = (table, at) => label(table, at).slice(table.accounts.cut[at]);
+
+  nexus.cellTitle = (table, row, column) => `${nexus.accountName(table, column)} → ${nexus.accountName(table, row)}`;
 
   nexus.cellAddress = (table, row, column) =>
     `cell.html?${new URLSearchParams({ row: table.accounts.code[row], column: table.accounts.code[column] })}`;

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from nexus_validate.model.addresses import column_letters
 from nexus_validate.site.edition import Edition, positions_by
-from nexus_validate.site.records import Cell
+from nexus_validate.site.records import Cell, Level
 from nexus_validate.site.rendering import ListPage, Page, parts_of
 from nexus_validate.standards.concordances import CONCORDANCES, concordance
 from nexus_validate.standards.standard import Entry
@@ -26,6 +27,26 @@ class Section(NamedTuple):
     entry: Entry | None
     value: float
     cells: list[Cell]
+
+
+class Key(NamedTuple):
+    """The letter of each source on a page, which names the source only once.
+
+    `shared` is the level of the page's cells, if they all have the same level and sources. In a
+    large table that is `said_once`, and the lines do not repeat it.
+    """
+
+    marks: dict[int, str]
+    shared: Level | None
+    said_once: bool
+
+
+def _key(edition: Edition, cells: list[Cell]) -> Key:
+    claims = {(cell.level, frozenset(cell.sources)) for cell in cells}
+    sources = sorted({source for _, cited in claims for source in cited})
+    marks = {source: column_letters(k + 1).lower() for k, source in enumerate(sources)}
+    shared = cells[0].level if len(claims) == 1 else None
+    return Key(marks, shared, edition.is_large and shared is not None)
 
 
 class _Side:
@@ -83,12 +104,15 @@ def account_pages(edition: Edition) -> Iterator[Page]:
     contents = _Contents(edition)
 
     def content(at: int, part: ListPage) -> dict[str, Any]:
+        shown = [side.shown(at, part) for side in sides]
+        cells = [cell for side in shown for section in side["sections"] for cell in section.cells]
         return {
             "account": edition.accounts[at],
             "group": edition.groups.labels[edition.groups.of[at]],
             "part": part,
             "totals": totals[at],
-            "sides": [side.shown(at, part) for side in sides],
+            "sides": shown,
+            "key": _key(edition, cells),
             "contents": contents.of(at),
             "satellites": [
                 (satellite, satellite.values[edition.accounts[at].code])

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from nexus_validate.checks.registry import all_rules
 from nexus_validate.reports.verdicts import wording
+from nexus_validate.site.blocks import selector_words, with_labels
 from nexus_validate.site.edition import Edition
 from nexus_validate.site.rendering import Page
 
@@ -24,6 +27,8 @@ def checks_page(edition: Edition) -> Page:
             "omitted": len(findings) - len(shown),
             "most_members": _MOST_MEMBERS,
             "rules": all_rules(),
+            "selector_words": partial(selector_words, edition),
+            "labelled": lambda finding: with_labels(finding.summary, edition.by_code),
             "wording": wording,
         },
     )

@@ -74,7 +74,7 @@ def entry_pages(edition: Edition) -> Iterator[Page]:
         }
 
     for filled in entries:
-        for part in parts_of(str(filled.entry.number), filled.cells):
+        for part in parts_of(str(filled.entry.number), edition.listed(filled.cells)):
             yield Page(
                 path=f"entries/{part.file}",
                 title=f"Entry {filled.entry.number}: {filled.entry.name}",

@@ -9,8 +9,10 @@ from nexus_validate.site.rendering import Page
 
 
 def explorer_pages(edition: Edition) -> Iterator[Page]:
-    """Yield the explorer, and the page that shows any one cell."""
+    """Yield the explorer, and the pages that show any one cell or figure."""
     cells = edition.cells
+    balanced = any(step.operation == "balance" for step in edition.sam.lineage.steps)
+    unmoved = "Balancing moved none of these cells." if balanced else "No balancing is recorded."
     colours = {
         "value": "Value",
         "share": "Column share",
@@ -20,7 +22,7 @@ def explorer_pages(edition: Edition) -> Iterator[Page]:
     }
     lacking = {
         "age": "" if cells["age"].notna().any() else "The table or its sources are not dated.",
-        "adjustment": "" if cells["moved"].any() else "No balancing is recorded.",
+        "adjustment": "" if cells["moved"].any() else unmoved,
     }
     yield Page(
         path="explorer.html",
@@ -28,7 +30,7 @@ def explorer_pages(edition: Edition) -> Iterator[Page]:
         tab="Explorer",
         template="explorer.html",
         content=lambda: {"colours": colours, "lacking": lacking},
-        scripts=("table.js", "cell.js", "scales.js", "explorer.js"),
+        scripts=("table.js", "derivation.js", "cell.js", "scales.js", "explorer.js"),
     )
     yield Page(
         path="cell.html",
@@ -36,5 +38,14 @@ def explorer_pages(edition: Edition) -> Iterator[Page]:
         tab="Explorer",
         template="cell.html",
         words=None,
-        scripts=("table.js", "cell.js"),
+        scripts=("table.js", "derivation.js", "cell.js"),
     )
+    if len(edition.sam.lineage.figures):
+        yield Page(
+            path="figure.html",
+            title="A figure",
+            tab="Sources",
+            template="figure.html",
+            words=None,
+            scripts=("table.js", "derivation.js"),
+        )

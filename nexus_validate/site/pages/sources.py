@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from nexus_validate.model.lineage import Source
+from nexus_validate.reports.derivation import plain_label, short_labels
+from nexus_validate.site.blocks import selector_words
 from nexus_validate.site.edition import Edition, positions_by
 from nexus_validate.site.records import SHOWN_LEVELS, Level
 from nexus_validate.site.rendering import ListPage, Page, parts_of
@@ -54,7 +56,7 @@ def source_pages(edition: Edition) -> Iterator[Page]:
         cells = edition.lines(untraced[part.lines])
         return {"sources": sources, "part": part, "untraced": len(untraced), "cells": cells}
 
-    for part in parts_of("index", len(untraced)):
+    for part in parts_of("index", edition.listed(len(untraced))):
         yield Page(
             path=f"sources/{part.file}",
             title="Sources",
@@ -65,12 +67,15 @@ def source_pages(edition: Edition) -> Iterator[Page]:
         )
     rules = positions_by(_numbered(edition, lineage.attributions))
     figures = positions_by(_numbered(edition, lineage.figures))
+    words, labels = cache(partial(selector_words, edition)), short_labels(edition.sam.accounts)
 
     def content(used: Used, number: int, part: ListPage) -> dict[str, Any]:
         return {
             "used": used,
             "part": part,
-            "cells": edition.lines(used.cells[part.lines]),
+            "cells": edition.lines(used.cells[: edition.listed(len(used.cells))][part.lines]),
+            "selector_words": words,
+            "label": lambda figure: plain_label(figure.id, figure.label, labels),
             "size": np.abs(edition.sam.values).sum(),
             "rules": lineage.attributions.iloc[rules.get(number, [])[part.lines]].itertuples(),
             "figures": lineage.figures.iloc[figures.get(number, [])[part.lines]].itertuples(),
@@ -79,7 +84,8 @@ def source_pages(edition: Edition) -> Iterator[Page]:
     numbers = {source.id: number for number, source in enumerate(edition.sources)}
     for used in sources:
         number = numbers[used.source.id]
-        lines = max(len(used.cells), len(rules.get(number, ())), len(figures.get(number, ())))
+        cells = edition.listed(len(used.cells))
+        lines = max(cells, len(rules.get(number, ())), len(figures.get(number, ())))
         for part in parts_of(used.file, lines):
             yield Page(
                 path=f"sources/{part.file}",
