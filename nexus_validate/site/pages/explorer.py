@@ -44,7 +44,7 @@ def explorer_pages(edition: Edition) -> Iterator[Page]:
         yield Page(
             path="figure.html",
             title="A figure",
-            tab="Sources",
+            tab="Explorer",
             template="figure.html",
             words=None,
             scripts=("table.js", "derivation.js"),
