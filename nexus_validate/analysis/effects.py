@@ -8,8 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from nexus_validate.aggregates.named import AGGREGATES, Block
+from nexus_validate.aggregates.people import EMPLOYMENT, POPULATION
 from nexus_validate.analysis.economy import Economy
 from nexus_validate.analysis.flows import Flows
+from nexus_validate.analysis.jobs import by_kind
 from nexus_validate.analysis.system import Floats, Mask
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, did_you_mean, listing
@@ -114,15 +116,18 @@ def satellite_effects(
 ) -> tuple[dict[str, Effect], list[str]]:
     """Return an effect for each satellite, which grows in step with its accounts, and remarks.
 
-    The table's own satellites count too, but for population and for rates.
+    The table's own satellites count too, but for rates. A population does not grow with income.
     """
     sam = flows.sam
     named: dict[str, Satellite] = {}
     for satellite in given:
         _require_fit(flows, satellite, named)
         named[satellite.name] = satellite
-    own = (s for s in sam.satellites if s.measure == "quantity" and s.name != "population")
+    own = (s for s in sam.satellites if s.measure == "quantity")
     satellites = {s.name: s for s in own if flows.levels} | named
+    satellites.pop(POPULATION, None)
+    # What is said of all jobs need not be said again for each kind of labour.
+    parts = by_kind(flows, satellites.values()).values() if EMPLOYMENT in satellites else ()
     receipts = np.bincount(flows.rows, flows.values, len(sam.codes))
     totals = np.where(flows.endogenous, flows.totals, receipts)
     effects, remarks = {}, []
@@ -134,6 +139,8 @@ def satellite_effects(
         effects[name] = Effect(
             np.divide(values, totals, np.zeros(known.size), where=known & (totals != 0))
         )
+        if satellite in parts:
+            continue
         unit = f" ({satellite.unit})" if satellite.unit else ""
         remarks.append(f"Each account's {name}{unit} moves in proportion to its total.")
         kinds = sam.accounts["kind"]

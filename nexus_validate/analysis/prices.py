@@ -10,6 +10,7 @@ import pandas as pd
 from nexus_validate.analysis.closure import Closure
 from nexus_validate.analysis.economy import Economy, economy_of
 from nexus_validate.analysis.flows import Flows
+from nexus_validate.analysis.shock_result import ShockResult
 from nexus_validate.analysis.shocks import Changes, require_changes, size_of
 from nexus_validate.analysis.system import Floats
 from nexus_validate.model.errors import DataError, InputError
@@ -38,7 +39,7 @@ def price_multipliers(sam: SAM, *, closure: Closure | None = None) -> pd.DataFra
     )
 
 
-def price_shock(sam: SAM, costs: Changes, *, closure: Closure | None = None) -> pd.DataFrame:
+def price_shock(sam: SAM, costs: Changes, *, closure: Closure | None = None) -> ShockResult:
     """Return each endogenous account's direct rise in `cost` and in `price`, in per cent.
 
     `costs` gives a percentage such as "10%", or an amount, for each selector. An endogenous
@@ -70,7 +71,7 @@ def price_shock(sam: SAM, costs: Changes, *, closure: Closure | None = None) -> 
         name: {"percent": float(100 * (accounts @ price + cells @ paid))}
         for name, (accounts, cells) in _indices(flows).items()
     }
-    return result
+    return ShockResult.of(result, {})
 
 
 def _economy(sam: SAM, closure: Closure | None) -> Economy:

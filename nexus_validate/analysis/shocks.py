@@ -12,6 +12,9 @@ from nexus_validate.analysis.closure import Closure
 from nexus_validate.analysis.economy import LOST, Economy, economy_of
 from nexus_validate.analysis.effects import satellite_effects, standard_effects
 from nexus_validate.analysis.flows import Flows
+from nexus_validate.analysis.incomes import BETWEEN_GROUPS, heads_for, income_tables
+from nexus_validate.analysis.jobs import jobs_of
+from nexus_validate.analysis.shock_result import ShockResult
 from nexus_validate.analysis.system import Floats, Mask
 from nexus_validate.model.advice import option, spelt
 from nexus_validate.model.errors import DataError, InputError
@@ -31,7 +34,7 @@ def shock(
     payer: Selector | None = None,
     activities: Selector | None = None,
     satellites: Iterable[Satellite] = (),
-) -> pd.DataFrame:
+) -> ShockResult:
     """Return each endogenous account's `injection`, `base`, `change` and `percent`: Δy = MΔx.
 
     `changes` gives an amount, or a percentage such as "10%", for each selector. On endogenous
@@ -50,7 +53,10 @@ def shock(
     moved = direct + economy.shares * change[flows.columns]
 
     effects, meaning = standard_effects(flows, activities)
-    extra, remarks = satellite_effects(flows, satellites, effects)
+    given = list(satellites)
+    extra, remarks = satellite_effects(flows, given, effects)
+    received = np.where(flows.endogenous, change, np.bincount(flows.rows, moved, count))
+    tables, said, units = _policy_tables(flows, given, received, moved)
     scale = 1.0 if flows.levels else np.nan
     base, own = scale * flows.totals[economy.positions], change[economy.positions]
     result = economy.frame(
@@ -58,6 +64,7 @@ def shock(
         *told,
         meaning,
         *remarks,
+        *said,
     )
     # Only further demand for a constrained account is imported, not what it supplies already.
     totals, values = {}, flows.values * (flows.abroad == flows.imported)
@@ -65,8 +72,27 @@ def shock(
         before = scale * effect.total(flows, flows.totals, values)
         gain = effect.total(flows, change, moved)
         totals[name] = {"base": before, "change": gain, "percent": float(_percent(gain, before))}
-    result.attrs["totals"] = totals
-    return result
+    result.attrs |= {"totals": totals, "units": units}
+    return ShockResult.of(result, tables)
+
+
+def _policy_tables(
+    flows: Flows, satellites: list[Satellite], received: Floats, moved: Floats
+) -> tuple[dict[str, pd.DataFrame], list[str], dict[str, str]]:
+    """Return the tables of jobs, incomes and unmet demand, their assumptions and their units."""
+    jobs, heads = jobs_of(flows, satellites), heads_for(flows, satellites)
+    tables = jobs.tables(flows, received) if jobs else {}
+    tables |= income_tables(flows, received, heads)
+    said, units = list(jobs.assumptions if jobs else ()), {"jobs": jobs.unit} if jobs else {}
+    if heads:
+        said.append(f"Figures per head are in {heads.unit}.")
+    if "inequality" in tables:
+        said.append(BETWEEN_GROUPS)
+    if flows.constrained.any():
+        unmet = np.bincount(flows.rows, moved * ~flows.imported, received.size)
+        labels = flows.sam.accounts[["label"]]
+        tables["unmet_demand"] = labels.assign(net_imports=unmet)[flows.constrained]
+    return tables, said, units
 
 
 def require_changes(changes: object) -> None:
@@ -109,12 +135,12 @@ def _injections(
         chosen = flows.sam.select(selector)
         if relative and not flows.levels:
             raise InputError("A table of coefficients has no level of demand. Give an amount.")
-        if payer is not None and (fixed := chosen & (flows.constrained | ~flows.endogenous)).any():
+        if payer is not None and (fixed := chosen & ~flows.endogenous).any():
             raise InputError(
                 f"{option('--from')} cannot apply to {flows.named(fixed)}: a change there is not "
                 "in demand."
             )
-        target, weights, what = _target(flows, chosen, payers, relative or payer is not None)
+        target, weights, what = _target(flows, chosen, payers, relative, payer is not None)
         base = float(weights.sum())
         if not weights.any() or (not relative and abs(base) <= 1e-9 * np.abs(weights).sum()):
             hint = " Give an amount instead." if relative and flows.endogenous[chosen].all() else ""
@@ -132,21 +158,44 @@ def _injections(
         by = f"{abs(size) * 100:g}%, from {amount(base)}" if relative else amount(abs(size))
         how = "in proportion to size" if flows.levels else "equally"
         shared = f", shared {how}" if not relative and chosen.sum() > 1 else ""
+        _warn_of(flows, selector, chosen, target == "cells")
         told.append(f"{what[0].upper()}{what[1:]} {way} by {by}{shared}.")
     return added, direct, told
 
 
-def _target(flows: Flows, chosen: Mask, payers: Mask, by_payer: bool) -> tuple[str, Floats, str]:
+def _warn_of(flows: Flows, selector: str, chosen: Mask, in_demand: bool) -> None:
+    """Warn of a change that will not do what it seems to."""
+    if in_demand and (fixed := chosen & flows.constrained).any():
+        flows.warnings.append(
+            f"The supply of {flows.named(fixed, 4)} is fixed, so this change in demand for it is "
+            "met by net imports, and moves no output. To change the supply itself, leave out "
+            f"{option('--from')}."
+        )
+    if not in_demand and all(
+        (chosen & flows.of_kind(k)).any() for k in ("@activity", "@commodity")
+    ):
+        flows.warnings.append(
+            f"{selector} names both activities and commodities, and the change falls on both. "
+            f'For the commodities alone, write "{selector},!@activity".'
+        )
+
+
+def _target(
+    flows: Flows, chosen: Mask, payers: Mask, relative: bool, in_demand: bool
+) -> tuple[str, Floats, str]:
     """Return whether a change falls on `accounts` or on `cells`, in what pattern, and its name."""
     names = flows.named(chosen, 4)
     demand = (
         "final demand{} for" if flows.sam.metadata.kind == "io" else "the exogenous payment{} to"
     )
-    sorts = [chosen & ~flows.endogenous, chosen & flows.constrained]
+    # What a named payer spends is demand, even where supply is fixed.
+    sorts = [chosen & ~flows.endogenous, chosen & flows.constrained & (not in_demand)]
+    by_payer = relative or in_demand
     if any(sort.any() and (sort != chosen).any() for sort in sorts):
         raise InputError(
             f"{names} mix endogenous accounts with exogenous or constrained ones, for which a "
-            "change means something else. Give each sort a change of its own."
+            "change means something else. Give each sort a change of its own, or name "
+            f"who pays, as {option('--from')} does for exports."
         )
     if sorts[0].any():
         return "cells", flows.values * chosen[flows.columns], f"spending by {names}"

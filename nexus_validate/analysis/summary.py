@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -11,10 +9,10 @@ from nexus_validate.aggregates.macro import macro_frame, require_macro
 from nexus_validate.aggregates.named import macro_aggregates
 from nexus_validate.analysis import structure
 from nexus_validate.analysis.flows import require_balance, require_table, unknown_inputs
+from nexus_validate.analysis.incomes import BETWEEN_GROUPS, heads_of, inequality
 from nexus_validate.analysis.structure import by_account, paid, production_columns, share
 from nexus_validate.analysis.system import Mask
-from nexus_validate.model.advice import spelt
-from nexus_validate.model.errors import InputError, listing
+from nexus_validate.model.errors import InputError
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
@@ -34,12 +32,6 @@ _SIDES = {
         "imports",
         "gdp-expenditure",
     ),
-}
-_SCALES = {
-    1e12: r"trillions?|tn|trn",
-    1e9: r"billions?|bn|bil|bln|milliards?",
-    1e6: r"millions?|mn|mil|mln|mio",
-    1e3: r"thousands?|1,?000s?|000s?|milliers?",
 }
 
 
@@ -118,20 +110,8 @@ def _per_head(sam: SAM, population: Satellite, tables: dict[str, pd.DataFrame]) 
     table = tables["household_income"][["label", "income"]].assign(
         consumption=tables["household_spending"]["consumption"]
     )
-    people = population.values.reindex(table.index)
-    if not (people > 0).all():
-        raise InputError(f"No population is given for {listing(table.index[~(people > 0)])}.")
-    money, heads = _scale(sam.metadata.unit), _scale(population.unit)
-    if money is None:
-        factor = 1.0
-        pack = spelt(command="`pack --unit billions`", python='`pack(unit="billions")`')
-        unit = (
-            f"the SAM's unit for each unit of population ({population.unit or 'as given'}). With "
-            f"a unit such as {pack} sets, they are in currency a person"
-        )
-    else:
-        factor, unit = money / (heads or 1), f"{sam.metadata.currency or 'currency units'} a person"
-        unit += f", with the population counted in {f'{amount(heads)}s' if heads else 'persons'}"
+    heads = heads_of(sam, population)
+    people, factor, unit = heads.people, heads.factor, heads.unit
     amounts = table[["income", "consumption"]]
     result = table[["label"]].assign(population=people, population_share=people / people.sum())
     result = result.join(factor * amounts.div(people, axis=0))
@@ -140,12 +120,12 @@ def _per_head(sam: SAM, population: Satellite, tables: dict[str, pd.DataFrame]) 
     _stated(result, f"Figures per head are in {unit}. Relative consumption is over the mean.")
     gdp = factor * tables["gdp"]["value"]["gdp"] / people.sum()
     result.attrs["totals"] = {"population": people.sum(), "gdp": gdp, **mean.to_dict()}
+    if len(people) > 1:
+        result.attrs["assumptions"].append(BETWEEN_GROUPS)
+        result.attrs["inequality"] = {
+            name: inequality(amounts[name].to_numpy(), people.to_numpy()) for name in amounts
+        }
     return result
-
-
-def _scale(unit: str | None) -> float | None:
-    found = (s for s, words in _SCALES.items() if re.search(rf"\b({words})\b", unit or "", re.I))
-    return next(found, None)
 
 
 def _io_summary(sam: SAM) -> dict[str, pd.DataFrame]:

@@ -1,46 +1,42 @@
-"""The public functions that analyse a table: its summary, multipliers, shocks and paths."""
+"""The public functions that describe a table: its summary, and its structural paths."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Unpack
 
 import pandas as pd
 
-from nexus_validate.analysis import decomposition, shocks
-from nexus_validate.analysis import multipliers as multiplying
+from nexus_validate.aggregates.people import POPULATION
 from nexus_validate.analysis import paths as structural
-from nexus_validate.analysis import prices as pricing
 from nexus_validate.analysis import summary as summarising
 from nexus_validate.analysis.closure import Closure
-from nexus_validate.analysis.decomposition import Part
-from nexus_validate.analysis.shocks import Changes
+from nexus_validate.api.closure_options import ClosureOptions, closure_of
 from nexus_validate.api.door import door
 from nexus_validate.api.files import Table
 from nexus_validate.api.inputs import TableOptions, as_sam
+from nexus_validate.api.multipliers import (
+    decompose,
+    multiplier_matrix,
+    multipliers,
+    price_multipliers,
+)
+from nexus_validate.api.result_warnings import warned
 from nexus_validate.api.results import shown
-from nexus_validate.formats.satellites import read_population, read_satellites
-from nexus_validate.model.errors import InputError, listing
-from nexus_validate.model.metadata import Satellite
-from nexus_validate.model.sam import SAM
-from nexus_validate.model.selectors import Selector
+from nexus_validate.api.satellites import GivenSatellite, gathered
+from nexus_validate.api.shocks import price_shock, shock
 from nexus_validate.reports import analysis as reports
 
-GivenSatellite = Satellite | str | Path
-
-
-class ClosureOptions(TableOptions, total=False):
-    """The fields of a `Closure`, beside the options of `read`."""
-
-    exogenous: Selector | None
-    constrained: Selector | None
-    type_ii: bool
-    income: Selector | None
-    consumption: Selector | None
-    propensity: float | None
-    tolerance: float | str | None
+__all__ = [
+    "decompose",
+    "multiplier_matrix",
+    "multipliers",
+    "paths",
+    "price_multipliers",
+    "price_shock",
+    "shock",
+    "summary",
+]
 
 
 @door
@@ -53,145 +49,37 @@ def summary(
     force: bool = False,
     **options: Unpack[TableOptions],
 ) -> dict[str, pd.DataFrame]:
-    """Describe the economy: GDP from both sides, production, trade and households."""
+    """Describe the economy: GDP from both sides, production, trade and households.
+
+    GDP = value added + taxes on production and products = C + G + I + exports - imports
+
+    Args:
+        sam: A SAM or an input-output table, a path to one, or a square DataFrame.
+        population: Each household's people: a file, a dict or a DataFrame by code. By default,
+            that of the package, or of a sheet in the SAM's own workbook.
+        tolerance: The gap that an account may have, as for `check`.
+        output: A file to write the result to: xlsx, csv, json or md.
+        force: Replace that file even if it is read-only, or somebody's work in it would be lost.
+
+    Returns:
+        DataFrames by name. A SAM gives `gdp` (`side`, `label`, `value`, `share`), `macro`,
+        `production` (`output`, `intermediate`, `value_added` and their ratios), `trade` (`exports`,
+        `imports` and their shares), `household_income` and `household_spending` (a total, and the
+        share of each source or use). A population adds `per_head` (`population`, `income`,
+        `consumption`), with the Gini and Theil indices in its `attrs["inequality"]`. An
+        input-output table gives `gdp`, `production`, and `growth` if growth rates are attached.
+
+    Examples:
+        >>> gdp = nv.summary(sam)["gdp"]["value"]
+        >>> round(float(gdp["gdp"] / gdp["gdp-expenditure"]), 6)
+        1.0
+    """
     table = as_sam(sam, options)
-    if isinstance(population, str | Path):
-        population = read_population(population, table)
-    tables = summarising.summary(table, population=population, tolerance=tolerance)
-    return shown(tables, lambda brief: reports.summary_document(table, tables, brief), output)
-
-
-@door
-def multipliers(
-    sam: Table,
-    *,
-    closure: Closure | None = None,
-    activities: Selector | None = None,
-    on: Selector | None = None,
-    satellites: GivenSatellite | Iterable[GivenSatellite] = (),
-    matrix: Part | None = None,
-    decompose: bool = False,
-    effect: str | None = None,
-    groups: Sequence[Selector] | None = None,
-    prices: bool = False,
-    output: str | Path | None = None,
-    force: bool = False,
-    **options: Unpack[ClosureOptions],
-) -> pd.DataFrame:
-    """Work out the multipliers of a SAM or an input-output table."""
-    table, closure = as_sam(sam, options), _closure(closure, options)
-    beside = _satellites(satellites, table)
-    given = {"on": on, "satellites": beside or None, "activities": activities, "effect": effect}
-    given |= {"groups": groups, "decompose": decompose or None, "prices": prices or None}
-    if matrix is not None:
-        _refuse_unused("with matrix=", given, "groups")
-        return multiplier_matrix(table, matrix, closure=closure, groups=groups, output=output)
-    if decompose:
-        _refuse_unused("with decompose=True", given, "decompose", "groups", "activities", "effect")
-        return _decomposed(table, closure, groups, activities, effect or "output", output)
-    if prices:
-        _refuse_unused("with prices=True", given, "prices")
-        return price_multipliers(table, closure=closure, output=output)
-    _refuse_unused("without decompose=True", given, "on", "satellites", "activities")
-    result = multiplying.multipliers(
-        table, closure=closure, activities=activities, on=on, satellites=beside
-    )
-    return _per_unit(table, result, "Multipliers", output)
-
-
-@door
-def decompose(
-    sam: Table,
-    *,
-    closure: Closure | None = None,
-    groups: Sequence[Selector] | None = None,
-    activities: Selector | None = None,
-    effect: str = "output",
-    output: str | Path | None = None,
-    force: bool = False,
-    **options: Unpack[ClosureOptions],
-) -> pd.DataFrame:
-    """Split each multiplier into four effects."""
-    table, closure = as_sam(sam, options), _closure(closure, options)
-    return _decomposed(table, closure, groups, activities, effect, output)
-
-
-@door
-def multiplier_matrix(
-    sam: Table,
-    part: Part = "inverse",
-    *,
-    closure: Closure | None = None,
-    groups: Sequence[Selector] | None = None,
-    output: str | Path | None = None,
-    force: bool = False,
-    **options: Unpack[ClosureOptions],
-) -> pd.DataFrame:
-    """Return the multiplier matrix, or one of its parts."""
-    table, closure = as_sam(sam, options), _closure(closure, options)
-    result = decomposition.multiplier_matrix(table, part, closure=closure, groups=groups)
-    return shown(result, lambda _: reports.matrix_document(table, result, part), output)
-
-
-@door
-def price_multipliers(
-    sam: Table,
-    *,
-    closure: Closure | None = None,
-    output: str | Path | None = None,
-    force: bool = False,
-    **options: Unpack[ClosureOptions],
-) -> pd.DataFrame:
-    """Work out the price multipliers."""
-    table = as_sam(sam, options)
-    result = pricing.price_multipliers(table, closure=_closure(closure, options))
-    return _per_unit(table, result, "Price multipliers", output)
-
-
-@door
-def shock(
-    sam: Table,
-    changes: Changes,
-    *,
-    closure: Closure | None = None,
-    payer: Selector | None = None,
-    activities: Selector | None = None,
-    satellites: GivenSatellite | Iterable[GivenSatellite] = (),
-    prices: bool = False,
-    output: str | Path | None = None,
-    force: bool = False,
-    **options: Unpack[ClosureOptions],
-) -> pd.DataFrame:
-    """Work out the effects of a change in demand, or in costs."""
-    table, closure = as_sam(sam, options), _closure(closure, options)
-    beside = _satellites(satellites, table)
-    if prices:
-        unused = {"payer": payer, "satellites": beside or None, "activities": activities}
-        _refuse_unused("with prices=True", unused)
-        return price_shock(table, changes, closure=closure, output=output)
-    result = shocks.shock(
-        table, changes, closure=closure, payer=payer, activities=activities, satellites=beside
-    )
+    beside = gathered(table, sam, population=population, wanted=(POPULATION,))
+    tables = summarising.summary(table, population=beside.population, tolerance=tolerance)
+    beside.state(tables.get("per_head"))
     return shown(
-        result, lambda brief: reports.shock_document(table, result, "Demand shock", brief), output
-    )
-
-
-@door
-def price_shock(
-    sam: Table,
-    costs: Changes,
-    *,
-    closure: Closure | None = None,
-    output: str | Path | None = None,
-    force: bool = False,
-    **options: Unpack[ClosureOptions],
-) -> pd.DataFrame:
-    """Work out the effects of a change in costs."""
-    table = as_sam(sam, options)
-    result = pricing.price_shock(table, costs, closure=_closure(closure, options))
-    return shown(
-        result, lambda brief: reports.shock_document(table, result, "Cost shock", brief), output
+        warned(tables), lambda brief: reports.summary_document(table, tables, brief), output
     )
 
 
@@ -209,56 +97,41 @@ def paths(
     force: bool = False,
     **options: Unpack[ClosureOptions],
 ) -> pd.DataFrame:
-    """List the paths along which an injection into one account reaches another."""
+    """List the paths along which an injection into one account reaches another.
+
+    total = direct × multiplier. Over all paths, the totals add up to M[destination, origin]
+    (Defourny and Thorbecke 1984).
+
+    Args:
+        sam: A SAM or an input-output table, a path to one, or a square DataFrame.
+        origin: The account that gets the injection.
+        destination: The account that feels it.
+        closure: Which accounts respond. Its fields, such as `exogenous`, are keywords too.
+        top: How many paths to list, or None for all that are found.
+        threshold: The least direct influence to search for, as a share of the global influence.
+        max_length: The most payments in a path.
+        output: A file to write the result to: xlsx, csv, json or md.
+        force: Replace that file even if it is read-only, or somebody's work in it would be lost.
+
+    Returns:
+        One row per `path`, the strongest first. `direct` is the product of its coefficients,
+        `multiplier` adds the circuits that touch it, and `total` is its influence, with its
+        `share` and `cumulative_share`. `attrs` has the `global_influence` and `unlisted_share`.
+
+    Examples:
+        >>> len(nv.paths(sam, "cmaiz", "hhd-f1", top=5))
+        5
+    """
     table = as_sam(sam, options)
     result = structural.paths(
         table,
         origin,
         destination,
-        closure=_closure(closure, options),
+        closure=closure_of(closure, options),
         top=top,
         threshold=threshold,
         max_length=max_length,
     )
     return shown(
-        result, lambda _: reports.paths_document(table, result, origin, destination), output
-    )
-
-
-def _closure(closure: Closure | None, options: Mapping[str, Any]) -> Closure:
-    """A keyword overrules the same field of the closure."""
-    given = {f.name: options[f.name] for f in fields(Closure) if options.get(f.name) is not None}
-    return replace(closure or Closure(), **given)
-
-
-def _satellites(given: GivenSatellite | Iterable[GivenSatellite], sam: SAM) -> list[Satellite]:
-    each = [given] if isinstance(given, GivenSatellite) else given
-    found = ([one] if isinstance(one, Satellite) else read_satellites(one, sam) for one in each)
-    return [satellite for several in found for satellite in several]
-
-
-def _refuse_unused(purpose: str, given: Mapping[str, object], *used: str) -> None:
-    if unused := [f"{k}=" for k, value in given.items() if value is not None and k not in used]:
-        raise InputError(f"{listing(unused)} cannot be used {purpose}.")
-
-
-def _decomposed(
-    sam: SAM,
-    closure: Closure,
-    groups: Sequence[Selector] | None,
-    activities: Selector | None,
-    effect: str,
-    output: str | Path | None,
-) -> pd.DataFrame:
-    result = decomposition.decompose(
-        sam, closure=closure, groups=groups, activities=activities, effect=effect
-    )
-    return _per_unit(sam, result, "Multipliers, decomposed", output)
-
-
-def _per_unit(
-    sam: SAM, result: pd.DataFrame, title: str, output: str | Path | None
-) -> pd.DataFrame:
-    return shown(
-        result, lambda brief: reports.multipliers_document(sam, result, title, brief), output
+        warned(result), lambda _: reports.paths_document(table, result, origin, destination), output
     )

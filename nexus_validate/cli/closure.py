@@ -6,17 +6,12 @@ import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from nexus_validate.cli.options import Tolerance
 from nexus_validate.model.errors import InputError, listing
-
-if TYPE_CHECKING:
-    from nexus_validate.model.metadata import Satellite
-    from nexus_validate.model.sam import SAM
-
 
 _CLOSURE: dict[str, tuple[Any, str | None, str]] = {
     "exogenous": (
@@ -52,7 +47,15 @@ SatelliteFiles = Annotated[
     typer.Option(
         "--satellite",
         metavar="FILE",
-        help="A table with a column `code`, and columns such as employment or emissions.",
+        help="A table with a column `code`, and columns such as employment or emissions; or a "
+        "model's workbook.",
+    ),
+]
+Population = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        help="Each household's population: a table, IFPRI's population file or a model's workbook.",
     ),
 ]
 
@@ -78,13 +81,6 @@ def takes_closure(command: Callable[..., None]) -> Callable[..., None]:
     parameters.append(inspect.Parameter("tolerance", keyword, default=None, annotation=Tolerance))
     with_closure.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     return with_closure
-
-
-def satellites_in(files: list[Path] | None, sam: SAM) -> list[Satellite]:
-    """Read the satellites of some side tables."""
-    from nexus_validate.formats.satellites import read_satellites
-
-    return [satellite for file in files or () for satellite in read_satellites(file, sam)]
 
 
 def is_brief(format: str, output: Path | None) -> bool:

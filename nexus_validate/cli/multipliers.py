@@ -1,19 +1,21 @@
 """The `multipliers` command."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from nexus_validate.cli.closure import (
     Activities,
+    Population,
     SatelliteFiles,
     is_brief,
     refuse_unused,
-    satellites_in,
     takes_closure,
 )
 from nexus_validate.cli.options import Input, Reader, ResultFormat, ResultOutput, reads_tables
-from nexus_validate.cli.output import show
+from nexus_validate.cli.output import show, tell
+from nexus_validate.formats.files.atomic import refuse_overwrite
 
 if TYPE_CHECKING:
     from nexus_validate.analysis.closure import Closure
@@ -59,6 +61,14 @@ def multipliers(
     prices: Annotated[
         bool, typer.Option("--prices", help="Give the cost-push price multipliers.")
     ] = False,
+    workbook: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Write an xlsx file in which to type a shock. Its formulas give the effects.",
+        ),
+    ] = None,
+    population: Population = None,
     format: ResultFormat = "text",
     output: ResultOutput = None,
 ) -> None:
@@ -66,9 +76,21 @@ def multipliers(
     from nexus_validate.analysis import decomposition
     from nexus_validate.analysis.multipliers import multipliers as work_out
     from nexus_validate.analysis.prices import price_multipliers
+    from nexus_validate.api.satellites import gathered
     from nexus_validate.reports.analysis import matrix_document, multipliers_document
 
     sam = read(path)
+    if workbook is not None:
+        from nexus_validate.api.multiplier_workbook import save_workbook
+
+        unused = {"matrix": matrix, "decompose": decompose, "prices": prices, "output": output}
+        refuse_unused("with --workbook", on=on, effect=effect, group=group, **unused)
+        beside = gathered(sam, path, satellite, population)
+        refuse_overwrite(workbook, *beside.files)
+        for warning in save_workbook(sam, workbook, closure, activities, beside):
+            tell(f"warning: {warning}")
+        return tell(f"Wrote {workbook}. Type a shock on its first sheet.")
+    refuse_unused("without --workbook", population=population)
     if matrix is not None:
         refuse_unused(
             "with --matrix",
@@ -99,6 +121,9 @@ def multipliers(
         title, result = "Price multipliers", price_multipliers(sam, closure=closure)
     else:
         refuse_unused("without --decompose", group=group, effect=effect)
-        title, satellites = "Multipliers", satellites_in(satellite, sam)
-        result = work_out(sam, closure=closure, activities=activities, on=on, satellites=satellites)
+        title, beside = "Multipliers", gathered(sam, path, satellite, wanted=("employment",))
+        result = work_out(
+            sam, closure=closure, activities=activities, on=on, satellites=beside.satellites
+        )
+        beside.state(result)
     return show(multipliers_document(sam, result, title, is_brief(format, output)), format, output)

@@ -6,10 +6,10 @@ import typer
 
 from nexus_validate.cli.closure import (
     Activities,
+    Population,
     SatelliteFiles,
     is_brief,
     refuse_unused,
-    satellites_in,
     takes_closure,
 )
 from nexus_validate.cli.options import Input, Reader, ResultFormat, ResultOutput, reads_tables
@@ -45,6 +45,7 @@ def shock(
         bool, typer.Option("--prices", help="Raise costs, not demand, and give prices.")
     ] = False,
     satellite: SatelliteFiles = None,
+    population: Population = None,
     activities: Activities = None,
     format: ResultFormat = "text",
     output: ResultOutput = None,
@@ -56,19 +57,26 @@ def shock(
     """
     from nexus_validate.analysis.prices import price_shock
     from nexus_validate.analysis.shocks import shock as work_out
+    from nexus_validate.api.satellites import gathered
     from nexus_validate.reports.analysis import shock_document
 
     sizes = _sizes(changes)
     sam = read(path)
     if prices:
         unused = {"from": payer, "satellite": satellite, "activities": activities}
-        refuse_unused("with --prices", **unused)
+        refuse_unused("with --prices", population=population, **unused)
         title, result = "Cost shock", price_shock(sam, sizes, closure=closure)
     else:
-        title, satellites = "Demand shock", satellites_in(satellite, sam)
+        title, beside = "Demand shock", gathered(sam, path, satellite, population)
         result = work_out(
-            sam, sizes, closure=closure, payer=payer, activities=activities, satellites=satellites
+            sam,
+            sizes,
+            closure=closure,
+            payer=payer,
+            activities=activities,
+            satellites=beside.satellites,
         )
+        beside.state(result)
     show(shock_document(sam, result, title, is_brief(format, output)), format, output)
 
 

@@ -9,11 +9,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from nexus_validate.formats.side_tables import read_side_table
+from nexus_validate.aggregates.people import POPULATION, counts_labour, satellite_name
+from nexus_validate.formats.excel.open import open_sheets
+from nexus_validate.formats.files.detect import file_bytes, format_of
+from nexus_validate.formats.people.read import People, read_people
+from nexus_validate.formats.side_tables import read_side_table, table_name
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.totals import is_total
+
+SideTable = str | os.PathLike[str] | pd.DataFrame
 
 _CODE = "code|account|sector|activity|household|industry|product"
 _HEADER = re.compile(r"(?P<name>.*?)\s*(?:[(\[](?P<unit>.*)[)\]])?\s*", re.DOTALL)
@@ -22,14 +28,76 @@ _POPULATION = re.compile(r"population|people|persons|number|heads", re.IGNORECAS
 _IFPRI = re.compile(r"h_(?P<group>all|rur|urb|q)(?P<number>\d*)", re.IGNORECASE)
 
 
-def read_satellites(path: str | os.PathLike[str], sam: SAM) -> tuple[Satellite, ...]:
-    """Read a `code` column, and a satellite from each column of numbers, such as `jobs (1000s)`.
+def read_satellites(path: SideTable, sam: SAM) -> tuple[Satellite, ...]:
+    """Read a satellite from each column of numbers beside a `code` column, or a model's workbook.
 
-    A line is matched to an account by its code, whatever the case, or by its label. IFPRI's
-    population file gives the one satellite `population`. Any match but an exact one is stated in a
-    `NexusWarning`, and a line that matches nothing is an error.
+    Any match but an exact one is stated in a `NexusWarning`, as is what was taken from sheets.
     """
-    file = Path(path).name
+    people = satellites_in(path, sam)
+    _warn_of(people, path)
+    return tuple(people.satellites)
+
+
+def read_population(path: SideTable, sam: SAM) -> Satellite:
+    """Read the satellite `population`: a file's only column of numbers, or the one so headed."""
+    people = population_in(path, sam)
+    _warn_of(people, path)
+    return people.satellites[0]
+
+
+def satellites_in(path: SideTable, sam: SAM) -> People:
+    """Read a file as one table, or else search it if it is a workbook."""
+    try:
+        return People(list(_columns(path, sam)))
+    except InputError as error:
+        if isinstance(path, pd.DataFrame) or not Path(path).is_file():
+            raise
+        content, file = file_bytes(path), table_name(path)
+        if format_of(content, file) != "workbook":
+            raise
+        if file != sam.lineage.origin.file and _is_plain(path):
+            raise
+        people = read_people(open_sheets(content, file, None), sam)
+        if not people.satellites:
+            raise InputError(
+                f"{file} has no sheet with employment or population beside the table's codes. "
+                f"It is not one plain table either: {error}"
+            ) from None
+        return people
+
+
+def population_in(path: SideTable, sam: SAM) -> People:
+    """Read the population alone."""
+    people, file = satellites_in(path, sam), table_name(path)
+    if not people.remarks:
+        return People([_population(people.satellites, file)])
+    if POPULATION not in people.remarks:
+        raise InputError(f"{file} has no sheet with a population beside the households' codes.")
+    found = [satellite for satellite in people.satellites if satellite.name == POPULATION]
+    return People(found, {POPULATION: people.remarks[POPULATION]})
+
+
+def counts_some_labour(name: str, sam: SAM) -> bool:
+    """Whether a satellite of this name counts the jobs of one of a table's labour accounts."""
+    return any(counts_labour(name, c) for c in sam.codes[sam.select("@labour", required=False)])
+
+
+def _is_plain(path: SideTable) -> bool:
+    """Whether a file has a column of codes, so that its faults are to be fixed and not skipped."""
+    try:
+        read_side_table(path, required=[_CODE], name_unknown=False)
+    except InputError:
+        return False
+    return True
+
+
+def _warn_of(people: People, path: SideTable) -> None:
+    for remarks in people.remarks.values():
+        warnings.warn(f"{table_name(path)}: {' '.join(remarks)}", NexusWarning, stacklevel=3)
+
+
+def _columns(path: SideTable, sam: SAM) -> tuple[Satellite, ...]:
+    file = table_name(path)
     table = read_side_table(path, required=[_CODE], numbers="rest")
     figures = table.drop(columns="line").select_dtypes("number")
     if figures.empty:
@@ -43,11 +111,6 @@ def read_satellites(path: str | os.PathLike[str], sam: SAM) -> tuple[Satellite, 
     if names.has_duplicates:
         raise InputError(f"{file} has two columns called {names[names.duplicated()][0]}.")
     return tuple(satellites)
-
-
-def read_population(path: str | os.PathLike[str], sam: SAM) -> Satellite:
-    """Read the satellite `population`: a file's only column of numbers, or the one so headed."""
-    return _population(list(read_satellites(path, sam)), Path(path).name)
 
 
 def _population(satellites: list[Satellite], file: str) -> Satellite:
@@ -66,7 +129,7 @@ def _population(satellites: list[Satellite], file: str) -> Satellite:
 def _satellite(column: pd.Series[float]) -> Satellite:
     header = _HEADER.fullmatch(str(column.name))
     assert header is not None
-    name = "_".join(re.findall(r"\w+", header["name"].casefold())) or "satellite"
+    name = satellite_name(header["name"])
     return Satellite(name=name, values=column.dropna().rename(name), unit=header["unit"] or "")
 
 

@@ -11,6 +11,8 @@ from typing import Any
 
 import pandas as pd
 
+from nexus_validate.aggregates.people import counts_labour
+from nexus_validate.analysis.shock_result import ShockResult
 from nexus_validate.model.decimals import decimals_for, suited_decimals
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
@@ -30,6 +32,8 @@ _HEADINGS = {
     "cumulative_share": "cumulative",
     "percent": "%",
     "growth": "%",
+    "base_per_head": "per head",
+    "change_per_head": "change a head",
 }
 _TOTALS = {"gdp": "GDP", "revenue": "Government revenue", "income": "Wages"}
 _SUMMARY = {
@@ -45,7 +49,7 @@ _SUMMARY = {
 # The columns of a summary that are amounts. Its other numbers are shares.
 _LEVELS = {"value", "output", "intermediate", "value_added", "exports", "imports"}
 _LEVELS |= {"income", "outlay", "consumption", "population"}
-_LABEL_WIDTH = 28
+_LABEL_WIDTH, _MOST = 28, 15
 
 
 def multipliers_document(sam: SAM, result: pd.DataFrame, title: str, brief: bool) -> Document:
@@ -57,11 +61,16 @@ def multipliers_document(sam: SAM, result: pd.DataFrame, title: str, brief: bool
     apart = [
         n for n in result if str(n).endswith("_ratio") or n in ("backward", "forward", "linkage")
     ]
-    parts = {"Effects of one unit": result.drop(columns=apart)}
+    labour = sam.codes[sam.select("@factor", required=False)]
+    jobs = [n for n in numbers if n not in labour and any(counts_labour(n, c) for c in labour)]
+    parts = {"Effects of one unit": result.drop(columns=[*apart, *jobs])}
+    if jobs:
+        parts["Jobs by kind of labour"] = result[["label", *jobs]]
     if apart:
         parts["Ratios to the direct effect, and linkages"] = result[["label", *apart]]
+    headings = _HEADINGS | {n: c for n in jobs for c in labour if counts_labour(n, c)}
     tables = [
-        Table("accounts", name, _brief(part), _HEADINGS, formats) for name, part in parts.items()
+        Table("accounts", name, _brief(part), headings, formats) for name, part in parts.items()
     ]
     stated = " ".join(result.attrs["warnings"])
     reasons = [reason for reason in result["reason"].dropna() if reason not in stated]
@@ -87,28 +96,39 @@ def matrix_document(sam: SAM, matrix: pd.DataFrame, part: str) -> Document:
     return _document(sam, title, [table], [matrix], facts={"part": part})
 
 
-def shock_document(sam: SAM, result: pd.DataFrame, title: str, brief: bool) -> Document:
-    """Show the effects of a shock: the totals, then each sort of account."""
-    totals = pd.DataFrame.from_dict(result.attrs["totals"], orient="index").rename_axis("name")
+def shock_document(sam: SAM, result: ShockResult, title: str, brief: bool) -> Document:
+    """Show the effects of a shock: the totals, then each sort of account, then jobs and incomes."""
+    totals = result.totals
     formats = {"percent": "+.3f", "cost": "+.3f", "price": "+.3f"}
+    headings = {**_HEADINGS, "cost": "cost %", "price": "price %"}
+    facts = {"units": result.attrs["units"]} if result.attrs.get("units") else {}
     if not brief:
-        tables = [Table("accounts", "Accounts", result), Table("totals", "Totals", totals)]
-        return _document(sam, title, tables, [result])
-    named = totals.rename(index=lambda n: _TOTALS.get(n, n.replace("_", " ").capitalize()))
-    headings = {**_HEADINGS, "name": "", "cost": "cost %", "price": "price %"}
-    tables = [Table("totals", "Totals", named.dropna(axis=1, how="all"), headings, formats)]
+        tables = [
+            Table("accounts", "Accounts", result, formats=formats),
+            Table("totals", "Totals", totals, formats=formats),
+        ]
+        return _document(sam, title, tables + _policy_tables(result, False), [result], facts=facts)
+    kinds = result.tables.get("jobs_by_labour", pd.DataFrame()).index
+    totals = totals[[not any(counts_labour(n, code) for code in kinds) for n in totals.index]]
+    named = totals.rename(index=total_label)
+    headings["name"] = ""
+    # Jobs in millions may stand beside amounts in thousands.
+    fine = (
+        {"base": ",.2f"} if "base" in named and named["base"].abs().between(0.01, 99).any() else {}
+    )
+    tables = [Table("totals", "Totals", named.dropna(axis=1, how="all"), headings, formats | fine)]
     size = next(result[name] for name in ("change", "price") if name in result).abs()
     shown = _brief(result).dropna(axis=1, how="all")
     left = pd.Series(True, result.index)
     for name, kinds, most in (
-        ("Activities", "@activity", 15),
-        ("Sectors", "@sector", 15),
+        ("Activities", "@activity", _MOST),
+        ("Sectors", "@sector", _MOST),
         ("Factors", "@factor", None),
         ("Households", "@household,@final-demand", None),
         (
             "Other accounts" if sam.select("@activity", required=False).any() else "Accounts",
             "*",
-            15,
+            _MOST,
         ),
     ):
         own = left & result.index.isin(sam.codes[sam.select(kinds, required=False)])
@@ -119,8 +139,48 @@ def shock_document(sam: SAM, result: pd.DataFrame, title: str, brief: bool) -> D
             name += ", the largest change first"
         if "injection" in part and not part["injection"].any():
             part = part.drop(columns="injection")
+        if name == "Households" and "households" in result.tables:
+            part = part.join(result.households.filter(like="per_head"))
         tables.append(Table("accounts", name, part, headings, formats, most))
-    return _document(sam, title, tables, [result])
+    return _document(sam, title, tables + _policy_tables(result, True), [result], facts=facts)
+
+
+def total_label(name: str) -> str:
+    """Return what people call one of a shock's totals."""
+    return _TOTALS.get(name, name.replace("_", " ").capitalize())
+
+
+def stated_document(sam: SAM, title: str, result: pd.DataFrame) -> Document:
+    """Show only the title, the assumptions and the warnings of a result."""
+    return _document(sam, title, [], [result])
+
+
+def _policy_tables(result: ShockResult, brief: bool) -> list[Table]:
+    unit = result.attrs.get("units", {}).get("jobs")
+    counted = f" ({unit})" if unit else ""
+    titles = {
+        "households": "Household incomes",
+        "inequality": "Inequality between household groups",
+        "jobs": f"Jobs by sector{counted}",
+        "jobs_by_labour": f"Jobs by kind of labour{counted}",
+        "unmet_demand": "Demand that the fixed supplies leave to net imports",
+    }
+    found, tables = result.tables, []
+    for key in (key for key in titles if key in found and not (brief and key == "households")):
+        frame, title, most = found[key], titles[key], None
+        formats = {"percent": "+.3f", "share": ".1%"}
+        headings = {code: code for code in frame.columns if "_" in code and key == "jobs"}
+        if key == "inequality":
+            formats = {"base": ".5f", "after": ".5f", "change": "+.6f"}
+        if brief:
+            frame = _brief(frame.iloc[:, :4]).rename(index={"gini": "Gini", "theil": "Theil"})
+            headings = {**_HEADINGS, "name": ""}
+        if brief and key in ("jobs", "unmet_demand") and len(frame) > _MOST:
+            size = frame["change" if key == "jobs" else "net_imports"].abs()
+            frame = frame.loc[size.sort_values(ascending=False, kind="stable").index]
+            title, most = f"{title}, the largest change first", _MOST
+        tables.append(Table(key, title, frame, headings, formats, most))
+    return tables
 
 
 def paths_document(sam: SAM, result: pd.DataFrame, origin: str, destination: str) -> Document:
@@ -166,6 +226,12 @@ def summary_document(sam: SAM, results: Mapping[str, pd.DataFrame], brief: bool)
             note = (
                 f"Per head of everyone: GDP {amount(totals['gdp'], 4)}, income "
                 f"{amount(totals['income'], 4)} and consumption {amount(totals['consumption'], 4)}."
+            )
+        if indices := frame.attrs.get("inequality"):
+            facts["inequality"] = indices
+            note += (
+                f" The Gini index between the groups is {indices['income']['gini']:.3f} for income "
+                f"and {indices['consumption']['gini']:.3f} for consumption."
             )
         if brief:
             frame = frame.reset_index(drop=True) if key == "gdp" else _brief(frame)

@@ -7,7 +7,13 @@ Where a sheet gives wages and no employment, jobs are the SAM's wage bill over t
 
 from __future__ import annotations
 
+import html
+import io
+import re
+import zipfile
+from collections.abc import Collection
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -19,7 +25,8 @@ from nexus_validate.aggregates.people import (
     satellite_name,
     scale_of,
 )
-from nexus_validate.formats.excel.open import open_sheets
+from nexus_validate.formats.excel.open import Sheet, open_sheets
+from nexus_validate.formats.files.detect import file_bytes
 from nexus_validate.formats.people.blocks import Block, Page
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import listing
@@ -35,7 +42,7 @@ _LEAST_COVERAGE = 0.5
 
 @dataclass
 class People:
-    """The satellites of a workbook, and for each sort some sentences on how it was taken."""
+    """The satellites of a file. For each sort found on a sheet: how it was taken, then doubts."""
 
     satellites: list[Satellite] = field(default_factory=list)
     remarks: dict[str, list[str]] = field(default_factory=dict)
@@ -64,33 +71,61 @@ class _Jobs:
 
     @property
     def rank(self) -> tuple[float, ...]:
-        """Prefer a block with a caption, counts to wages, then kinds of labour, then the fullest."""
+        """Prefer a caption, then counts to wages, then kinds of labour, then the fullest."""
         block = self.block
         by_kind = "value" not in block.figures
         return block.captioned, block.meaning == EMPLOYMENT, by_kind, round(self.coverage, 1)
 
 
-def read_people(content: bytes, file: str, sam: SAM, *, beside_sam: bool = False) -> People:
-    """Find employment and population in a workbook.
+def read_people(sheets: list[Sheet], sam: SAM) -> People:
+    """Find employment and population on any sheet of a workbook."""
+    return _people(sheets, sam, (EMPLOYMENT, POPULATION))
 
-    Args:
-        beside_sam: Whether this is the SAM's own workbook, which nobody said holds them. Then only
-            sheets with a fitting name are opened.
-    """
-    own = sam.lineage.origin.sheet if file == sam.lineage.origin.file else None
-    named = patterns("people", "sheet")[0][0]
-    sheets = open_sheets(content, file, own if beside_sam else None, named.pattern)
+
+def people_beside(path: Path, sam: SAM, wanted: Collection[str]) -> People:
+    """Find them in the SAM's own workbook, on the sheets whose names suggest it."""
+    own = sam.lineage.origin.sheet
+    if own is None or sam.metadata.form != "flows":
+        return People()
+    content = file_bytes(path)
+    names = _sheet_names(content)
+    fitting = [name for name in names if name != own and _suggestive().search(name)]
+    if names and not fitting:
+        return People()
+    sheets = open_sheets(content, path.name, next(iter(fitting), own), _suggestive().pattern)
+    return _people([sheet for sheet in sheets if _suggestive().search(sheet.name)], sam, wanted)
+
+
+def _suggestive() -> re.Pattern[str]:
+    return patterns("people", "sheet")[0][0]
+
+
+def _sheet_names(content: bytes) -> list[str]:
+    """Return the names of an xlsx file's sheets, which is quicker than opening it."""
+    try:
+        with (
+            zipfile.ZipFile(io.BytesIO(content)) as archive,
+            archive.open("xl/workbook.xml") as xml,
+        ):
+            text = xml.read(2**20).decode(errors="replace")
+    except (zipfile.BadZipFile, KeyError):
+        return []
+    return [html.unescape(name) for name in re.findall(r'sheet [^>]*?\bname="([^"]*)"', text)]
+
+
+def _people(sheets: list[Sheet], sam: SAM, wanted: Collection[str]) -> People:
+    origin = sam.lineage.origin
     pages = [
         Page(sheet.grid)
-        for sheet in sorted(sheets, key=lambda sheet: not named.search(sheet.name))
-        if sheet.loaded and sheet.name != own and not sheet.hidden
-        if named.search(sheet.name) or not beside_sam
+        for sheet in sorted(sheets, key=lambda sheet: not _suggestive().search(sheet.name))
+        if sheet.loaded and not sheet.hidden
+        if (sheet.file, sheet.name) != (origin.file, origin.sheet)
     ]
     people = People()
-    if pages:
-        sam = with_inferred_kinds(sam, "closure")
-        _take_employment(people, pages, sam)
-        _take_population(people, pages, sam)
+    sam = with_inferred_kinds(sam, "closure") if pages else sam
+    for sort, take in ((EMPLOYMENT, _take_employment), (POPULATION, _take_population)):
+        if sort in wanted and pages:
+            take(people, pages, sam)
     return people
 
 
@@ -144,7 +179,7 @@ def _take_employment(people: People, pages: list[Page], sam: SAM) -> None:
     )
     unit, remarks = _jobs_unit(block, sam)
     if block.meaning == EMPLOYMENT and any(len(codes) > 1 for codes in members.values()):
-        remarks.append("A group's jobs are shared among its activities by their wage bills.")
+        remarks[0] += " A group's jobs are shared among its activities by their wage bills."
     if unknown:
         remarks.append(f"No activity belongs to {listing(unknown, 4)}, which are left out.")
     lacking = ((bill > 0) & jobs.reindex_like(bill).isna()).any(axis=1)
@@ -197,7 +232,7 @@ def _members(
 
 
 def _jobs(block: Block, members: dict[str, list[str]], bill: pd.DataFrame) -> pd.DataFrame:
-    """Return jobs by activity and kind of labour. Of two groups with a figure, the smaller holds."""
+    """Return jobs by activity and kind of labour. Of two groups with a figure, the smaller wins."""
     figures = block.figures[~block.figures.index.duplicated()]
     paid = bill[figures.columns].to_numpy()
     jobs = np.full(paid.shape, np.nan)
