@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from nexus_validate.formats.official.data_set import long_data_set
-from nexus_validate.formats.official.description import Block, Lines
+from nexus_validate.formats.official.description import LONGEST_HEADING, Block, Lines
 from nexus_validate.formats.official.files import open_source
 from nexus_validate.formats.official.headings import Heading
 from nexus_validate.formats.official.line_lists import coded_lines, sheet_lines
@@ -118,12 +118,13 @@ def _check_headings(entry: Lines, found: Sequence[Heading], kind: str) -> None:
 
 
 def _same_heading(expected: str, heading: Heading) -> bool:
-    if label_key(expected) in (label_key(heading.printed), label_key(heading.label)):
+    start = heading.printed[: max(len(expected), LONGEST_HEADING)]
+    if label_key(expected) in map(label_key, (start, heading.label)):
         return True
     coded = heading.code and not heading.code.isdigit() and not heading.part
     if coded and code_key(heading.code) in map(code_key, expected.split()[:1]):
         return True
     # Headings that differ only in a number, such as `Sector 11` and `Sector 12`, are not alike.
-    numbers = [re.findall(r"\d+", label_key(text))[:1] for text in (expected, heading.printed)]
+    numbers = [re.findall(r"\d+", label_key(text))[:1] for text in (expected, start)]
     dated = all(re.fullmatch(r"(19|20)\d\d", "".join(number)) for number in numbers)
     return (numbers[0] == numbers[1] or dated) and alike(expected, heading.printed)

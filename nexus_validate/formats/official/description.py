@@ -12,6 +12,9 @@ from nexus_validate.formats.official.roles import ROLES
 from nexus_validate.model.toml_settings import STRICT_TABLE, Texts, one_of
 from nexus_validate.model.wording import one_line
 
+# A draft gives this much of a heading.
+LONGEST_HEADING = 80
+
 
 class Lines(BaseModel):
     """One or more rows, or columns, that have the same role.

@@ -13,7 +13,7 @@ import numpy as np
 
 from nexus_validate.formats.official.candidates import Candidate, Shelf
 from nexus_validate.formats.official.captions import SCALES, caption_of
-from nexus_validate.formats.official.description import Block, Lines
+from nexus_validate.formats.official.description import LONGEST_HEADING, Block, Lines
 from nexus_validate.formats.official.files import open_source
 from nexus_validate.formats.official.line_lists import list_of
 from nexus_validate.formats.official.other_lines import HOLDS
@@ -33,11 +33,10 @@ from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.standards.lines.pairing import label_key
 
-_GOOD = 0.85
+_GOOD, _ENOUGH = 0.85, 3
 _MOST_SETS, _MOST_YEARS, _MOST_UNITS = 16, 4, 5
 # More lines than this that do not count share one entry.
 _MANY = 15
-_LONGEST = 80
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,20 +114,28 @@ def _best(candidates: Sequence[Candidate]) -> Settled | None:
     """Return the first set of panels that holds together, or else the one that comes nearest."""
     best = None
     for pieces in islice(piece_sets(candidates), _MOST_SETS):
-        doubt = max(piece.source.doubt for piece in pieces)
-        if best and best.fit >= _GOOD and doubt > max(piece.source.doubt for piece in best.pieces):
-            continue
         # A table with gaps is still the one that is wanted, beside one at constant prices.
-        if best and doubt >= 4 > max(piece.source.doubt for piece in best.pieces):
+        if best and _doubt(pieces) >= _doubt(best.pieces) + (1 if best.fit >= _GOOD else 3):
             continue
         for found in _in_each_unit(pieces, _incomes(pieces, candidates)):
-            if found.fit >= _GOOD and found.has_make:
+            if found.evidence < _ENOUGH:
+                continue
+            if _worth(found) > _GOOD + 0.15:
                 return found
-            if best is None or found.fit > best.fit + 0.05:
+            if best is None or _worth(found) > _worth(best) + 0.05:
                 best = found
             if found.fit >= _GOOD:
                 break
     return best
+
+
+def _doubt(pieces: Sequence[Piece]) -> int:
+    return max(piece.source.doubt for piece in pieces)
+
+
+def _worth(found: Settled) -> float:
+    """Of tables that hold together, prefer those with a make matrix and purchasers' prices."""
+    return min(found.fit, _GOOD) + 0.1 * (found.has_make + (not found.at_basic_prices))
 
 
 def _incomes(pieces: Sequence[Piece], candidates: Sequence[Candidate]) -> list[Piece]:
@@ -138,7 +145,7 @@ def _incomes(pieces: Sequence[Piece], candidates: Sequence[Candidate]) -> list[P
         return []
     found: list[Piece] = []
     held: set[str] = set()
-    doubt = max(piece.source.doubt for piece in pieces)
+    doubt = _doubt(pieces)
     rest = [c for c in candidates if c.doubt <= doubt and all(c is not p.source for p in pieces)]
     rivals = [Piece(one, panel, "use") for one in rest for panel in ways_up(one.panel)]
     for piece in sorted(rivals, key=lambda p: -len(_incomes_named(p))):
@@ -179,6 +186,8 @@ def _in_each_unit(pieces: Sequence[Piece], incomes: Sequence[Piece]) -> Iterator
         # Only the identities can overrule the titles.
         if scales == stated or found.fit >= _GOOD:
             yield found
+        if found.evidence < 2 and not found.ratio:
+            return
         power = math.log10(found.ratio or 1)
         if round(power) and abs(power - round(power)) < 0.005:
             factors = {"supply": 1.0, "use": 10.0 ** round(power)}
@@ -198,7 +207,7 @@ def _notes(found: Settled) -> Iterator[str]:
             )
         if piece.source.says("prices"):
             yield f"{piece.panel.name} seems to be at constant prices. A SAM is at current prices."
-    if any(piece.rows.having("product-tax") for piece in found.pieces):
+    if found.at_basic_prices:
         yield (
             "The use table that was found is at basic prices, so taxes on products are not divided "
             "by product. If the office has a use table at purchasers' prices, give that."
@@ -241,8 +250,8 @@ def _entries(axis: Axis, chosen: range, spans: bool) -> list[Lines]:
         Lines(
             at=list_of(lines, axis.headings, spans=spans),
             role=axis.roles[lines[0]],
-            heading=axis.headings[lines[0]].printed[:_LONGEST].strip() or None,
-            last=axis.headings[lines[-1]].printed[:_LONGEST].strip() if lines[1:] else None,
+            heading=axis.headings[lines[0]].printed[:LONGEST_HEADING].strip() or None,
+            last=axis.headings[lines[-1]].printed[:LONGEST_HEADING].strip() if lines[1:] else None,
             sign=axis.signs[lines[0]],
         )
         for lines in groups.values()

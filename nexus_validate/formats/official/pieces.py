@@ -15,7 +15,7 @@ from nexus_validate.formats.official.headings import Heading
 from nexus_validate.formats.official.panels import Panel
 from nexus_validate.formats.official.roles import SUPPLY_WORDS, USE_WORDS
 from nexus_validate.model.sums import Floats
-from nexus_validate.standards.lines.pairing import alike, is_serial, label_key, pair_lines
+from nexus_validate.standards.lines.pairing import alike, code_key, is_serial, label_key, pair_lines
 from nexus_validate.standards.lines.words import meaning
 
 Table = Literal["supply", "use"]
@@ -23,6 +23,8 @@ TABLES: tuple[Table, Table] = ("supply", "use")
 
 INCOMES = {"wages", "surplus", "mixed-income", "value-added"}
 _MOST_SEEDS, _MOST_RIVALS = 8, 6
+# The most detailed published tables have about 500 products.
+_MOST_LINES = 2000
 
 
 @dataclass(eq=False)
@@ -75,7 +77,8 @@ def piece_sets(candidates: Sequence[Candidate]) -> Iterator[list[Piece]]:
     Panels that would repeat each other, as a table at basic and one at purchasers' prices do, are
     in different sets.
     """
-    ranked = sorted(candidates, key=lambda one: (one.doubt, -_figures(one.panel)))
+    sized = (one for one in candidates if max(one.panel.values.shape) <= _MOST_LINES)
+    ranked = sorted(sized, key=lambda one: (one.doubt, -_figures(one.panel)))
     tried: set[frozenset[tuple[int, Table]]] = set()
     ways = {one: ways_up(one.panel) for one in ranked}
     for seed in (panel for one in ranked[:_MOST_SEEDS] for panel in ways[one]):
@@ -94,11 +97,15 @@ def piece_sets(candidates: Sequence[Candidate]) -> Iterator[list[Piece]]:
             key=lambda pair: sum(_doubt(p) + 1.5 * (p in unsure) for p in pair),
         )
         for supply, use in pairs:
-            chosen = _completed([supply, use], family, candidates)
-            key = frozenset((id(piece.panel), piece.table) for piece in chosen)
-            if supply.source is not use.source and key not in tried:
-                tried.add(key)
-                yield chosen
+            sets = [_completed([supply, use], family, candidates)]
+            # Two whole tables may stand among workings that have the same products.
+            if "imports" in _words(supply.panel, "column") and _words(use.panel, "row") & INCOMES:
+                sets.append([supply, use])
+            for chosen in sets:
+                key = frozenset((id(piece.panel), piece.table) for piece in chosen)
+                if supply.source is not use.source and key not in tried:
+                    tried.add(key)
+                    yield chosen
 
 
 def seems_a_table(candidate: Candidate) -> bool:
@@ -211,10 +218,19 @@ def _completed(
         if piece.source.doubt > doubt or any(piece.source is other.source for other in chosen):
             continue
         own = _column_names(piece)
-        held = set().union(*(_column_names(p) for p in chosen if p.table == piece.table))
-        if 2 * len(own & held) < len(own):
+        same = [other for other in chosen if other.table == piece.table]
+        held = set().union(*map(_column_names, same))
+        if 2 * len(own & held) < len(own) and not any(_repeats(piece, other) for other in same):
             chosen.append(piece)
     return sorted(chosen, key=lambda piece: TABLES.index(piece.table))
+
+
+def _repeats(piece: Piece, other: Piece) -> bool:
+    """Whether two pieces have columns with the same codes, whatever their labels."""
+    ours, theirs = ({code_key(h.code) for h in p.panel.columns if h.code} for p in (piece, other))
+    return 2 * len(ours & theirs) > len(piece.panel.columns) and not is_serial(
+        [h.code for h in piece.panel.columns]
+    )
 
 
 def _column_names(piece: Piece) -> set[str]:

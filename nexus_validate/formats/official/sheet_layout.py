@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from nexus_validate.formats.grids.grid import Grid, Indices
 from nexus_validate.formats.grids.headings import is_corner_word
 from nexus_validate.formats.grids.numbers import Form, values_of
+from nexus_validate.formats.official.captions import year_in
 from nexus_validate.formats.official.panels import MAX_AREA, Panel, Span, sheet_panel
 from nexus_validate.model.sums import Floats
 from nexus_validate.standards.lines.words import meaning
@@ -53,16 +54,25 @@ def titles_above(grid: Grid, header: Span, places: Span) -> list[str]:
     own = near & (above.places >= places[0]) & (above.places <= places[1])
     alone = np.bincount(above.lines)[above.lines] <= 3
     top = words & alone & ~near & (above.lines < min(busy.min(initial=10**9), _TITLE_LINES))
+    # What stands further right heads the columns of the table at the top.
+    top &= above.places < places[0] + 3
     within = (grid.lines >= header[0]) & (grid.lines <= header[1]) & (grid.forms == Form.TEXT)
     few = np.bincount(grid.lines[within], minlength=header[1] + 1) <= 4
     corner = (grid.places[within] >= places[0]) & (grid.places[within] < places[0] + 3)
     inside = [str(t) for t in grid.texts[within][few[grid.lines[within]] | corner]]
+    in_corner = [str(t) for t in grid.texts[within][grid.places[within] <= places[0] + 1]]
     texts = [
         *above.texts[own],
+        *(text for text in in_corner if _is_title(text)),
         *above.texts[(near & ~own & alone) | top],
         *(text for text in inside if meaning("titles", "scale", text)),
     ]
     return list(dict.fromkeys(" ".join(text.split()) for text in texts if len(text) <= 300))
+
+
+def _is_title(text: str) -> bool:
+    """Whether a text in the corner of a table names it, or its year."""
+    return bool(year_in([text]) or (len(text.split()) > 3 and meaning("titles", "table", text)))
 
 
 def _span(numbers: Indices) -> Span:

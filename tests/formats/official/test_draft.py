@@ -79,6 +79,21 @@ def test_one_table_alone_is_an_error_and_another_file_is_passed_over(tmp_path):
         draft_blocks(paths[:2])
 
 
+def test_two_matrices_with_the_same_lines_are_not_taken_for_the_tables(tmp_path):
+    supply, use = (sheet.pick(is_product, is_industry) for sheet in economy())
+    sheets = {"A": replace(supply, title=["Flows"]), "B": replace(use, title=["Coefficients"])}
+    assert draft_blocks(write_csv(tmp_path, sheets)) is None
+
+
+def test_a_long_heading_that_ends_in_a_code_is_recognised(tmp_path):
+    supply, use = economy()
+    label = (
+        "Final consumption expenditure by households that live in the country, at current prices"
+    )
+    use.columns[use.at("p0", "households")[1]] = ("households", "", f"{label} P3_S14")
+    assert sums_of(read(write_csv(tmp_path, {"A": supply, "B": use}))) == expected_sums(supply, use)
+
+
 def test_json_stat_with_several_countries_and_years(tmp_path):
     keys = [(country, year) for country in ("AA", "BB") for year in (2019, 2020)]
     pairs = {key: economy(seed=seed) for seed, key in enumerate(keys)}
@@ -212,6 +227,10 @@ def test_a_use_table_at_basic_prices_counts_its_row_of_taxes(tmp_path):
     found = sums_of(read(write_csv(tmp_path, {"A": supply, "B": basic})))
     assert found["use", "product-tax", "households"] == taken.sum()
     assert {column for table, _, column in found if table == "supply"} == {"industry", "imports"}
+    # Beside a table at purchasers' prices it is passed over, though no title tells them apart.
+    whole = layouts.no_totals(*economy(adjustments=False))["B"]
+    draft = draft_blocks(write_csv(tmp_path, {"A": supply, "B": basic, "C": whole}))
+    assert [block.file for block in draft.blocks] == ["A.csv", "C.csv"]
 
 
 def test_a_product_that_only_the_supply_table_prints(tmp_path):

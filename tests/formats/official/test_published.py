@@ -5,6 +5,7 @@ import pytest
 from nexus_validate.formats.official.draft import draft_blocks
 from nexus_validate.formats.official.read import read_supply_use
 from nexus_validate.formats.official.roles import FINAL_USES
+from nexus_validate.model.errors import InputError
 
 
 def files(start, end, *middles):
@@ -45,3 +46,16 @@ def test_the_figures_of_a_published_set(real, case):
     sums = tables.figures.groupby("column_role")["value"].sum()
     spent = sums.filter(FINAL_USES).sum() - sums.filter(["imports", "cif-fob"]).sum()
     assert spent == pytest.approx(gdp, rel=2e-7)
+
+
+def test_the_tables_at_purchasers_prices_among_eight_on_one_sheet(real):
+    draft = draft_blocks([real("io/croatia-2010.xlsx")])
+    assert [(block.table, block.range) for block in draft.blocks] == [
+        ("supply", "C6:BY78"),
+        ("use", "C88:CF165"),
+    ]
+
+
+def test_sector_accounts_are_not_taken_for_the_tables(real):
+    with pytest.raises(InputError, match="Found no supply and use tables"):
+        draft_blocks([real("official/brazil-2019-sectors.xls")])
