@@ -1,14 +1,9 @@
 # The public interface. Type checkers read this file, and so does __init__.py.
 
-from .aggregates.comparison import Comparison, diff
-from .aggregates.rates import rates
+from .aggregates.comparison import Comparison
 from .analysis.closure import Closure
-from .analysis.hodd.estimation import estimate_model
-from .analysis.hodd.reading import read_series
-from .analysis.hodd.simulation import simulate_model
-from .analysis.hodd.supply_balance import supply_balance
-from .analysis.io_from_accounts import estimate_io
-from .analysis.io_from_sam import derive_io
+from .analysis.hodd.estimation import Estimates
+from .analysis.hodd.simulation import Simulation
 from .api.aggregate import aggregate
 from .api.analysis import (
     decompose,
@@ -20,23 +15,27 @@ from .api.analysis import (
     shock,
     summary,
 )
-from .api.check import check
+from .api.balancing import balance, gras
+from .api.checking import check, check_all, pandera_schema, rules
+from .api.compare import compare
+from .api.compiling import build, init, shares
+from .api.diff import diff
+from .api.editing import patch, prepare, split, update
 from .api.files import convert, read, write
+from .api.input_output import derive_io, estimate_io, supply_balance
 from .api.kinds import kinds
+from .api.macro_model import estimate_model, pack_series, read_series, simulate_model
 from .api.pack import pack
+from .api.plot import plot
+from .api.rates import rates
 from .api.results import render
 from .api.site import build_site
 from .api.trace import trace, trace_source
-from .balancing.balance import BalanceResult, balance
-from .balancing.gras import gras
-from .building.build import BuildResult, build
-from .building.init import init
-from .building.survey.run import SharesResult, shares
-from .checks.pandera_schema import pandera_schema
-from .editing.cge.prepare import PrepareResult, prepare
-from .editing.patch import patch
-from .editing.split.run import split
-from .editing.update.run import update
+from .balancing.balance import BalanceResult
+from .building.build import BuildResult
+from .building.survey.run import SharesResult
+from .cli.python_demo import demo
+from .editing.cge.prepare import PrepareResult
 from .formats.satellites import read_satellites
 from .formats.side_tables import side_table_options
 from .model.errors import (
@@ -47,9 +46,11 @@ from .model.errors import (
     NexusError,
     NexusWarning,
 )
-from .model.findings import Finding, Report
+from .model.findings import Finding, Report, Verdicts
+from .model.lineage import Source
 from .model.metadata import Metadata, Satellite
 from .model.sam import SAM
+from .model.trace import Trace
 
 __version__: str
 __all__ = [
@@ -60,6 +61,7 @@ __all__ = [
     "Closure",
     "Comparison",
     "DataError",
+    "Estimates",
     "Finding",
     "InfeasibleError",
     "InputError",
@@ -70,13 +72,20 @@ __all__ = [
     "Report",
     "Satellite",
     "SharesResult",
+    "Simulation",
+    "Source",
+    "Trace",
+    "Verdicts",
     "aggregate",
     "balance",
     "build",
     "build_site",
     "check",
+    "check_all",
+    "compare",
     "convert",
     "decompose",
+    "demo",
     "derive_io",
     "diff",
     "estimate_io",
@@ -87,9 +96,11 @@ __all__ = [
     "multiplier_matrix",
     "multipliers",
     "pack",
+    "pack_series",
     "pandera_schema",
     "patch",
     "paths",
+    "plot",
     "prepare",
     "price_multipliers",
     "price_shock",
@@ -98,6 +109,7 @@ __all__ = [
     "read_satellites",
     "read_series",
     "render",
+    "rules",
     "shares",
     "shock",
     "side_table_options",

@@ -15,6 +15,7 @@ from nexus_validate.model.attribution import provenance
 from nexus_validate.model.cells import cell_keys, keyed_cells, known_keys
 from nexus_validate.model.errors import listing
 from nexus_validate.model.sam import SAM
+from nexus_validate.model.showing import Shown
 from nexus_validate.standards.defaults import without_defaults
 from nexus_validate.standards.detection import standard_of, with_standard
 
@@ -27,7 +28,7 @@ _DESCRIBED = (
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Comparison:
+class Comparison(Shown):
     """The differences between two tables, as DataFrames with the largest change first.
 
     `accounts`: `code`, `label` and `change` (added, removed, relabelled or reclassified).

@@ -86,11 +86,7 @@ RATES = {
 def rates(sam: SAM) -> pd.DataFrame:
     """Return every tax rate, margin rate and trade share, with the range that rounding allows.
 
-    There is a line for each `rate` and account (`code`) that has a printed cell for it, even a
-    printed 0. `value` is the `amount` over its `base` as the cells now stand, and NaN if the base
-    is zero. Before the table was rounded, the rate lay between `low` and `high`, which are infinite
-    where the base may have been next to nothing. It is `trusted` if that range reaches no further
-    from its middle than half a percentage point, or a tenth of the rate.
+    `nv.rates` describes the arguments and the result.
     """
     sam = with_inferred_kinds(sam, "every")
     require_macro(sam, "A table of rates")

@@ -46,9 +46,7 @@ _FIGURES = {
 def estimate_io(accounts: pd.DataFrame, *, metadata: Metadata | None = None) -> SAM:
     """Return a table whose flows are z_ij = IC_j · X_i / ΣX, with each cell's formula.
 
-    `accounts` has a line for each sector: `code` (or the index), `output`, and `intermediate` or
-    `value_added`. `label` is optional, and so is `source`, the title of where the line comes from.
-    Without `final_demand`, it is output less intermediate sales, so that the rows balance.
+    `nv.estimate_io` describes the arguments and the result.
     """
     sectors = account_table(accounts.drop(columns="kind", errors="ignore")).assign(kind="sector")
     given = _numbers(accounts.set_axis(sectors.index))

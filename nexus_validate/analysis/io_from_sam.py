@@ -39,9 +39,7 @@ _FACTORS = {"labour": "input-wages", "land": "input-surplus", "capital": "input-
 def derive_io(sam: SAM, *, tolerance: float | str | None = None) -> SAM:
     """Return the input-output table of a SAM's activities, at basic prices.
 
-    Purchases of commodities and margins are passed on to whom those accounts pay (the fixed
-    product sales structure). Its Leontief inverse is the activities' block of the SAM's
-    multipliers when only production is endogenous. `tolerance` is as for `check`.
+    `nv.derive_io` describes the arguments and the result.
     """
     sam = with_inferred_kinds(sam, "every")
     require_macro(sam, "An input-output table")

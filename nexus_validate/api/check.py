@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal, Unpack
+from typing import Any
 
 from nexus_validate.api.files import FileOptions, given_kinds, read
 from nexus_validate.api.gathering import Found, Gathering
@@ -21,7 +21,7 @@ from nexus_validate.checks.run import Examination, examine, judged
 from nexus_validate.checks.settings import CheckSettings, find_settings, read_settings
 from nexus_validate.checks.submission import as_its_codes_show, untrusted, without_excuses
 from nexus_validate.formats.files.errors import NoMatrixError
-from nexus_validate.model.errors import DataError, InputError, NexusError
+from nexus_validate.model.errors import DataError, NexusError
 from nexus_validate.model.findings import Finding, Report, Verdicts, Waiver
 from nexus_validate.model.sam import SAM
 from nexus_validate.packages.descriptor import vetted_package
@@ -33,54 +33,16 @@ from nexus_validate.standards.loading import load_standard
 _READING = tuple(FileOptions.__annotations__)
 _CONVERTERS: dict[str, Callable[[Any], Any]] = {
     "tolerance": Tolerance.parse,
-    "controls": Path,
+    "controls": lambda given: Path(given) if isinstance(given, str) else given,
     "standard": lambda standard: load_standard(standard).reference,
 }
 
 
-def check(
-    table: SAM | str | Path,
-    *,
-    standard: str | Path | None = None,
-    tolerance: float | str | None = None,
-    strict: bool | None = None,
-    submitted: bool | None = None,
-    purpose: Literal["cge"] | None = None,
-    controls: str | Path | None = None,
-    previous: SAM | str | Path | None = None,
-    settings: str | Path | None = None,
-    **options: Unpack[FileOptions],
-) -> Report:
-    """Check a SAM, a file or a package, and return the verdict with its findings.
-
-    An account may be out by what rounding explains, or else by the `tolerance`: an amount in the
-    table's unit, or a percentage of its total such as `"0.1%"`. `strict` turns every warning into
-    an error. `controls` is a table of national accounts to compare with. `previous` is an earlier
-    version, which helps to tell which cell is wrong. The `purpose` `"cge"` adds the rules of
-    IFPRI's standard CGE model. `options` are those of `read`.
-
-    If the table is `submitted`, nothing in it softens the verdict unless the owner's settings
-    allow it: not its waivers, its standard or its precision, nor a settings file beside it.
-
-    A path is checked under the nearest settings file, unless `settings` names one. A SAM is
-    checked under none, unless `settings` names one. Arguments overrule the settings. What cannot
-    be read raises an InputError.
-    """
-    unknown = options.keys() - (() if isinstance(table, SAM) else _READING)
-    if unknown:
-        raise TypeError(f"check() got an unexpected keyword argument {min(unknown)!r}")
-    if purpose not in (None, "cge"):
-        raise InputError(f"A table can be checked for 'cge', but not for {purpose!r}.")
-    given = {"standard": standard, "tolerance": tolerance, "strict": strict, "controls": controls}
-    given |= {"purpose": purpose, "submitted": submitted}
-    checker = Checker({**given, **options}, settings=settings, previous=previous)
-    checker.add(table)
-    return checker.verdicts().reports[0]
-
-
-def with_waivers(sam: SAM, path: str | Path, settings: str | Path | None = None) -> SAM:
+def with_waivers(
+    sam: SAM, path: str | Path, settings: str | Path | Mapping[str, Any] | None = None
+) -> SAM:
     """Return a table with those waivers of its path's settings that excuse something in it."""
-    own = read_settings(Path(settings) if settings else find_settings(Path(path))).of(Path(path))
+    own = read_settings(find_settings(Path(path)) if settings is None else settings).of(Path(path))
     if not own.waivers:
         return sam
     used = examine(sam, _for_package(own, sam), packaged=True).used
@@ -98,7 +60,7 @@ class Checker:
         self,
         arguments: Mapping[str, Any],
         *,
-        settings: str | Path | None = None,
+        settings: str | Path | Mapping[str, Any] | None = None,
         previous: SAM | str | Path | None = None,
         keep: bool = False,
     ) -> None:
@@ -107,7 +69,8 @@ class Checker:
             for name, value in arguments.items()
             if value is not None
         }
-        named = None if settings is None else Path(settings)
+        named = Path(settings) if isinstance(settings, str) else settings
+        self._given = [Path(one) for one in (settings, previous) if isinstance(one, str | Path)]
         self._files, self._keep = Governing(named, self._arguments.get("submitted")), keep
         self._previous = read(previous) if isinstance(previous, str | Path) else previous
         self._governing: list[tuple[Path | None, CheckSettings]] = []
@@ -166,8 +129,8 @@ class Checker:
     def inputs(self) -> list[Path]:
         """The tables, settings and controls that were used."""
         tables = (found.report.path for found in self.examinations if found.report.path)
-        beside = (p for file, own in self._governing for p in (file, own.controls) if p)
-        return [*map(Path, tables), *beside]
+        beside = (p for file, own in self._governing for p in (file, own.controls, own.kinds))
+        return [*map(Path, tables), *self._given, *(p for p in beside if isinstance(p, Path))]
 
     def verdicts(self) -> Verdicts:
         """Return the reports. A waiver in the settings is unused if no table here needed it."""

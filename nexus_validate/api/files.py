@@ -30,16 +30,21 @@ Kinds = str | Path | Mapping[str, str] | pd.DataFrame
 _BESIDE_KINDS = ("label", "reason", "certain")
 
 
-class FileOptions(TypedDict, total=False):
+class ReadingOptions(TypedDict, total=False):
     """What settles how a file is read, where the file alone does not."""
 
     sheet: str | None
     range: str | None
     symbol: str | None
     decimal: str | None
-    year: int | None
     encoding: str | None
     kinds: Kinds | None
+
+
+class FileOptions(ReadingOptions, total=False):
+    """Those, and the year to take from a file of several."""
+
+    year: int | None
 
 
 @door

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from nexus_validate.api.files import FileOptions, Table, as_given, read
 from nexus_validate.model.errors import InputError, NexusWarning, listing
 from nexus_validate.model.sam import SAM
 
+SideTable = str | Path | pd.DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
 Settings = str | Path | Mapping[str, Any] | pd.DataFrame
 
 
@@ -38,6 +39,19 @@ def as_sam(table: Table, options: Mapping[str, Any] | None = None) -> SAM:
         if finding.severity != "note":
             warnings.warn(f"{Path(table).name}: {finding.message}", NexusWarning, stacklevel=2)
     return sam
+
+
+def as_side_table(table: SideTable) -> str | Path | pd.DataFrame:
+    """Return a side table as a path or a DataFrame. A dict holds its columns, or its one line."""
+    if isinstance(table, str | Path | pd.DataFrame):
+        return table
+    if not isinstance(table, Mapping | pd.Series):
+        return pd.DataFrame(list(table))
+    columns = dict(table.items())
+    lengths = {len(column) for column in columns.values() if pd.api.types.is_list_like(column)}
+    if len(lengths) > 1:
+        raise InputError(f"The columns {listing(columns)} are not all of one length.")
+    return pd.DataFrame(columns if lengths else [columns])
 
 
 def as_settings(settings: Settings | None) -> str | Path | Mapping[str, Any] | None:

@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeVar, cast
 
 from nexus_validate.api.door import door
 from nexus_validate.api.files import Layout, write
+from nexus_validate.formats.files.atomic import atomic_file
 from nexus_validate.model.errors import ArgumentError
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.shown_tables import current_view, showing
@@ -19,19 +20,30 @@ _Result = TypeVar("_Result")
 
 
 def shown(
-    result: _Result, document: Callable[[bool], Document], output: str | Path | None = None
+    result: _Result,
+    document: Callable[[bool], Document],
+    output: str | Path | None = None,
+    **own: Callable[[], str],
 ) -> _Result:
     """Return a result that shows itself, having written it to any `output`.
 
-    `document` lays it out, and is told whether to be brief, as for people.
+    `document` lays it out, and is told whether to be brief, as for people. `own` gives the text of
+    any format, such as `json`, that is not made from the document.
     """
 
     def view(_: Any, format: str, full: bool) -> str:
+        if format in own:
+            return own[format]()
         laid_out = document(not full and format in ("text", "html", "markdown"))
         return document_html(laid_out) if format == "html" else saving.render(laid_out, format)
 
     if output is not None:
-        saving.save(document(Path(output).suffix.lower() in (".txt", ".md")), Path(output))
+        suffix = Path(output).suffix.lower()
+        if suffix == ".json" and "json" in own:
+            with atomic_file(output) as scratch:
+                scratch.write_text(f"{own['json']()}\n", encoding="utf-8")
+        else:
+            saving.save(document(suffix in (".txt", ".md")), Path(output))
     return cast(_Result, showing(result, view))
 
 

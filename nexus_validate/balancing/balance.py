@@ -42,6 +42,7 @@ from nexus_validate.balancing.warnings import (
 from nexus_validate.checks.rules.control_totals import GivenControls
 from nexus_validate.model.errors import InputError, NexusWarning
 from nexus_validate.model.sam import SAM
+from nexus_validate.model.showing import Shown
 from nexus_validate.model.wording import counted
 from nexus_validate.standards.detection import with_standard
 from nexus_validate.standards.inference.needs import with_inferred_kinds
@@ -49,7 +50,7 @@ from nexus_validate.standards.inference.record import kinds_notes, kinds_warning
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class BalanceResult:
+class BalanceResult(Shown):
     """A balanced SAM, and how it was reached.
 
     `objective` is the method's penalty at its optimum, before any rounding. `largest_gap` is the
@@ -80,24 +81,7 @@ def balance(
 ) -> BalanceResult:
     """Move a SAM's cells as little as possible, so that every account pays what it receives.
 
-    Zeros stay zero, and every change is recorded in the lineage. Each of the result's warnings is
-    also issued as a `NexusWarning`, those about the prior before any solving. An impossible problem
-    raises `InfeasibleError`, which names what is in conflict.
-
-    Args:
-        sam: The prior.
-        method: `entropy` (the default), `least-squares`, `gras` or `supports`.
-        settings: A TOML file, or a dict of the same shape, with controls, totals and rules for
-            cells. `method`, `keep` and `decimals` override its own.
-        keep: Hold every entry of the `macro` SAM, or the 13 aggregates of `kippra`.
-        decimals: Round the result, so that it balances exactly as printed.
-        progress: Called with a line of text at each step.
-        controls: Figures to meet, as `check` takes them: a file or a DataFrame with `aggregate`
-            and `value`, or a dict such as `{"gdp": 9740.4}`.
-        hold_sourced: Hold fixed the values that were patched or set with a source.
-
-    Returns:
-        The balanced `sam`, with its `report`, `warnings` and `notes`.
+    `nv.balance` describes the arguments and the result.
     """
     chosen = load_settings(settings, method=method, keep=keep, decimals=decimals)
     chosen, sam = with_control_table(chosen, controls), _fit(sam)

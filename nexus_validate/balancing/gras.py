@@ -33,12 +33,7 @@ def gras(
 ) -> pd.DataFrame:
     """Scale a table of any shape to row and column totals, keeping its zeros and its signs.
 
-    The result minimises Σ|a|·(z·ln z - z + 1) with z = x/a. So a positive cell becomes r·a·s and a
-    negative one a/(r·s), for a factor r of its row and s of its column. With no negative cell
-    this is RAS.
-
-    Totals in a Series or a dict are matched by label, and any others by position. A blank is zero.
-    Totals that cannot be met raise `InfeasibleError`, which names the rows and columns in conflict.
+    `nv.gras` describes the arguments and the result.
     """
     frame, grid = _numbers(table)
     across, down = (

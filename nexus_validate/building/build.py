@@ -27,6 +27,7 @@ from nexus_validate.building.warnings import slips_of_unit, unread_input
 from nexus_validate.model.advice import spelt
 from nexus_validate.model.errors import InfeasibleError, InputError, NexusWarning, listing
 from nexus_validate.model.sam import SAM
+from nexus_validate.model.showing import Shown
 from nexus_validate.standards.loading import load_standard
 from nexus_validate.standards.standard import Standard
 
@@ -35,7 +36,7 @@ _MOST_MOVED = 50
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class BuildResult:
+class BuildResult(Shown):
     """A compiled SAM.
 
     `macro` is the macro SAM of the first stage, whose cells `sam` keeps. `report` is what

@@ -58,10 +58,7 @@ def pandera_schema(
 ) -> pa.DataFrameSchema:
     """Return a pandera schema for a DataFrame with the columns `row`, `column` and `value`.
 
-    Its checks are those of `check`, under the names of their rules, such as `unknown-account`,
-    `outside-entries` and `unbalanced-account`. A rule that is milder than an error issues a
-    warning. Codes may not be blank, values must be finite, and no cell may appear twice.
-    `tolerance` is as for `check`.
+    `nv.pandera_schema` describes the arguments and the result.
     """
     chosen = load_standard(standard)
     if chosen.kind != "sam":

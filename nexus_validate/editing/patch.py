@@ -47,10 +47,7 @@ _UNSOURCED = Source(
 def patch(sam: SAM, corrections: str | Path | pd.DataFrame) -> SAM:
     """Return the SAM with corrections applied, and recorded in its lineage.
 
-    `corrections` is a CSV file, a workbook or a DataFrame with the columns `row`, `column`,
-    `old_value` and `new_value`, and optionally `reason`, `source` and `apply` (yes or no). A blank
-    value is a blank cell. If any cell no longer holds its old value, nothing is applied and a
-    `DataError` lists those lines.
+    `nv.patch` describes the arguments and the result.
     """
     sam = with_standard(sam)
     name = "the patch" if isinstance(corrections, pd.DataFrame) else Path(corrections).name

@@ -73,6 +73,14 @@ def side_table_options(
     Args:
         decimal: The decimal mark, `point` or `comma`, for numbers such as 4,886.
         encoding: The encoding of a text file that is not Unicode, such as `cp1251`.
+
+    Examples:
+        >>> with open("controls.csv", "w") as file:
+        ...     _ = file.write("aggregate;value\\ngdp;4,886\\n")
+        >>> with nv.side_table_options(decimal="comma"):
+        ...     report = nv.check(sam, controls="controls.csv")
+        >>> "4.886" in str(report)
+        True
     """
     outer = _OPTIONS.get()
     token = _OPTIONS.set((decimal_mark(decimal) or outer[0], encoding or outer[1]))

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
+from nexus_validate.model.showing import Shown
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -70,7 +72,7 @@ class Waiver:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Report:
+class Report(Shown):
     """The verdict on one table.
 
     `cells` counts non-zero cells, and is None if the table could not be read. `standard_from` is
@@ -119,7 +121,7 @@ class Report:
 
 
 @dataclass(frozen=True)
-class Verdicts:
+class Verdicts(Shown):
     """The reports on several paths, and the reason for each path that was passed over."""
 
     reports: tuple[Report, ...]

@@ -9,15 +9,32 @@ import pandas as pd
 
 from nexus_validate.model.accounts import code_text
 from nexus_validate.model.cells import finite_values
-from nexus_validate.model.errors import InputError, listing
+from nexus_validate.model.errors import ArgumentError, InputError, listing
 from nexus_validate.model.lineage import Origin
 from nexus_validate.model.precision import rounding_units
 from nexus_validate.model.totals import is_total
 
 
+def require_cells(cells: object) -> None:
+    """Refuse anything but a DataFrame with the columns `row`, `column` and `value`."""
+    columns = _frame(cells).columns
+    if missing := [name for name in ("row", "column", "value") if name not in columns]:
+        raise InputError(
+            f"The cells lack the column {listing(missing)}; they have {listing(columns)}."
+        )
+
+
+def _frame(given: object) -> pd.DataFrame:
+    if not isinstance(given, pd.DataFrame):
+        raise ArgumentError(
+            f"This takes a DataFrame, not this {type(given).__name__}. For a file, use read."
+        )
+    return given
+
+
 def unstack_square(frame: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame, Origin]:
     """Return the cells, the accounts and the printed totals of a table with codes on both axes."""
-    rows, columns = _axis_codes(frame.index, "row"), _axis_codes(frame.columns, "column")
+    rows, columns = _axis_codes(_frame(frame).index, "row"), _axis_codes(frame.columns, "column")
     grid = frame.to_numpy()
     i, j = np.nonzero(~pd.isna(grid))
     cells = pd.DataFrame(

@@ -5,26 +5,26 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Any, NoReturn, Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from nexus_validate.model import cells as long
+from nexus_validate.model import exploring, setting
 from nexus_validate.model.accounts import account_table
-from nexus_validate.model.addresses import address
-from nexus_validate.model.errors import InputError, listing
+from nexus_validate.model.cell_addresses import cell_addresses
+from nexus_validate.model.errors import ArgumentError
 from nexus_validate.model.findings import Waiver
-from nexus_validate.model.frames import unstack_square
-from nexus_validate.model.lineage import Lineage, Origin, Step
+from nexus_validate.model.frames import require_cells, unstack_square
+from nexus_validate.model.lineage import Lineage, Origin, Source, Step
 from nexus_validate.model.metadata import Attachment, Metadata, Satellite
 from nexus_validate.model.selectors import Selector, select
+from nexus_validate.model.showing import without_view
 
 if TYPE_CHECKING:
     from scipy import sparse
-
-_STEP_COLUMNS = ("line", "place", "formula", "note", "source")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +34,14 @@ class SAM:
     A cell is a payment from its column to its row. Nothing changes a SAM: every operation returns
     a new one, and records in its lineage each value that it changed. Make one with `read`,
     `SAM.from_frame` or `SAM.from_cells`.
+
+    Examples:
+        Two codes give a cell. Any other selectors, or `:` for all, give a block.
+
+        >>> sam.set("cmaiz", "hhd-f1", 900, source="My survey")["cmaiz", "hhd-f1"]
+        900.0
+        >>> sam["cmaiz,crice", "hhd-u*"].shape
+        (2, 5)
     """
 
     _accounts: pd.DataFrame
@@ -59,11 +67,7 @@ class SAM:
         they are the codes in the cells. How finely the values were rounded is inferred, unless a
         column `bound` gives the most that rounding can have moved each.
         """
-        missing = [name for name in ("row", "column", "value") if name not in cells.columns]
-        if missing:
-            raise InputError(
-                f"The cells lack the column {listing(missing)}; they have {listing(cells.columns)}."
-            )
+        require_cells(cells)
         rows, columns = long.as_codes(cells["row"]), long.as_codes(cells["column"])
         cells = cells.assign(row=rows, column=columns)
         if accounts is None:
@@ -72,7 +76,9 @@ class SAM:
         known = account_table(accounts)
         table = long.cell_table(known.index, cells)
         order = np.argsort(long.cell_keys(known.index, cells), kind="stable")
-        extra = {name: cells[name].to_numpy()[order] for name in _STEP_COLUMNS if name in cells}
+        extra = {
+            name: cells[name].to_numpy()[order] for name in setting.STEP_COLUMNS if name in cells
+        }
         origin = origin or Origin()
         step = Step(
             operation="read",
@@ -93,6 +99,43 @@ class SAM:
     def __repr__(self) -> str:
         title = f" '{self.metadata.title}'" if self.metadata.title else ""
         return f"<SAM{title}: {len(self.codes):,} accounts, {len(self.cells):,} cells>"
+
+    def __str__(self) -> str:
+        return self._preview().text()
+
+    def _repr_html_(self) -> str:
+        return self._preview().html()
+
+    def _preview(self) -> exploring.Preview:
+        about = self.metadata, self.lineage, self._accounts
+        return exploring.Preview(*about, self.positions, self.values)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return without_view(self)
+
+    def __getitem__(self, key: tuple[exploring.Side, exploring.Side]) -> Any:
+        if not isinstance(key, tuple) or len(key) != 2:
+            raise ArgumentError('Name the rows and the columns, as in sam["cmaiz", "@household"].')
+        rows, columns = map(exploring.as_selector, key)
+        if isinstance(rows, str) and isinstance(columns, str) and {rows, columns} <= {*self.codes}:
+            return self.value(rows, columns)
+        return self.to_frame(rows, columns)
+
+    def __setitem__(self, key: object, value: object) -> NoReturn:
+        raise ArgumentError("A SAM never changes. Write sam = sam.set(row, column, value).")
+
+    # Or Python would take a SAM for a list, since it has __getitem__.
+    __iter__ = None
+
+    @property
+    def sources(self) -> pd.DataFrame:
+        """The sources by id: `title`, `producer`, `kind`, `year`, `url`, `doi` and so on."""
+        return exploring.source_table(self.lineage)
+
+    @property
+    def steps(self) -> pd.DataFrame:
+        """What was done, in order: each `operation`, its `description`, and how many `cells`."""
+        return exploring.step_table(self.lineage)
 
     @property
     def accounts(self) -> pd.DataFrame:
@@ -155,15 +198,18 @@ class SAM:
         sums = np.bincount(side, self.values, len(self.codes))
         return pd.Series(sums, index=self.codes, name=name, dtype=float)
 
-    def to_frame(self) -> pd.DataFrame:
-        """Return the square table, with 0 for a blank. An input-output table is rectangular."""
-        square = np.zeros((len(self.codes), len(self.codes)))
-        square[self.positions] = self.values
-        codes = self.codes.rename(None)
-        frame = pd.DataFrame(square, index=codes, columns=codes)
-        if self.metadata.kind == "io":
-            return frame.loc[self._accounts["in_rows"], self._accounts["in_columns"]]
-        return frame
+    def to_frame(
+        self, rows: Selector | None = None, columns: Selector | None = None, *, labels: bool = False
+    ) -> pd.DataFrame:
+        """Return the table or a block, with 0 for a blank. `labels` adds them to the codes."""
+        sides = [self._side(rows, "in_rows"), self._side(columns, "in_columns")]
+        block = exploring.dense_block(self.positions, self.values, *sides)
+        names = exploring.labelled(self._accounts) if labels else self.codes.rename(None)
+        return pd.DataFrame(block, index=names[sides[0]], columns=names[sides[1]])
+
+    def _side(self, selector: Selector | None, side: str) -> NDArray[np.bool_]:
+        has: NDArray[np.bool_] = self._accounts[side].to_numpy() | (self.metadata.kind != "io")
+        return has if selector is None else has & self.select(exploring.as_selector(selector))
 
     def matrix(self) -> sparse.csr_array[np.float64]:
         """Return the non-zero cells as a square sparse array, in the order of `codes`."""
@@ -196,34 +242,33 @@ class SAM:
         return float(self.values[at]) if at >= 0 else 0.0
 
     def addresses(self, cells: pd.DataFrame) -> pd.DataFrame:
-        """Return the `address`, `line` and `place` of each `row` and `column` in the origin.
-
-        A blank in a matrix has an address too. Where a cell has none, as after its account was
-        merged, the address is None, and the line and place are 0.
-        """
-        spots = np.zeros((len(cells), 2), dtype=np.int64)
-        origin, steps = self.lineage.origin, self.lineage.steps
-        if steps and all(step.mapping is None for step in steps):
-            if origin.layout == "matrix":
-                for axis, (side, name) in enumerate([("row", "line"), ("column", "place")]):
-                    heads = origin.headers[origin.headers["side"] == side].drop_duplicates("code")
-                    at = long.positions(pd.Index(heads["code"]), cells[side])
-                    spots[:, axis] = np.append(heads[name].to_numpy(dtype=np.int64), 0)[at]
-                spots[(spots == 0).any(axis=1)] = 0
-            read = steps[0].changes
-            if "line" in read:
-                keys = pd.Index(long.cell_keys(self.codes, read))
-                read, keys = read[keys >= 0], keys[keys >= 0]
-                at = keys.get_indexer(pd.Index(long.cell_keys(self.codes, cells)))
-                known = read.reindex(columns=["line", "place"]).fillna(0).to_numpy(dtype=np.int64)
-                spots[at >= 0] = known[at[at >= 0]]
-        texts = [address(ln, place, origin.sheet) if ln else None for ln, place in spots.tolist()]
-        found = pd.DataFrame(spots, columns=["line", "place"], index=cells.index)
-        return found.assign(address=pd.Series(texts, index=cells.index, dtype=object))
+        """Return the `address`, `line` and `place` of each `row` and `column` in the origin."""
+        return cell_addresses(self.lineage, self.codes, cells)
 
     def described(self, **metadata: Any) -> SAM:
         """Return the SAM with some fields of its metadata set."""
         return replace(self, metadata=replace(self.metadata, **metadata))
+
+    def set(
+        self,
+        row: str,
+        column: str,
+        value: float | None,
+        source: str | Source | None = None,
+        *,
+        place: str = "",
+        reason: str = "",
+    ) -> SAM:
+        """Return the SAM with one cell set, as a recorded step. The value None makes a blank.
+
+        `source` is the id or the title of a source, and `place` the table or page in it. `balance`
+        does not suspect a value that has a source, and with `hold_sourced` does not move it.
+        """
+        cited = setting.cited_source(self.lineage, source, synthetic=self.metadata.synthetic)
+        cell = setting.new_cell(row, column, value, cited, reason)
+        edited = self.revised(cell, "set", f"Set ({row}, {column}) by hand")
+        setting.require_sides(self._accounts, self.metadata, cell)
+        return replace(edited, lineage=setting.resting_on(edited.lineage, cell, cited, place))
 
     def with_accounts(self, accounts: pd.DataFrame | Iterable[str]) -> SAM:
         """Return the SAM with other labels, kinds or order, or empty accounts added or gone."""
@@ -273,31 +318,9 @@ class SAM:
         `source` and `formula`. A cell keeps its precision, and one that was blank gets the table's
         finest, unless `cells` has precision columns of its own.
         """
-        keys, blank = long.known_keys(self.codes, cells), cells["value"].isna().to_numpy()
-        after = np.full(len(cells), np.nan)
-        after[~blank] = long.finite_values(cells[~blank])
-        at = long.find_keys(self.keys, keys)
-        old = self._table.reindex(at).reset_index(drop=True)
-        before = old["value"].to_numpy()
-        finest = float(self._table["bound"].min()) if len(self._table) else 0.0
-        precision: dict[str, Any] = {
-            n: cells[n].to_numpy() for n in long.PRECISION_COLUMNS if n in cells
-        } or {
-            "bound": old["bound"].fillna(finest),
-            "variance": old["variance"],
-            "low": old["low"] + (after - before),
-            "high": old["high"] + (after - before),
-        }
-        new = long.keyed_cells(self.codes, keys, value=after, **precision)[~blank]
-        table = long.cell_table(
-            self.codes, pd.concat([self._table.drop(index=pd.Index(at[at >= 0])), new])
-        )
-        extra = {name: cells[name].to_numpy() for name in _STEP_COLUMNS if name in cells}
+        table, changes = setting.with_cells(self.codes, self._table, self.keys, cells)
         step = Step(
-            operation=operation,
-            description=description,
-            changes=long.keyed_cells(self.codes, keys, before=before, after=after, **extra),
-            details=details or {},
+            operation=operation, description=description, changes=changes, details=details or {}
         )
         return self._after(step, table)
 

@@ -29,6 +29,11 @@ def view_of(result: object) -> View | None:
     return view
 
 
+def without_view(result: object) -> dict[str, Any]:
+    """Return a result's attributes for pickling, which cannot keep a function."""
+    return {name: value for name, value in vars(result).items() if name != _VIEW}
+
+
 class Shown:
     """A result that prints as the command line does, and is a table in a notebook."""
 
@@ -44,7 +49,7 @@ class Shown:
         printer.text(str(self))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != _VIEW}
+        return without_view(self)
 
 
 def html_text(text: str, tag: str = "p") -> str:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from nexus_validate.formats.excel.open import open_sheets
 from nexus_validate.formats.files.detect import file_bytes, format_of
-from nexus_validate.formats.side_tables import grid_table, read_side_table
+from nexus_validate.formats.side_tables import grid_table, read_side_table, table_name
 from nexus_validate.formats.unknown_columns import unknown_columns
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
@@ -38,7 +38,9 @@ _COLUMNS = (
 _MOST_FAULTS = 20
 
 
-def with_sources(sam: SAM, paths: Iterable[str | Path], *, lacking_only: bool = False) -> SAM:
+def with_sources(
+    sam: SAM, paths: Iterable[str | Path | pd.DataFrame], *, lacking_only: bool = False
+) -> SAM:
     """Attach the sources and block rules in some files, folders or packages.
 
     A source that the table has already is replaced, and so are its rules if new ones are given.
@@ -47,8 +49,9 @@ def with_sources(sam: SAM, paths: Iterable[str | Path], *, lacking_only: bool = 
     """
     sources: list[Source] = []
     rules, own = [attribution_table()], []
-    for path in map(Path, paths):
-        if is_package(path):
+    for given in paths:
+        path = given if isinstance(given, pd.DataFrame) else Path(given)
+        if isinstance(path, Path) and is_package(path):
             theirs, fitting = _from_package(sam, path)
             if lacking_only:
                 mine = sam.lineage.attributions.query("level != 'standard'")["source"]
@@ -139,10 +142,13 @@ def _warn(message: str) -> None:
     warnings.warn(message, NexusWarning, stacklevel=4)
 
 
-def _tables(path: Path) -> list[tuple[str, pd.DataFrame]]:
+def _tables(path: Path | pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
     """Return the tables of sources or rules in a file or a folder, each indexed by line."""
     named = (f"{stem}.{end}" for stem in ("sources", "attributions") for end in ("csv", "xlsx"))
-    files = [path / name for name in named if (path / name).exists()] if path.is_dir() else [path]
+    folder = path if isinstance(path, Path) and path.is_dir() else None
+    files: list[Path | pd.DataFrame] = [path]
+    if folder:
+        files = [folder / name for name in named if (folder / name).exists()]
     tables = [
         (name, _with_years(table.set_index("line"), name))
         for file in files
@@ -151,15 +157,20 @@ def _tables(path: Path) -> list[tuple[str, pd.DataFrame]]:
     ]
     if not tables:
         raise InputError(
-            f"{path} holds no sources or block rules. Give a table headed rows, columns, source "
+            f"{path if isinstance(path, Path) else table_name(path)} "
+            "holds no sources or block rules. Give a table headed rows, columns, source "
             "and title; or one headed id and title, with another headed rows, columns and source."
             " A column entry or data may stand for rows and columns."
-            + (" In a folder, call them sources.csv and attributions.csv." * path.is_dir())
+            + (" In a folder, call them sources.csv and attributions.csv." * bool(folder))
         )
     return tables
 
 
-def _sheets(file: Path) -> Iterator[tuple[str, pd.DataFrame]]:
+def _sheets(file: Path | pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    if isinstance(file, pd.DataFrame):
+        table = read_side_table(file, optional=_COLUMNS, name_unknown=False)
+        yield table_name(file), _vetted(table, table_name(file))
+        return
     content = file_bytes(file)
     if format_of(content, file.name) != "workbook":
         table = read_side_table(file, optional=_COLUMNS, name_unknown=False)

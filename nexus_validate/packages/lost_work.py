@@ -58,6 +58,7 @@ def _steps(old: Package, new: Package, steps: list[pd.DataFrame], *, again: bool
     kept = {resource.get("hash") for resource in new.resources.values()}
     redone = set(steps[1]["operation"]) - {"edit"} if again else set()
     words = {"edit": "the edits", "patch": "the corrections", "revise": "the revision"}
+    words["set"] = "the value set by hand,"
     for number, operation in steps[0][["step", "operation"]].to_numpy():
         resource = old.resources.get(f"step-{number}", {})
         if operation in words.keys() - redone and resource.get("hash") not in kept:

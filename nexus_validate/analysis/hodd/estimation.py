@@ -15,6 +15,7 @@ from nexus_validate.analysis.hodd.history import History, history_of
 from nexus_validate.analysis.hodd.regression import EXACT, INSTRUMENTS, Fit, NotEstimable, fit
 from nexus_validate.model.errors import DataError, InputError, did_you_mean, listing
 from nexus_validate.model.sam import SAM
+from nexus_validate.model.showing import Shown
 from nexus_validate.standards.series import observations
 
 # The paper leaves the years of Kenya's tripartite wage agreements out of these.
@@ -22,7 +23,7 @@ _LABOUR_MARKET = ("employment", "earnings")
 
 
 @dataclass(frozen=True, eq=False)
-class Estimates:
+class Estimates(Shown):
     """The estimated model.
 
     `coefficients` has a line for each term, and `equations` the fit of each equation. `forms`
@@ -49,10 +50,7 @@ def estimate_model(
 ) -> Estimates:
     """Estimate Hodd's model on annual series from `read_series`.
 
-    `2sls` instruments the terms that are determined within the year. Of the rival forms for a
-    series, the one with the least Schwarz criterion is chosen, unless `forms` names another for
-    the series or its block, as in `{"investment": "neoclassical"}`. The years in `exclude` are
-    left out of the employment and earnings equations.
+    `nv.estimate_model` describes the arguments and the result.
     """
     if method not in ("ols", "2sls"):
         raise InputError(f"The method is ols or 2sls, not '{method}'.")

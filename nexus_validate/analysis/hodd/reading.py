@@ -11,7 +11,7 @@ import pandas as pd
 
 from nexus_validate.analysis.hodd.from_downloads import series_from
 from nexus_validate.formats.official.downloads.read import as_download
-from nexus_validate.formats.side_tables import read_side_table
+from nexus_validate.formats.side_tables import read_side_table, table_name
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.lineage import Source
@@ -46,23 +46,25 @@ _ETD = Source(
 
 
 def read_series(
-    path: str | Path | Iterable[str | Path], *, country: str | None = None, sheet: str | None = None
+    path: str | Path | pd.DataFrame | Iterable[str | Path | pd.DataFrame],
+    *,
+    country: str | None = None,
+    sheet: str | None = None,
 ) -> SAM:
     """Read annual series from a package, or from one or several files.
 
-    A file has a `year` column and a column for each series; or the columns `year`, `series` and
-    `value`, with `unit` and `source` if they are known; or the layout of the Economic
-    Transformation Database. It may also be a download of the UN's main aggregates or of the World
-    Development Indicators, which give the series that no other file has. `country` chooses among
-    several in a file.
+    `nv.read_series` describes the arguments and the result.
     """
-    paths = [Path(one) for one in ([path] if isinstance(path, str | Path) else path)]
-    if len(paths) == 1 and is_package(paths[0]):
+    given = [path] if isinstance(path, str | Path | pd.DataFrame) else list(path)
+    frames = [one for one in given if isinstance(one, pd.DataFrame)]
+    paths = [Path(one) for one in given if not isinstance(one, pd.DataFrame)]
+    if len(paths) == len(given) == 1 and is_package(paths[0]):
         return read_package(paths[0])
-    if not paths or any(map(is_package, paths)):
+    if not given or any(map(is_package, paths)):
         raise InputError("Give one package of series, or one or several files.")
     downloads = {one: found for one in paths if (found := as_download(one, sheet))}
-    parts = [_from_table(one, country, sheet) for one in paths if one not in downloads]
+    parts = [_from_table(one, country, None) for one in frames]
+    parts += [_from_table(one, country, sheet) for one in paths if one not in downloads]
     if downloads:
         lines, cited, own = series_from(list(downloads.values()), country)
         parts.append((lines, cited, own.name if own else None))
@@ -85,20 +87,20 @@ def read_series(
 
 
 def _from_table(
-    path: Path, country: str | None, sheet: str | None
+    path: Path | pd.DataFrame, country: str | None, sheet: str | None
 ) -> tuple[pd.DataFrame, list[Source], str | None]:
     named = ["series|var|variable", "country", "unit", "source"]
     table = read_side_table(
         path, required=["year"], optional=named, numbers="rest", sheet=sheet, name_unknown=False
     )
-    table = _one_country(table, country, path.name)
-    table["year"] = _years(table, path.name)
+    table = _one_country(table, country, table_name(path))
+    table["year"] = _years(table, table_name(path))
     if table.empty:
-        raise InputError(f"{path.name} has no figures.")
+        raise InputError(f"{table_name(path)} has no figures.")
     own = table["country"].iloc[0] or None
     if "agriculture" in map(str.casefold, table.columns):
-        return _from_etd(table, path.name), [_ETD], own
-    return *_with_source_ids(_long(table, path.name)), own
+        return _from_etd(table, table_name(path)), [_ETD], own
+    return *_with_source_ids(_long(table, table_name(path))), own
 
 
 def _one_country(table: pd.DataFrame, country: str | None, file: str) -> pd.DataFrame:

@@ -15,6 +15,7 @@ from nexus_validate.analysis.hodd.equations import equations
 from nexus_validate.analysis.hodd.estimation import Estimates
 from nexus_validate.analysis.hodd.scenarios import changed
 from nexus_validate.model.errors import DataError, InputError, listing
+from nexus_validate.model.showing import Shown
 from nexus_validate.standards.series import known_series
 
 _SWEEPS = 200
@@ -23,7 +24,7 @@ _ACCEPTED = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation:
+class Simulation(Shown):
     """The model's series by year: as observed, in the `baseline`, and in the `scenario`.
 
     With no changes, the scenario is the baseline.
@@ -54,10 +55,7 @@ def simulate_model(
 ) -> Simulation:
     """Solve the model for each year in turn, feeding its own results into the next.
 
-    By default it runs from the first year that has every lag to the last that has every exogenous
-    series, which may lie beyond the history. `changes` such as `"MDI=+0.1"` or `"R=-20%@2005"`
-    make the scenario. With `residuals`, each equation keeps its residual of each year, so that the
-    baseline is the history.
+    `nv.simulate_model` describes the arguments and the result.
     """
     changes = (changes,) if isinstance(changes, str) else tuple(changes)
     relations, table = _relations(estimates, residuals), estimates.history.table

@@ -32,10 +32,7 @@ _NEEDS = (
 def supply_balance(table: SAM, figures: pd.DataFrame) -> pd.DataFrame:
     """Return equations 25 to 32 of Hodd (1974) for each sector of an input-output table.
 
-    `figures` has a line for each sector, by `code` or index. `value_added` gives `output` and
-    `supply`, and with `demand` the `import_gap`. `price` gives `value_added_price`, or the other
-    way round, with `import_price` (1 by default) and `duty` (0). Prices are 1 in the table's
-    year. An `elasticity` lets `imports` respond to their relative price.
+    `nv.supply_balance` describes the arguments and the result.
     """
     table = with_standard(table)
     if table.metadata.kind != "io":

@@ -31,11 +31,16 @@ def canonical(values: Iterable[object]) -> list[str]:
 class Records:
     """The records of one file, indexed by their line, or in Stata by their number."""
 
-    def __init__(self, path: Path, settings: SurveySettings) -> None:
-        self.file, self._settings, content = path.name, settings, file_bytes(path)
+    def __init__(
+        self, path: Path, settings: SurveySettings, frame: pd.DataFrame | None = None
+    ) -> None:
+        self.file, self._settings = path.name, settings
+        content = file_bytes(path) if frame is None else frame.to_csv(index=False).encode()
         self._stata = content if path.suffix.lower() == ".dta" else None
         if self._stata is None:
-            self._frame = _read_csv(content, self.file, settings.encoding)
+            self._frame = _read_csv(
+                content, self.file, settings.encoding if frame is None else "utf-8"
+            )
         else:
             self._frame = _read_stata(content, self.file)
         if self._frame.empty:

@@ -18,13 +18,14 @@ from nexus_validate.building.survey.records import Records
 from nexus_validate.building.survey.settings import SurveySettings, load_survey_settings
 from nexus_validate.building.survey.workers import SurveyWorkers
 from nexus_validate.formats.files.atomic import refuse_overwrite
-from nexus_validate.formats.side_tables import write_table
+from nexus_validate.formats.side_tables import table_name, write_table
 from nexus_validate.model.errors import InputError, NexusWarning, listing
+from nexus_validate.model.showing import Shown
 from nexus_validate.model.wording import counted
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class SharesResult:
+class SharesResult(Shown):
     """A survey, tabulated.
 
     `shares` has the columns of a recipe's table, and each line's `observations`, its `share` of
@@ -47,7 +48,7 @@ class SharesResult:
 
 
 def shares(
-    survey: str | Path,
+    survey: str | Path | pd.DataFrame,
     settings: str | Path | Mapping[str, Any],
     *,
     output: str | Path | None = None,
@@ -55,22 +56,11 @@ def shares(
 ) -> SharesResult:
     """Tabulate survey microdata into a recipe's shares, by the groups of the Nexus paper.
 
-    Households are grouped by residence, farm income and national quintile of spending per head.
-    Workers are grouped by residence and schooling. Both can be divided by gender and by region
-    (Randriamamonjy and Thurlow 2017, Tables 3, 4, 6 and 7).
-
-    Args:
-        survey: A CSV or Stata file with one record for each household, or for each worker.
-        settings: A TOML file, or a dict of the same shape, that says which variable is which.
-            Any further files that it names are looked for beside the survey.
-        output: A CSV or xlsx file to write the shares to.
-        population: The file for each group's population. By default it is beside `output`.
-
-    Returns:
-        The `shares`, and the size of each group. Each warning is also issued as a `NexusWarning`.
+    `nv.shares` describes the arguments and the result.
     """
     chosen = load_survey_settings(settings)
-    survey = Path(survey)
+    frame = survey if isinstance(survey, pd.DataFrame) else None
+    survey = Path(table_name(survey) if isinstance(survey, pd.DataFrame) else survey)
     further = [part.file for part in (chosen.workers, chosen.items) if part and part.file]
     paths = list(dict.fromkeys([survey, *(survey.parent / name for name in further)]))
     files = _outputs(output, population, has_people=chosen.households is not None)
@@ -78,7 +68,7 @@ def shares(
         refuse_overwrite(file, *paths, None if isinstance(settings, Mapping) else settings)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", NexusWarning)
-        read = {path: Records(path, chosen) for path in paths}
+        read = {path: Records(path, chosen, frame if path == survey else None) for path in paths}
         homes, workers = _people(survey, read, chosen)
         table = _table([part for side in (homes, workers) if side for part in side.lines()], chosen)
         notes = (*_agreement(homes), *_blanks(read))

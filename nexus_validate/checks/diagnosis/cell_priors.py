@@ -82,7 +82,8 @@ class Expectations:
     def edited(self) -> dict[tuple[int, int], float]:
         """What each cell held before the last recorded step, if a person made that step."""
         sam = self._ledger.sam
-        if len(sam.lineage.steps) < 2 or sam.lineage.steps[-1].operation not in ("edit", "patch"):
+        steps = sam.lineage.steps
+        if len(steps) < 2 or steps[-1].operation not in ("edit", "patch", "set"):
             return {}
         changes = sam.lineage.steps[-1].changes
         ends = np.array([positions(sam.codes, changes[side]) for side in SIDES])

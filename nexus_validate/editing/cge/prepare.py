@@ -24,6 +24,7 @@ from nexus_validate.editing.cge import account_cures, bookkeeping_cures, income_
 from nexus_validate.model.errors import DataError, InputError, NexusWarning, did_you_mean, listing
 from nexus_validate.model.findings import Finding, Report
 from nexus_validate.model.sam import SAM
+from nexus_validate.model.showing import Shown
 from nexus_validate.model.wording import counted
 from nexus_validate.standards.inference.needs import with_inferred_kinds
 from nexus_validate.standards.inference.record import confirmed, inferred_codes
@@ -57,7 +58,7 @@ _BALANCED = 1e-12
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class PrepareResult:
+class PrepareResult(Shown):
     """A balanced SAM after its cures, and what they did.
 
     `steps` has a line for each `cure` that changed something, and for each `balance`: its
@@ -84,14 +85,7 @@ def prepare(
 ) -> PrepareResult:
     """Make a SAM fit to calibrate IFPRI's standard CGE model, recording each cure in its lineage.
 
-    Gaps that `check` allows, under any `tolerance`, are closed first; others are refused. With no
-    `cures`, those that the rules of `check(sam, purpose="cge")` call for are applied,
-    and a SAM that still fails
-    is refused with a `DataError`. Otherwise just the named cures are applied, always in one order,
-    and the result's `report` says what is left. The name `needed` stands for the default ones.
-
-    `tiny` drops every cell below that share of both its row and its column, in place of a
-    millionth. `settings` are those of `check`: a rule that is waived or off calls for no cure.
+    `nv.prepare` describes the arguments and the result.
     """
     named = _named(cures)
     if tiny is not None and not 0 < tiny <= 0.01:

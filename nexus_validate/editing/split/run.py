@@ -38,21 +38,7 @@ def split(
 ) -> SAM:
     """Split accounts by shares, and rebalance so that the result aggregates back exactly.
 
-    A line `with` some accounts, as from a survey, is held for those cells. A line without gives
-    the new account's size, which is held unless the narrower lines settle it. Cells that no line
-    covers follow those that are covered. Each share that cannot be held gets a warning.
-
-    Args:
-        sam: A SAM or an input-output table. A rounded SAM is balanced first.
-        shares: A table, or its file, with the columns `account` (a selector), `into` (a new code,
-            in which `*` is the old one) and `share`. It may also have `side` (`receipts`,
-            `payments` or a satellite's name), `with`, `label`, `measure`, `source` and `place`.
-        tolerance: The gap that an account may have, as for `check`.
-        progress: Called with a line of text at each step.
-
-    Returns:
-        The split table. Of its satellites, a rate is copied, and a quantity is divided by the
-        lines whose `side` is its name, or else by the account's general shares.
+    `nv.split` describes the arguments and the result.
     """
     if sam.metadata.kind not in ("sam", "io"):
         raise InputError(

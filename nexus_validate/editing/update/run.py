@@ -53,23 +53,7 @@ def update(
 ) -> SAM:
     """Carry a SAM to new figures, keeping its structure wherever they are silent.
 
-    Each block that has a figure is scaled to it, and the rest by the growth of the figures. The
-    SAM is then balanced with every figure held. This takes the structure of the economy to be
-    unchanged, which is the first approach of Kiringai and others (2007).
-
-    Args:
-        sam: The SAM of the old year.
-        macro: A macro SAM, all of whose cells are met. Or the folder of a recipe, or the macro SAM
-            that it builds, of which only the figures are met, and not the residuals.
-        settings: Those of `balance`, with any controls.
-        year: The new year, by default that of `macro`.
-        tolerance: The gap that an account of `macro` may have, as for `check`.
-        progress: Called with a line of text at each step.
-        controls: Figures to meet, as `check` takes them: a file or a DataFrame with `aggregate`
-            and `value`, or a dict such as `{"gdp": 9740.4}`.
-
-    Returns:
-        The balanced SAM of the new year, with every step in its lineage.
+    `nv.update` describes the arguments and the result.
     """
     if sam.metadata.kind != "sam":
         raise InputError(

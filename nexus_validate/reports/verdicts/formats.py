@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 from nexus_validate.model.errors import InputError, listing
-from nexus_validate.model.findings import Verdicts
+from nexus_validate.model.findings import Report, Verdicts
 
 _BY_SUFFIX = {
     ".txt": "text",
@@ -20,7 +20,21 @@ _BY_SUFFIX = {
 def render(verdicts: Verdicts, format: str, *, full: bool = False) -> str:
     """Return the report. `full` cuts no list short in the formats that people read."""
     write = getattr(import_module(f"{__package__}.{format}"), f"verdicts_{format}")
-    return str(write(verdicts, full=full) if format in ("text", "markdown") else write(verdicts))
+    return str(
+        write(verdicts, full=full) if format in ("text", "markdown", "html") else write(verdicts)
+    )
+
+
+def verdicts_view(result: Report | Verdicts, format: str, full: bool) -> str:
+    """Show one report or several. CSV lists their findings."""
+    verdicts = result if isinstance(result, Verdicts) else Verdicts((result,))
+    if format != "csv":
+        return render(verdicts, format, full=full)
+    import pandas as pd
+
+    from nexus_validate.formats.files.csv_text import csv_text
+
+    return csv_text(pd.concat(r.to_frame().assign(path=r.path) for r in verdicts.reports)).rstrip()
 
 
 def format_of(path: Path) -> str:
