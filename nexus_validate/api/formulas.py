@@ -10,7 +10,7 @@ import pandas as pd
 
 from nexus_validate.formats.formulas.lineage import followed
 from nexus_validate.formats.formulas.source_ranges import ties_ranges
-from nexus_validate.formats.side_tables import write_table
+from nexus_validate.formats.side_tables import table_name, write_table
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, NexusWarning
 from nexus_validate.model.sam import SAM
@@ -20,26 +20,32 @@ from nexus_validate.standards.defaults import without_idle_defaults
 from nexus_validate.standards.detection import standard_of
 
 
-def with_formulas(sam: SAM, sources: Sequence[str | Path]) -> tuple[SAM, pd.DataFrame | None]:
+def with_formulas(
+    sam: SAM, sources: Sequence[str | Path | pd.DataFrame]
+) -> tuple[SAM, pd.DataFrame | None]:
     """Attach sources, and follow the formulas. Also return the draft of the ranges' sources."""
-    ranges = [Path(path) for path in sources if _is_of_ranges(path)]
-    sam = with_rules(sam, [path for path in sources if Path(path) not in ranges])
+    ranges = [
+        one if isinstance(one, pd.DataFrame) else Path(one) for one in sources if _is_of_ranges(one)
+    ]
+    sam = with_rules(sam, [one for one in sources if not _is_of_ranges(one)])
     found = followed(sam, ranges)
     return without_idle_defaults(found.sam, standard_of(sam)), None if ranges else found.draft
 
 
-def with_rules(sam: SAM, sources: Sequence[str | Path]) -> SAM:
+def with_rules(sam: SAM, sources: Sequence[str | Path | pd.DataFrame]) -> SAM:
     """Attach sources and block rules. A table of ranges is refused, since it needs the formulas."""
     for path in sources:
         if _is_of_ranges(path):
             raise InputError(
-                f"{path} gives the sources of a workbook's ranges.",
+                f"{table_name(path)} gives the sources of a workbook's ranges.",
                 advice=f"Add {option('--formulas', True)}.",
             )
     return with_sources(sam, sources) if sources else sam
 
 
-def _is_of_ranges(path: str | Path) -> bool:
+def _is_of_ranges(path: str | Path | pd.DataFrame) -> bool:
+    if isinstance(path, pd.DataFrame):
+        return bool((path.reindex(columns=["range", "sheet"]).fillna("") != "").any(axis=None))
     # What is worth saying of the file is said when it is read.
     with warnings.catch_warnings(action="ignore", category=NexusWarning):
         return ties_ranges(Path(path))
