@@ -15,6 +15,7 @@ from nexus_validate.model.errors import InputError, did_you_mean
 from nexus_validate.model.formulas import BEFORE, references
 from nexus_validate.model.lineage import FIGURE_COLUMNS, Source
 from nexus_validate.model.sam import SAM
+from nexus_validate.model.showing import Shown
 
 HISTORY_COLUMNS = ("cell", "step", "before", "after", "address", "formula", "note", "source")
 # A chain of formulas is unfolded this far. The figures table holds the rest.
@@ -87,7 +88,7 @@ class CellStep:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Trace:
+class Trace(Shown):
     """Where one cell came from. `low` and `high` bound its value before any rounding."""
 
     row: str
