@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import posixpath
 from collections.abc import Callable, Sequence
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,9 @@ from mkdocs.structure.pages import Page
 
 from nexus_validate.site import framing
 from nexus_validate.site.contents import Placed, write_contents
+from nexus_validate.site.downloads import DRAFT
 from nexus_validate.site.edition import Edition
+from nexus_validate.site.shared_frame import with_shared_parts
 
 # Its heading gives the theme's skip link a target. layout.html has the same id.
 _EMPTY_PAGE = "# Content"
@@ -89,6 +92,11 @@ class SitePlugin(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
         before, after = (
             "\n".join(filter(None, map(str.strip, part.split("\n")))) for part in (before, after)
         )
+        edition = placed.page.edition
+        if edition and edition.is_large and "/" in placed.page.path:
+            folder = Path(page.file.abs_dest_path).parent
+            titles = page.meta["title"], escape(f"{DRAFT} · " * self.draft + edition.title)
+            before, after = (with_shared_parts(part, folder, titles) for part in (before, after))
         return before + placed.html(draft=self.draft) + scripts + after
 
 
