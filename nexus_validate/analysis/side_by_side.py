@@ -29,8 +29,9 @@ TOPICS = {
 UNDIVIDED = {"unclassified": "Unclassified", "factor": "Other factors"}
 _DIFFERENCE = "Difference between the two sides of GDP"
 _ASSUMPTIONS = (
-    "Sectors are grouped as `aggregate --to groups` groups them.",
+    "Each account's broad sector is the one that its table's standard gives it.",
     "Each table is at its own year's prices, and follows its own country's definitions.",
+    "A factor for which a table has no account shows 0%. Land is then usually part of capital.",
 )
 
 
@@ -78,6 +79,10 @@ def table_names(sams: Sequence[SAM], others: Sequence[str]) -> list[str]:
     """Name each table by its country and year, or by its other name where those do not tell."""
     abouts = [sam.metadata for sam in sams]
     places = [f"{one.country} {one.year}" if one.country and one.year else "" for one in abouts]
+    places = [
+        ", ".join([place, *one.derivation]) if place and places.count(place) > 1 else place
+        for place, one in zip(places, abouts, strict=True)
+    ]
     names, seen = [], Counter[str]()
     for place, about, other in zip(places, abouts, others, strict=True):
         name = place if place and places.count(place) == 1 else other

@@ -7,7 +7,7 @@
   const places = [...document.querySelectorAll(".nx-plot")];
   const kept = new Map();
   // What fits between the margins of A4 and of Letter.
-  const PRINTED_WIDTH = 660, BAR = 34;
+  const PRINTED_WIDTH = 660, PRINTED_HEIGHT = 680, BAR = 34;
   let printing = false;
 
   function figureOf(place) {
@@ -26,9 +26,10 @@
     return first ? `${first}<br>${fitted(rest, 1)}` : text.replace(/^((?:&\w+;|[^&]){16}).{2,}$/u, "$1…");
   }
 
-  // Of the points' labels that meet, the one furthest from the middle stays. A tap names any point.
+  // No label may cover a point. Of labels that meet, the one furthest from the middle stays.
   function thin(place) {
     const frame = place.getBoundingClientRect(), shown = [];
+    const points = [...place.querySelectorAll(".scatterlayer .point")].map((point) => point.getBoundingClientRect());
     const away = ({ box }) => Math.hypot(box.x + box.width / 2 - frame.x - frame.width / 2, box.y - frame.y - frame.height / 2);
     const labels = [...place.querySelectorAll(".textpoint text")].map((label) => {
       label.style.display = "";
@@ -36,7 +37,8 @@
     });
     for (const { label, box } of labels.sort((a, b) => away(b) - away(a))) {
       const meets = (other) => box.left < other.right + 3 && other.left < box.right + 3 && box.top < other.bottom && other.top < box.bottom;
-      if (box.left < frame.left || box.right > frame.right || shown.some(meets)) label.style.display = "none";
+      const covers = ({ x, y, width, height }) => meets(new DOMRect(x + width / 2, y + height / 2, 0, 0));
+      if (box.left < frame.left || box.right > frame.right || points.some(covers) || shown.some(meets)) label.style.display = "none";
       else shown.push(box);
     }
   }
@@ -76,6 +78,7 @@
         shapedefaults: { line: { color: colour("quiet"), width: 1, dash: "dash" } },
       },
     };
+    if (printing) layout.height = Math.min(layout.height, PRINTED_HEIGHT);
     place.style.height = `${layout.height}px`;
     return Plotly.react(place, data, { ...layout, width, template }, { displayModeBar: false }).then(() => thin(place));
   }

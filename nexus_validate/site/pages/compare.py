@@ -45,6 +45,8 @@ def comparison_charts(shares: pd.DataFrame) -> list[Chart]:
         shown = table[[name for name in key if name in table]]
         if shown.shape != table.shape:
             shown = shown.assign(**{_REST: table.drop(columns=list(shown)).sum(axis=1)})
+        if lacking := [name for name in shares if name not in table.index]:
+            reading += f" Left out, since their accounts do not tell it: {', '.join(lacking)}."
         figure = charts.bars(shown, "", digits=".1%", stacked=True, colours=key)
         formats = dict.fromkeys(table.columns, ".1%")
         drawn.append(
