@@ -13,6 +13,7 @@ DONE = {
     "zero": "balanced",
     "round": "rounded",
     "patch": "corrected",
+    "set": "edited by hand",
     "edit": "edited by hand",
     "aggregate": "aggregated",
     "split": "split into more accounts",
