@@ -51,6 +51,8 @@ class SAM:
     waivers: tuple[Waiver, ...] = ()
     satellites: tuple[Satellite, ...] = ()
     attachments: tuple[Attachment, ...] = ()
+    # The broad sector of each code, as its standard gives it: what `@crops` selects by.
+    sector_groups: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def from_cells(
@@ -222,7 +224,7 @@ class SAM:
 
     def select(self, selector: Selector, *, required: bool = True) -> NDArray[np.bool_]:
         """Return which accounts a selector names."""
-        return select(self._accounts, selector, required=required)
+        return select(self._accounts, selector, required=required, groups=self.sector_groups)
 
     def block(
         self, rows: Selector, columns: Selector, *, required: bool = True
