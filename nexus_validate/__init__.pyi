@@ -4,17 +4,9 @@ from .aggregates.comparison import Comparison
 from .analysis.closure import Closure
 from .analysis.hodd.estimation import Estimates
 from .analysis.hodd.simulation import Simulation
+from .analysis.shock_result import ShockResult
 from .api.aggregate import aggregate
-from .api.analysis import (
-    decompose,
-    multiplier_matrix,
-    multipliers,
-    paths,
-    price_multipliers,
-    price_shock,
-    shock,
-    summary,
-)
+from .api.analysis import paths, summary
 from .api.balancing import balance, gras
 from .api.checking import check, check_all, pandera_schema, rules
 from .api.compare import compare
@@ -23,12 +15,16 @@ from .api.diff import diff
 from .api.editing import patch, prepare, split, update
 from .api.files import convert, read, write
 from .api.input_output import derive_io, estimate_io, supply_balance
+from .api.inputs import side_table_options
 from .api.kinds import kinds
 from .api.macro_model import estimate_model, pack_series, read_series, simulate_model
+from .api.multipliers import decompose, multiplier_matrix, multipliers, price_multipliers
 from .api.pack import pack
 from .api.plot import plot
 from .api.rates import rates
 from .api.results import render
+from .api.satellites import read_satellites
+from .api.shocks import price_shock, shock
 from .api.site import build_site
 from .api.trace import trace, trace_source
 from .balancing.balance import BalanceResult
@@ -36,8 +32,6 @@ from .building.build import BuildResult
 from .building.survey.run import SharesResult
 from .cli.python_demo import demo
 from .editing.cge.prepare import PrepareResult
-from .formats.satellites import read_satellites
-from .formats.side_tables import side_table_options
 from .model.errors import (
     ArgumentError,
     DataError,
@@ -72,6 +66,7 @@ __all__ = [
     "Report",
     "Satellite",
     "SharesResult",
+    "ShockResult",
     "Simulation",
     "Source",
     "Trace",

@@ -12,6 +12,7 @@ from nexus_validate.analysis.hodd import supply_balance as supplying
 from nexus_validate.api.door import door
 from nexus_validate.api.files import Layout, Table
 from nexus_validate.api.inputs import SideTable, TableOptions, as_sam, as_side_table
+from nexus_validate.api.result_warnings import warned
 from nexus_validate.api.results import saved, shown
 from nexus_validate.model.errors import ArgumentError
 from nexus_validate.model.metadata import Metadata
@@ -127,4 +128,4 @@ def supply_balance(
     if not isinstance(given, pd.DataFrame):
         given = supplying.read_figures(Path(given))
     result = supplying.supply_balance(flows, given)
-    return shown(result, lambda _: supply_document(flows, result), output)
+    return shown(warned(result), lambda _: supply_document(flows, result), output)

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from nexus_validate.api.door import door
 from nexus_validate.api.files import FileOptions, Table, as_given, read
+from nexus_validate.formats import side_tables
 from nexus_validate.model.errors import InputError, NexusWarning, listing
 from nexus_validate.model.sam import SAM
 
@@ -52,6 +55,32 @@ def as_side_table(table: SideTable) -> str | Path | pd.DataFrame:
     if len(lengths) > 1:
         raise InputError(f"The columns {listing(columns)} are not all of one length.")
     return pd.DataFrame(columns if lengths else [columns])
+
+
+@door
+def side_table_options(
+    *, decimal: str | None = None, encoding: str | None = None
+) -> AbstractContextManager[None]:
+    """Say how the side tables that are read in a `with` block are written, where they do not show.
+
+    Side tables are patches, controls, shares, mappings, kinds, sources and satellites.
+
+    Args:
+        decimal: The decimal mark, `point` or `comma`, for numbers such as 4,886.
+        encoding: The encoding of a text file that is not Unicode, such as `cp1251`.
+
+    Returns:
+        What to put after `with`. Functions that read a table also take both as keywords.
+
+    Examples:
+        >>> with open("controls.csv", "w") as file:
+        ...     _ = file.write("aggregate;value\\ngdp;4,886\\n")
+        >>> with nv.side_table_options(decimal="comma"):
+        ...     report = nv.check(sam, controls="controls.csv")
+        >>> "4.886" in str(report)
+        True
+    """
+    return side_tables.side_table_options(decimal=decimal, encoding=encoding)
 
 
 def as_settings(settings: Settings | None) -> str | Path | Mapping[str, Any] | None:

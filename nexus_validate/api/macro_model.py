@@ -13,6 +13,7 @@ from nexus_validate.analysis.hodd.estimation import Estimates
 from nexus_validate.analysis.hodd.simulation import Simulation
 from nexus_validate.api.door import door
 from nexus_validate.api.files import write
+from nexus_validate.api.result_warnings import warned
 from nexus_validate.api.results import shown
 from nexus_validate.formats.files.atomic import atomic_file
 from nexus_validate.model.errors import ArgumentError, InputError, listing
@@ -126,7 +127,7 @@ def estimate_model(
         read_series(series, **options), method=method, forms=forms, exclude=exclude
     )
     return shown(
-        found,
+        warned(found),
         lambda _: reports.estimates_document(found),
         output,
         json=lambda: reports.estimates_document(found, for_people=False).to_json(),
@@ -177,8 +178,9 @@ def simulate_model(
         raise InputError(f"The chart is a web page, so {chart} should end in .html.")
     estimating = {"method": method, "forms": forms, "exclude": list(exclude), **options}
     if not isinstance(estimates, Estimates):
-        estimates = estimate_model(
-            estimates, method=method or "ols", forms=forms, exclude=exclude, **options
+        series = read_series(estimates, **options)
+        estimates = estimation.estimate_model(
+            series, method=method or "ols", forms=forms, exclude=exclude
         )
     elif unused := [f"{name}=" for name, value in estimating.items() if value]:
         raise ArgumentError(f"The model is estimated already, so {listing(unused)} cannot apply.")
@@ -188,7 +190,7 @@ def simulate_model(
         with atomic_file(chart) as scratch:
             scratch.write_text(reports.simulation_chart(runs, names), encoding="utf-8")
     return shown(
-        runs,
+        warned(runs),
         lambda brief: reports.simulation_document(runs, names, whole=not (brief or len(show))),
         output,
     )

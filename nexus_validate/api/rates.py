@@ -12,6 +12,7 @@ from nexus_validate.aggregates.macro import refuse_transposed
 from nexus_validate.api.door import door
 from nexus_validate.api.files import Table
 from nexus_validate.api.inputs import TableOptions, as_sam
+from nexus_validate.api.result_warnings import warned
 from nexus_validate.api.results import shown
 from nexus_validate.reports.rates import rates_document
 
@@ -47,4 +48,4 @@ def rates(
     table = as_sam(sam, options)
     refuse_transposed(table)
     found = ranges.rates(table)
-    return shown(found, lambda brief: rates_document(table, found, every=not brief), output)
+    return shown(warned(found), lambda brief: rates_document(table, found, every=not brief), output)

@@ -60,17 +60,7 @@ def build(
 ) -> BuildResult:
     """Compile the recipe in a folder to a SAM in which every cell has a formula.
 
-    Every missing figure, unknown code and faulty share is listed in one error, with its file and
-    line. Each of the result's warnings is also issued as a `NexusWarning`.
-
-    Args:
-        recipe: The folder, or its recipe.toml.
-        stage: Stop at the `macro` SAM, or at the detailed `prior` before it is reconciled.
-        progress: Called with a line of text while a solver works.
-        standard: What the SAM is to follow, in place of what the recipe says.
-        from_files: An office's files for another year. Each takes the place of the recipe's file
-            with the nearest name.
-        year: Another year to take from an office's files that hold several.
+    `nv.build` describes the arguments and the result.
     """
     if stage not in get_args(Stage):
         raise InputError(f"The stage '{stage}' is none of {listing(get_args(Stage))}.")

@@ -48,20 +48,7 @@ def init(
 ) -> list[Path]:
     """Write a recipe and its input tables into a new or empty folder.
 
-    Args:
-        folder: Where the recipe goes.
-        standard: What the SAM is to follow. By default that is `nexus-58`, or `sna` for a recipe
-            drafted from supply and use tables. `macro` is a macro SAM alone.
-        workbook: Write the tables as the sheets of one workbook, and not as CSV files.
-        example: Write the filled recipe of the fictitious country Fictivia. With the standard
-            `sna`, write the synthetic workbook of its statistics office, and the recipe for that.
-        from_files: Publishers' files to draft the recipe from. They are recognised by their
-            content, and stay where they are. What is still open is issued as a `NexusWarning`.
-        year: The year to take from files that hold several.
-        country: The country to take from files that hold several.
-
-    Returns:
-        The files that were written.
+    `nv.init` describes the arguments and the result.
     """
     files, drafts = start_recipe(folder, standard, workbook, example, from_files, year, country)
     for text in (text for draft in drafts for text in draft.open):

@@ -66,22 +66,7 @@ def read_table(
 def side_table_options(
     *, decimal: str | None = None, encoding: str | None = None
 ) -> Iterator[None]:
-    """Say how the side tables that are read in a `with` block are written, where they do not show.
-
-    Side tables are patches, controls, shares, mappings, kinds, sources and satellites.
-
-    Args:
-        decimal: The decimal mark, `point` or `comma`, for numbers such as 4,886.
-        encoding: The encoding of a text file that is not Unicode, such as `cp1251`.
-
-    Examples:
-        >>> with open("controls.csv", "w") as file:
-        ...     _ = file.write("aggregate;value\\ngdp;4,886\\n")
-        >>> with nv.side_table_options(decimal="comma"):
-        ...     report = nv.check(sam, controls="controls.csv")
-        >>> "4.886" in str(report)
-        True
-    """
+    """Say how the side tables that are read in a `with` block are written."""
     outer = _OPTIONS.get()
     token = _OPTIONS.set((decimal_mark(decimal) or outer[0], encoding or outer[1]))
     try:

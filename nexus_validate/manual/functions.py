@@ -4,29 +4,16 @@ from __future__ import annotations
 
 import dataclasses
 import inspect
+import re
 import textwrap
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import nexus_validate
 
-_OPENING = """\
-# Python
-
-```python
-import nexus_validate as nv
-
-sam = nv.read("datapackages/kenya-2003-macro")
-report = nv.check(sam)             # report.ok, report.findings, report.to_frame()
-result = nv.balance(sam)           # result.sam, result.objective
-nv.write(result.sam, "kenya-2003.xlsx")
-```
-
-The names on this page are the public interface, and later releases keep them working. The modules
-inside the package are not part of it. Nothing changes its input: each operation returns a new SAM.
-Every error that the data or the call causes is a `NexusError`.
-"""
+_OPENING = Path(__file__).with_name("python.md")
 
 # What the floors inside the package use of a SAM. It is left out, so that it can change.
 _INSIDE = {"values", "positions", "keys", "block", "locate", "addresses"}
@@ -44,15 +31,31 @@ def members(kind: type) -> list[str]:
 def page() -> str:
     """Return the page as Markdown."""
     public = {name: getattr(nexus_validate, name) for name in nexus_validate.__all__}
-    parts = [_OPENING, "## Functions"]
+    parts = [_OPENING.read_text(encoding="utf-8"), "## Functions"]
     for name, function in public.items():
         if not inspect.isclass(function):
-            parts += [f"### {name}", _call(f"nv.{name}", function), inspect.getdoc(function) or ""]
+            parts += [f"### {name}", _call(f"nv.{name}", function), *_markdown(function)]
     parts.append("## Classes")
     for name, kind in public.items():
         if inspect.isclass(kind):
-            parts += [f"### {name}", inspect.getdoc(kind) or "", *_described(kind)]
+            parts += [f"### {name}", *_markdown(kind), *_described(kind)]
     return "\n\n".join(parts) + "\n"
+
+
+def _markdown(documented: object) -> Iterator[str]:
+    """Lay out a docstring: its arguments as a list, and its examples as code."""
+    opening, *rest = re.split(r"(?m)^([A-Z]\w+):\n(?=    )", inspect.getdoc(documented) or "")
+    yield opening.strip()
+    for title, indented in zip(rest[::2], rest[1::2], strict=True):
+        text = textwrap.dedent(indented).strip()
+        if title in ("Args", "Attributes"):
+            yield re.sub(r"(?m)^(\w+):", r"- `\1`:", text)
+        elif title == "Examples":
+            for part in text.split("\n\n"):
+                code = re.sub(r" *# doctest.*", "", part)
+                yield f"```pycon\n{code}\n```" if part.startswith(">>>") else part
+        else:
+            yield f"**{title}:** {text}"
 
 
 def _arguments(function: Callable[..., Any]) -> str:

@@ -98,7 +98,7 @@ class Preview:
         """Return it for a notebook."""
         header, lines, note = self._grid(_IN_HTML)
         table = html_table(header, lines, [k > 1 for k in range(len(header))])
-        body = [f'<div style="overflow-x:auto">{table}</div>', html_text(note)] if lines else []
+        body = [f'<div style="overflow-x:auto;white-space:nowrap">{table}</div>', html_text(note)] if lines else []
         return html_block([html_text(self._title, "h4"), html_text(self._facts), *body])
 
     @property
@@ -109,10 +109,11 @@ class Preview:
     @property
     def _facts(self) -> str:
         about = self.metadata
+        unit = " ".join(filter(None, [about.currency, about.unit]))
         facts = [
             counted(len(self.accounts), "account"),
             counted(int(np.count_nonzero(self.values)), "cell"),
-            about.unit and f"in {about.unit}",
+            unit and f"in {unit}",
             about.standard and f"standard {about.standard}",
             counted(len(self.lineage.sources), "source"),
             counted(len(self.lineage.steps), "step"),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
+from nexus_validate.model.decimals import decimals_for
 from nexus_validate.model.lineage import LEVEL_MEANINGS
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.showing import html_block, html_text
@@ -28,11 +29,13 @@ def trace_document(sam: SAM, trace: Trace) -> Document:
         [(one.operation, one.description, one.before, one.after, one.note) for one in trace.steps],
         columns=["operation", "description", "before", "after", "note"],
     ).astype({"before": float, "after": float})
+    # A step may move a value by little, so these have the digits of the title.
+    figures = dict.fromkeys(("before", "after"), f",.{decimals_for(abs(trace.value) or 1, 6)}f")
     level = [] if trace.blank else [f"Level {trace.level}: {LEVEL_MEANINGS[trace.level]}."]
     return Document(
         title=f"{payer} pays {receiver} {paid}",
         summary=(*level, *["The data are synthetic."] * sam.metadata.synthetic),
-        tables=(Table("sources", "Sources", sources), Table("steps", "Steps", steps)),
+        tables=(Table("sources", "Sources", sources), Table("steps", "Steps", steps, formats=figures)),
     )
 
 
