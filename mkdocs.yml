@@ -47,6 +47,7 @@ nav:
       - how-to/change-detail-or-year.md
       - how-to/prepare-for-a-cge-model.md
       - how-to/analyse.md
+      - how-to/work-in-a-notebook.md
       - how-to/analyse-an-io-table.md
       - how-to/run-the-macro-model.md
       - how-to/publish.md
