@@ -14,12 +14,12 @@ from nexus_validate.formats.files.journal import JOURNAL
 from nexus_validate.model.errors import NexusError
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.toml_file import read_toml
+from nexus_validate.packages.archives import names_archive, unpacked
 from nexus_validate.packages.descriptor import plain_name, vetted_package
 from nexus_validate.packages.reading import is_package
 from nexus_validate.packages.resources import is_ours, table_of
+from nexus_validate.packages.vetting import package_folder
 from nexus_validate.standards.declarations import FILES
-
-_NEVER_TABLES = (".git", JOURNAL)
 
 
 @dataclass(frozen=True)
@@ -58,8 +58,13 @@ class Gathering:
         for path in paths:
             yield from walk._at(path)
 
-    def in_package(self, folder: Path, sam: SAM | None) -> Iterator[Found]:
-        """Yield the tables that lie in a package's folder, and are no part of its own `sam`."""
+    def in_package(self, package: Path, sam: SAM | None) -> Iterator[Found]:
+        """Yield the tables in a package's folder or zip that are no part of its own `sam`."""
+        try:
+            folder = unpacked(package) if names_archive(package) else package_folder(package)
+        except NexusError:
+            # The package has failed for this already.
+            return iter(())
         excuse = "lies in a package, and is not a SAM"
         known = {**self.known, **_package_files(folder, sam, self.is_submitted(folder))}
         return replace(self, known=known, excuse=excuse, tables_only=True).in_folder(folder)
@@ -67,10 +72,14 @@ class Gathering:
     def _at(self, path: Path) -> Iterator[Found]:
         is_folder = os.path.isdir(path)  # noqa: PTH112
         # Excel keeps a lock beside an open workbook, and macOS the attributes of a copied file.
-        if path.name in _NEVER_TABLES or (not is_folder and _is_companion(path)):
+        if path.name == ".git" or (not is_folder and _is_companion(path)):
             return
-        if is_folder or _is_table(path):
+        if path.name == JOURNAL:
+            yield Found(path, "the drafts of a run that has not finished")
+        elif is_folder or _is_table(path):
             yield from self._table_or_folder(path, is_folder)
+        elif names_archive(path):
+            yield Found(path, "a zip that holds no package; unpack it to check its tables")
         elif not (path.name.startswith(".") or self.tables_only):
             yield Found(path, "not a format for tables")
 

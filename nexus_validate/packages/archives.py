@@ -37,6 +37,7 @@ _UNSAFE = re.compile(
 )
 # A table may carry its own standard, which is read from its folder long after the table was.
 _UNPACKED: dict[tuple[Path, int, int, int], Path] = {}
+_NAMED: dict[Path, Path] = {}
 
 
 def names_archive(path: str | Path) -> bool:
@@ -61,13 +62,22 @@ def unpacked(path: Path) -> Path:
         facts = path.stat()
         key = (path.resolve(), facts.st_ino, facts.st_ctime_ns, facts.st_size)
         if key not in _UNPACKED:
-            folder = Path(tempfile.mkdtemp(prefix="nexus-validate-"))
+            folder = Path(tempfile.mkdtemp(prefix="nexus-validate-")).resolve()
             atexit.register(shutil.rmtree, folder, ignore_errors=True)
             unpack(path, folder)
             _UNPACKED[key] = folder
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror or error}.") from error
+    _NAMED[_UNPACKED[key]] = path
     return _UNPACKED[key]
+
+
+def in_archive(path: Path) -> Path:
+    """Return an unpacked file's path as a user knows it, below its zip. Any other stays."""
+    for folder, archive in _NAMED.items():
+        if path.is_relative_to(folder):
+            return archive / path.relative_to(folder)
+    return path
 
 
 def unpack(path: Path, folder: Path) -> None:

@@ -1,6 +1,7 @@
 """Every table under a checked folder is checked, or is listed with the reason."""
 
 import json
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -101,3 +102,15 @@ def test_only_what_is_plainly_no_sam_is_skipped(check, name, text, is_skipped):
     write(f"d/{name}", text)
     failed, skipped = check()
     assert (failed, list(skipped)) == ([f"d/{name}"] * (not is_skipped), [f"d/{name}"] * is_skipped)
+
+
+def test_a_sam_inside_a_zipped_package_is_checked_under_the_owners_settings(check):
+    nv.write(changed(), "d/p.zip")
+    with zipfile.ZipFile("d/p.zip", "a") as archive:
+        archive.write(save(UNSOUND, Path("x.csv")), "deep/x.csv")
+        archive.writestr("nexus-validate.toml", 'tolerance = "1000%"')
+        archive.writestr("notes.csv", "who,what\nwe,packed it\n")
+    write("d/.nexus-validate-update/x.csv", "")
+    failed, skipped = check()
+    assert failed == ["d/p.zip/deep/x.csv"]
+    assert set(skipped) == {"d/p.zip/notes.csv", "d/.nexus-validate-update"}
