@@ -58,13 +58,13 @@ def with_edits_recorded(sam: SAM, reason: str | None = None, *, exponents: bool 
 
 def with_reason(sam: SAM, reason: str) -> SAM:
     """Give a reason to the last step, if that is an edit which has none."""
-    *earlier, last = sam.lineage.steps or (None,)
-    if last is None or last.operation != "edit":
+    if not sam.lineage.steps or sam.lineage.steps[-1].operation != "edit":
         return sam
+    *earlier, last = sam.lineage.steps
     if "note" in last.changes and last.changes["note"].fillna("").astype(bool).any():
         return sam
     last = replace(last, changes=last.changes.assign(note=reason))
-    return replace(sam, lineage=replace(sam.lineage, steps=(*filter(None, earlier), last)))
+    return replace(sam, lineage=replace(sam.lineage, steps=(*earlier, last)))
 
 
 def _was_resaved(sam: SAM, cut: NDArray[np.bool_]) -> bool:

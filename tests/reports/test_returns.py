@@ -121,3 +121,14 @@ def test_a_sound_generic_sam_gets_one_line_on_what_was_skipped(cli):
     _, _, skipped, verdict = cli("sam.csv").out.splitlines()
     assert (skipped[:9], verdict) == ("  Skipped", "sam.csv: passed (no findings)")
     assert "no totals are printed" in cli("sam.csv", "--all").out
+
+
+@pytest.mark.parametrize(("given", "written"), [("a.xlsx", "a.xlsx"), ("back", "back/sam.xlsx")])
+def test_a_corrected_workbook_is_replaced_only_by_force(cli, tmp_path, given, written):
+    (tmp_path / "sam.csv").write_text(",a,b\na,,1000\nb,100,\n")
+    line = ["check", tmp_path / "sam.csv", "--annotate", tmp_path / given]
+    assert [cli(*line).status, cli(*line).status] == [1, 1]
+    openpyxl.load_workbook(tmp_path / written).save(tmp_path / written)
+    saved = (tmp_path / written).read_bytes()
+    assert (cli(*line).status, (tmp_path / written).read_bytes()) == (2, saved)
+    assert cli(*line, "--force").status == 1

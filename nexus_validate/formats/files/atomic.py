@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import secrets
 import shutil
@@ -57,22 +58,36 @@ def atomic_file(path: str | Path, *, for_review: bool = False) -> Iterator[Path]
         scratch = _beside(target)
         try:
             yield scratch
-            if (for_review or _record(target).exists()) and digest(scratch) != digest(target):
-                refuse_reviewed(path)
+            if for_review or _record(target).exists():
+                _refuse_reviewed(path, _content(scratch))
             move_over(scratch, target)
             _record(target).unlink(missing_ok=True)
             if for_review:
-                _record(target).write_text(f"{digest(target)}\n")
+                _record(target).write_text(f"{_hash(_content(target))}\n")
         finally:
             scratch.unlink(missing_ok=True)
 
 
-def refuse_reviewed(path: str | Path) -> None:
-    """Refuse to replace a file for review, unless it is as we left it."""
+def _refuse_reviewed(path: str | Path, new: bytes) -> None:
+    """Refuse to replace a file for review, unless it is as we left it, or holds only its header."""
     target = Path(path).resolve()
-    recorded = _record(target).read_bytes().strip() if _record(target).is_file() else b""
-    if target.is_file() and target.stat().st_size and recorded != str(digest(target)).encode():
+    old = _content(target) if target.is_file() else b""
+    if old in (b"", new):
+        return
+    if not _record(target).is_file():
+        if old != new.partition(b"\n")[0] + b"\n":
+            refuse_replacing(path, "it may have been edited, and there is no record of writing it")
+    elif _record(target).read_bytes().strip() != _hash(old).encode():
         refuse_replacing(path, "it has been edited, or this command did not write it")
+
+
+def _content(path: Path) -> bytes:
+    """On Windows, git changes line ends, and that is no edit."""
+    return path.read_bytes().replace(b"\r\n", b"\n")
+
+
+def _hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
 def _record(target: Path) -> Path:

@@ -67,13 +67,22 @@ def annotated_workbook(reports: Sequence[Report], examinations: Sequence[Examina
 
 def is_untouched(path: Path) -> bool:
     """Whether a file is an annotated workbook that nobody has saved since we wrote it."""
-    try:
-        with zipfile.ZipFile(path) as book, book.open("docProps/core.xml") as part:
-            properties = part.read(10_000).decode(errors="replace")
-    except (OSError, KeyError, RuntimeError, zipfile.BadZipFile):
-        return False
+    properties = _properties(path)
     # Our workbooks bear a fixed date, which a spreadsheet renews when it saves one.
     return _CATEGORY in properties and re.search("modified[^>]*>2000-", properties) is not None
+
+
+def is_edited(path: Path) -> bool:
+    """Whether a file is an annotated workbook that somebody has saved since we wrote it."""
+    return _CATEGORY in _properties(path) and not is_untouched(path)
+
+
+def _properties(path: Path) -> str:
+    try:
+        with zipfile.ZipFile(path) as book, book.open("docProps/core.xml") as part:
+            return part.read(10_000).decode(errors="replace")
+    except (OSError, KeyError, RuntimeError, zipfile.BadZipFile):
+        return ""
 
 
 def _styles(book: Any) -> dict[str, Any]:

@@ -1,3 +1,4 @@
+import contextlib
 import errno
 
 import pytest
@@ -67,3 +68,31 @@ def test_an_input_is_never_an_output(tmp_path):
     ]:
         with pytest.raises(InputError, match="the input"):
             refuse_overwrite(output, source)
+
+
+@pytest.mark.parametrize(
+    ("there", "recorded", "replaced"),
+    [
+        (b"a\r\n1\r\n", True, True),
+        (b"a\n3\n", True, False),
+        (b"a\n", True, False),
+        (b"a\n", False, True),
+        (b"a\n2\n", False, True),
+        (b"a\n1\n", False, False),
+    ],
+)
+def test_a_table_for_review_is_replaced_only_if_no_review_is_lost(
+    tmp_path, there, recorded, replaced
+):
+    path = tmp_path / "fixes.csv"
+
+    def write(content):
+        with atomic_file(path, for_review=True) as draft:
+            draft.write_bytes(content)
+
+    if recorded:
+        write(b"a\n1\n")
+    path.write_bytes(there)
+    with contextlib.nullcontext() if replaced else pytest.raises(InputError, match="edited"):
+        write(b"a\n2\n")
+    assert path.read_bytes() == (b"a\n2\n" if replaced else there)
