@@ -47,6 +47,11 @@ def revised(new: SAM, old: SAM, path: Path, about: Mapping[str, Any], reason: st
             f"{counted(len(changes.cells), 'cell')} changed.",
             advice=f"Give the new version's own DOI, or leave out {option('--doi')}.",
         )
+    if about.get("doi") and about["doi"].casefold() in _earlier_dois(old):
+        raise InputError(
+            f"The DOI {about['doi']} names a table that came before {path}.",
+            advice=f"Give the new version's own DOI, or leave out {option('--doi')}.",
+        )
     sam = replace(new, metadata=_metadata(new.metadata, was, about))
     sam = _with_documentation(sam, old, path)
     cells = changes.cells[["row", "column", "old", "new"]].astype({"row": "str", "column": "str"})
@@ -88,6 +93,13 @@ def _own_dois(about: Metadata) -> dict[str, str]:
     return {doi.casefold(): doi for doi in [*filter(None, [about.doi]), *cited]}
 
 
+def _earlier_dois(sam: SAM) -> set[str]:
+    """Return in lower case the DOIs of a table's older versions, and of its original."""
+    steps = (step for step in sam.lineage.steps if step.operation == "revise")
+    dois = [sam.metadata.original_doi, *(step.details.get("previous_doi") for step in steps)]
+    return {str(doi).casefold() for doi in dois if doi} - _own_dois(sam.metadata).keys()
+
+
 def _metadata(new: Metadata, old: Metadata, about: Mapping[str, Any]) -> Metadata:
     kept = {
         field.name: (getattr(new, field.name) or getattr(old, field.name))
@@ -102,7 +114,8 @@ def _metadata(new: Metadata, old: Metadata, about: Mapping[str, Any]) -> Metadat
     dois = _own_dois(old)
     if citing.citation and not citing.derivation:
         kept["citation"] = _recited(citing.citation, old, dois, about)
-    fresh = {"date": None, "doi": None, "previous_doi": next(iter(dois.values()), None)}
+    previous = next(iter(dois.values()), old.previous_doi)
+    fresh = {"date": None, "doi": None, "previous_doi": previous}
     return replace(new, **{**kept, **fresh, **about})
 
 

@@ -161,3 +161,11 @@ def test_a_reading_finding_with_advice_can_be_kept(tmp_path):
     nv.write(replace(sam, lineage=replace(sam.lineage, origin=origin)), tmp_path / "p")
     (kept,) = nv.read(tmp_path / "p").lineage.origin.findings
     assert kept.message == kept.members[0].message == "A was read."
+
+
+def test_the_doi_of_an_older_version_is_not_used_again(first, newer, tmp_path):
+    nv.pack(newer, tmp_path / "v2", revises=first, version="2")
+    later = {"revises": tmp_path / "v2", "version": "3"}
+    with pytest.raises(nv.InputError, match="names a table that came before"):
+        nv.pack(newer, tmp_path / "v3", doi=DOI, **later)
+    assert nv.pack(newer, tmp_path / "v3", **later).metadata.previous_doi == DOI
