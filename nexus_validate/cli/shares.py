@@ -7,6 +7,7 @@ import typer
 
 from nexus_validate.cli.options import ReportFormat
 from nexus_validate.cli.output import show
+from nexus_validate.cli.wildcards import expanded
 
 
 def shares(
@@ -30,5 +31,6 @@ def shares(
     from nexus_validate.building.survey import run as tabulating
     from nexus_validate.reports.survey import survey_document
 
+    survey, settings = expanded(survey), expanded(settings)
     result = tabulating.shares(survey, settings, output=output, population=population)
     show(survey_document(result, brief=format == "text"), format)

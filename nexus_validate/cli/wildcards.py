@@ -13,7 +13,7 @@ from typing import Any
 
 from nexus_validate.model.errors import InputError, listing
 
-_OUTPUTS = ("output", "report", "annotate", "suggest", "chart", "template", "project")
+_OUTPUTS = ("output", "folder", "report", "annotate", "suggest", "chart", "template", "project")
 
 
 def with_paths_expanded(arguments: Mapping[str, Any]) -> dict[str, Any]:

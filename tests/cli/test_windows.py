@@ -48,3 +48,8 @@ def test_only_redirected_output_becomes_utf_8(monkeypatch, console, encoding):
     set_up_streams()
     say("ménages 政府")
     assert sys.stdout.buffer.getvalue() == "ménages 政府\n".encode(encoding, "backslashreplace")
+
+
+def test_shares_takes_a_pattern(cli, sams):
+    done = cli("shares", "*.csv", "--settings", "survey.toml", "-o", "shares.xlsx")
+    assert "fits a.csv and b.csv" in done.err
