@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from nexus_validate.checks.owners_settings import asking_for_distrust, demands_only, owners_settings
 from nexus_validate.checks.settings import SettingsFile, find_settings, read_settings, settings_in
@@ -17,15 +19,16 @@ class Governing:
     `given` is the path that was asked for, which is or holds the paths that are now being checked.
     """
 
-    def __init__(self, named: Path | None, submitted: bool | None) -> None:
+    def __init__(self, named: Path | Mapping[str, Any] | None, submitted: bool | None) -> None:
         self._named, self._submitted = named, submitted
         self._read = cache(read_settings)
+        self._read_named = cache(lambda: read_settings(named))
         self.given: Path | None = None
 
     def file(self, path: Path | None) -> SettingsFile:
         """Return the settings of a path. None stands for a table that has no path."""
         if self._named is not None or path is None:
-            return self._read(self._named)
+            return self._read_named()
         owner = self.owner(path)
         if owner is None or "settings" in owner.of(path).allow:
             return self._read(find_settings(path))
@@ -36,7 +39,7 @@ class Governing:
         if self._submitted is False:
             return None
         if self._named is not None or path is None:
-            file = self._read(self._named)
+            file = self._read_named()
             return file if self._submitted or file.of(path).submitted else None
         given = package_folder(self.given or path)
         if self._submitted:
@@ -47,7 +50,7 @@ class Governing:
     def ignored(self, path: Path) -> Path | None:
         """Return the settings file that would govern a path if it were not a submission."""
         try:
-            nearest = None if self._named else find_settings(path)
+            nearest = None if self._named is not None else find_settings(path)
         except NexusError:
             return None
         file = self.file(path)

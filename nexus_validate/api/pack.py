@@ -9,12 +9,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
-from nexus_validate.api.files import FileOptions, names_package, read
+import pandas as pd
+
+from nexus_validate.api.door import door
+from nexus_validate.api.files import FileOptions, Table, names_package, read
 from nexus_validate.api.formulas import offer_draft, with_formulas, with_rules
+from nexus_validate.api.inputs import Settings, as_sam, as_settings, as_side_table
 from nexus_validate.formats.files.atomic import refuse_overwrite
 from nexus_validate.formats.files.locks import locked
-from nexus_validate.formats.files.replacing import forcing
-from nexus_validate.model.advice import option
+from nexus_validate.model.advice import option, spelt
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
@@ -24,11 +27,13 @@ from nexus_validate.packages.edits import with_edits_recorded, with_reason
 from nexus_validate.packages.leaving_out import with_files_restored, without_files
 from nexus_validate.packages.reading import ChangedPackageWarning, is_package
 from nexus_validate.packages.resources import is_record
-from nexus_validate.packages.satellites import Given, with_satellites
+from nexus_validate.packages.satellites import with_satellites
 from nexus_validate.packages.vetting import file_content, package_folder
 from nexus_validate.packages.writing import write_package
 from nexus_validate.standards.defaults import named_sources
 from nexus_validate.standards.detection import needs_stating, with_standard
+
+_Beside = str | Path | pd.DataFrame | Mapping[str, Any]
 
 
 class PackOptions(FileOptions, total=False):
@@ -52,18 +57,19 @@ class PackOptions(FileOptions, total=False):
     keywords: str | Iterable[str] | None
 
 
+@door
 def pack(
-    table: SAM | str | Path,
+    table: Table,
     folder: str | Path | None = None,
     *,
-    sources: str | Path | Iterable[str | Path] = (),
-    satellites: Given | Iterable[Given] = (),
+    sources: _Beside | Iterable[_Beside] = (),
+    satellites: _Beside | Satellite | Iterable[_Beside | Satellite] = (),
     rates: Mapping[str, str] | None = None,
     satellite_sources: str | Mapping[str, str] | None = None,
     reason: str | None = None,
     formulas: bool = False,
     standard: str | Path | None = None,
-    settings: str | Path | None = None,
+    settings: Settings | None = None,
     revises: str | Path | None = None,
     leave_out: str | Iterable[str] = (),
     restore: str | Path | Iterable[str | Path] = (),
@@ -77,7 +83,7 @@ def pack(
         folder: The package to write, or a name that ends in `.zip`. Without it, a package is
             refreshed where it is: cells that were edited by hand are recorded as a step, the
             hashes are renewed, and all else is kept.
-        sources: Packages, workbooks or CSV files of sources and block rules to attach.
+        sources: Packages, files, DataFrames or dicts of sources and block rules to attach.
         satellites: Side tables such as employment, or `Satellite`s. Each is a quantity, unless it
             is among the `rates`.
         rates: The weight of each satellite that is a rate: another satellite, or `total`.
@@ -87,7 +93,7 @@ def pack(
             may then tie sheets and ranges to sources. If none does, that table is drafted beside
             the package.
         standard: The standard that the accounts follow.
-        settings: The file from which needed waivers are copied. The nearest by default.
+        settings: The settings from which needed waivers are copied. The nearest file by default.
         revises: The package of the last version, whose credit, sources, rules and waivers are
             kept. It needs a `version`. The old DOI is never kept.
         leave_out: Source files that may not be passed on, by name, glob or source id. Only their
@@ -100,17 +106,21 @@ def pack(
 
     Returns:
         The table as it was packed.
+
+    Examples:
+        >>> rule = {"rows": "hhd", "columns": "*", "source": "survey", "title": "My survey"}
+        >>> packed = nv.pack("datapackages/kenya-2003-macro", "mine", sources=rule)
+        >>> packed.sources.loc["survey", "title"]
+        'My survey'
     """
-    unknown = options.keys() - PackOptions.__optional_keys__
-    if unknown:
-        raise TypeError(f"pack() got an unexpected keyword argument {min(unknown)!r}")
-    path = None if isinstance(table, SAM) else Path(table)
-    attached, beside, restored = _listed(sources), _listed(satellites), _listed(restore)
-    files = [one for one in beside if not isinstance(one, Satellite)]
-    target = _target(path, folder, [*attached, *files, *restored, settings])
+    path = Path(table) if isinstance(table, str | Path) else None
+    attached = [as_side_table(one) for one in _listed(sources)]
+    beside, restored, chosen = _listed(satellites), _listed(restore), as_settings(settings)
+    files = [one for one in (*attached, *beside, *restored, chosen) if isinstance(one, str | Path)]
+    target = _target(path, folder, files)
     about, reading = _parted(options, from_file=path is not None and not is_package(path))
     # From before the package is read, or another run's change could be written over.
-    with forcing(force), locked(target):
+    with locked(target):
         earlier, last = _our_package(path), _last_version(revises)
         sam = _read(table, standard or _standard_of(last, earlier), reading).described(**about)
         sam = _refreshed(sam, earlier, reason, releasing=bool(last or "doi" in about))
@@ -127,14 +137,15 @@ def pack(
         sam = with_files_restored(sam, restored)
         sam = without_files(sam, _listed(leave_out)) if leave_out else sam
         _refuse_unknown_sources(sam)
-        sam = _with_waivers(sam, path, settings)
+        sam = _with_waivers(sam, path, chosen)
         write_package(sam, target, earlier=last or earlier, revising=last is not None)
     offer_draft(draft, target)
     return sam
 
 
 def _listed(given: Any) -> list[Any]:
-    return [given] if isinstance(given, str | os.PathLike | Satellite) else list(given)
+    single = str | os.PathLike | Satellite | pd.DataFrame | pd.Series | Mapping
+    return [given] if isinstance(given, single) else list(given)
 
 
 def _parted(
@@ -198,7 +209,9 @@ def _target(path: Path | None, folder: str | Path | None, inputs: list[Any]) -> 
     if folder is None and own is None:
         if path is not None and not path.exists():
             raise InputError(f"{path} does not exist.")
-        raise InputError("Say where the package is to go, as in -o DIR.")
+        raise InputError(
+            f"Say where the package is to go, as in {spelt(command='-o DIR', python='output=DIR')}."
+        )
     target = Path(folder or own or "")
     if own is None or target.resolve() != own.resolve():
         if not names_package(folder or ""):
@@ -210,11 +223,9 @@ def _target(path: Path | None, folder: str | Path | None, inputs: list[Any]) -> 
     return target
 
 
-def _read(table: SAM | str | Path, standard: str | Path | None, options: Any) -> SAM:
-    if isinstance(table, SAM):
-        if options:
-            raise TypeError(f"pack() cannot apply {listing(options)} to a SAM")
-        return with_standard(table, standard)
+def _read(table: Table, standard: str | Path | None, options: Any) -> SAM:
+    if not isinstance(table, str | Path):
+        return with_standard(as_sam(table, {**options, "standard": standard}))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ChangedPackageWarning)
         return read(table, standard=standard, **options)
@@ -229,7 +240,9 @@ def _refuse_unknown_sources(sam: SAM) -> None:
         )
 
 
-def _with_waivers(sam: SAM, path: Path | None, settings: str | Path | None) -> SAM:
+def _with_waivers(
+    sam: SAM, path: Path | None, settings: str | Path | Mapping[str, Any] | None
+) -> SAM:
     if path is None and settings is None:
         return sam
     from nexus_validate.api.check import with_waivers

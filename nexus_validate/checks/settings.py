@@ -9,6 +9,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 from typing import Annotated, Any
 
+import pandas as pd
 from pydantic import AfterValidator, BaseModel, Field
 
 from nexus_validate.checks.engine.tolerance import Tolerance
@@ -41,8 +42,8 @@ class CheckSettings:
     least_level: str | None = None
     severities: Mapping[str, str] = field(default_factory=dict)
     waivers: tuple[Waiver, ...] = ()
-    controls: Path | None = None
-    kinds: Path | Mapping[str, str] | None = None
+    controls: Path | pd.DataFrame | Mapping[str, float] | None = None
+    kinds: Path | pd.DataFrame | Mapping[str, str] | None = None
     sheet: str | None = None
     range: str | None = None
     symbol: str | None = None
@@ -147,9 +148,9 @@ class SettingsFile:
 
     def _names(self, globs: Iterable[str], path: Path | None) -> bool:
         """A glob with a slash starts at the settings' folder. One without fits any one name."""
-        if path is None or self.path is None:
+        if path is None:
             return False
-        whole, home = absolute(path), absolute(self.path).parent
+        whole, home = absolute(path), absolute(self.path).parent if self.path else Path.cwd()
         inside = whole.relative_to(home) if whole.is_relative_to(home) else Path(whole.name)
         parts = [PurePosixPath(*inside.parts[: n + 1]) for n in range(len(inside.parts))]
         return any(
@@ -194,22 +195,24 @@ def _has_our_table(pyproject: Path) -> bool:
         return False
 
 
-def read_settings(path: Path | None) -> SettingsFile:
-    """Read a settings file, refusing any key, rule or value that it cannot act on."""
-    if path is None:
+def read_settings(given: str | Path | Mapping[str, Any] | None) -> SettingsFile:
+    """Read a settings file or a dict, refusing any key, rule or value that it cannot act on."""
+    if given is None:
         return SettingsFile()
-    file = _section(path)
+    path = None if isinstance(given, Mapping) else Path(given)
+    home = path.parent if path else Path()
+    file = TomlFile(dict(given)) if isinstance(given, Mapping) else _section(Path(given))
     if file is None:
         raise InputError(f"{path} has no table [tool.nexus-validate].")
     top = validated(file, _Top)
     return SettingsFile(
         path=path,
-        common=CheckSettings(**_values(top, file, path.parent)),
+        common=CheckSettings(**_values(top, file, home)),
         exclude=tuple(top.exclude),
         overrides=tuple(
             (
                 (override.files,) if isinstance(override.files, str) else tuple(override.files),
-                _values(override, file, path.parent, "overrides", number),
+                _values(override, file, home, "overrides", number),
             )
             for number, override in enumerate(top.overrides)
         ),
