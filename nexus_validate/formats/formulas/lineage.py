@@ -35,7 +35,7 @@ class Followed:
     draft: pd.DataFrame
 
 
-def followed(sam: SAM, tables: Sequence[Path] = ()) -> Followed:
+def followed(sam: SAM, tables: Sequence[Path | pd.DataFrame] = ()) -> Followed:
     """Follow every cell's formula down to the typed numbers, which `tables` tie to sources."""
     book, lineage = _book(sam), sam.lineage
     evaluator, own = Evaluator(book), table_cells(sam)

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from nexus_validate.formats.formulas.book import Book, fixed_area
 from nexus_validate.formats.formulas.parse import LAST_LINE, LAST_PLACE, Reference
 from nexus_validate.formats.formulas.values import Area, NotReplayedError
-from nexus_validate.formats.side_tables import read_side_table, read_table
+from nexus_validate.formats.side_tables import read_side_table, read_table, table_name
 from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.sources import Citations
 
@@ -36,7 +38,7 @@ def ties_ranges(path: Path) -> bool:
     return False
 
 
-def read_ties(path: Path, book: Book, citations: Citations) -> list[Tie]:
+def read_ties(path: Path | pd.DataFrame, book: Book, citations: Citations) -> list[Tie]:
     """Read the ties in a file, and add their sources. A line that names no source ties nothing."""
     ties = []
     for line in read_side_table(path, optional=_COLUMNS, numbers=["year"]).to_dict("records"):
@@ -45,7 +47,7 @@ def read_ties(path: Path, book: Book, citations: Citations) -> list[Tie]:
             if line["source"] or line["title"]:
                 ties.append(Tie(_area(book, wrote), wrote, _source(line, citations)))
         except InputError as error:
-            raise error.within(f"{path.name}, line {line['line']}") from None
+            raise error.within(f"{table_name(path)}, line {line['line']}") from None
     return ties
 
 
