@@ -151,7 +151,9 @@ def _short_totals(sam: SAM, evaluator: Evaluator) -> Iterator[Finding]:
             for area in areas
         )
         missed = [other for other, cell in own.items() if not any(a.holds(cell) for a in areas)]
-        if formula and in_line and 0 < len(missed) <= len(own) / 2:
+        # One range of accounts has stopped short. Anything else may add up subtotals.
+        is_short = len(areas) == 1 and 0 < len(own) - len(missed) == max(areas[0].shape)
+        if formula and in_line and missed and (is_short or len(missed) <= len(own) / 2):
             yield TOTAL_MISSES_ACCOUNT.finding(
                 f"The total of the {side} {code}, {formula.written(total)}, leaves out "
                 f"{listing(missed, 5)}.",

@@ -138,6 +138,8 @@ class _Working(CellReader):
 
     def _called(self, node: Call) -> Value:
         function: Callable[..., Value] | None = FUNCTIONS.get(node.function)
+        if function is None and ":" in node.function:
+            raise NotReplayedError(f"{node.function.rpartition(':')[2]} gives the end of a range")
         if function is None:
             raise NotReplayedError(f"it uses {node.function}")
         try:

@@ -67,3 +67,10 @@ def test_the_toolkit_gets_causes_before_symptoms(real):
     causes = [f.address for f in raised.value.findings if f.rule == "error-starts"]
     assert causes
     assert not [address for address in causes if address.startswith("MAC!")]
+
+
+def test_a_total_whose_range_misses_most_accounts(tmp_path):
+    totals = {"E1": "Total", "E2": ("=SUM(B2:D2)", 100), "E3": ("=SUM(B3:B3)", 100)}
+    path = workbook(tmp_path / "a.xlsx", economy({**totals, "E4": ("=SUM(B4:D4)", 20)}))
+    (finding,) = found(path, "total-misses-account")
+    assert "leaves out hhd and s-i" in finding.message
