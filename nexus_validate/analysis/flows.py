@@ -18,7 +18,7 @@ from nexus_validate.model.errors import DataError, InputError, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import Selector
 from nexus_validate.model.wording import amount, counted
-from nexus_validate.standards.io.table import IOTable, companion, io_parts
+from nexus_validate.standards.io.table import IOTable, companion, io_parts, wages_in_value_added
 
 EXOGENOUS = "@government,@tax,@savings,@stocks,@world"
 # Rounding of this size, as a share of an account's payments, makes its coefficients rough.
@@ -176,6 +176,8 @@ def io_flows(sam: SAM, tolerance: float | str | None = None) -> Flows:
             "imported in its average share, and the output multiplier includes those imports."
         )
     flows.warnings.extend(unknown_inputs(sam, parts))
+    if (noted := wages_in_value_added(sam, parts)) is not None:
+        flows = _with_wages(flows, *noted, ~specks)
     domestic = companion(sam, "domestic")
     if domestic is not None:
         return _with_domestic(flows, domestic)
@@ -212,6 +214,23 @@ def unknown_inputs(sam: SAM, parts: IOTable) -> list[str]:
         f"Value added leaves out {listing(sam.codes[unknown])}, whose kind is not known. To count "
         f"such a row, give its kind with {option('--kinds')}."
     ]
+
+
+def _with_wages(flows: Flows, wages: int, whole: int, active: Mask) -> Flows:
+    """Move wages that are printed beside value added out of it, into their own row."""
+    sam = flows.sam
+    rows, columns = sam.positions
+    paid = (rows == wages) & (flows.endogenous & active)[columns]
+    flows.assumptions.append(f"{sam.codes[wages]} is taken to be a part of {sam.codes[whole]}.")
+    kinds = sam.accounts["kind"].mask(sam.codes == sam.codes[wages], "input-wages")
+    return replace(
+        flows,
+        sam=sam.with_accounts(sam.accounts.assign(kind=kinds)),
+        rows=np.concatenate([flows.rows, np.repeat([wages, whole], paid.sum())]),
+        columns=np.concatenate([flows.columns, columns[paid], columns[paid]]),
+        values=np.concatenate([flows.values, sam.values[paid], -sam.values[paid]]),
+        imported=np.concatenate([flows.imported, np.zeros(2 * paid.sum(), dtype=bool)]),
+    )
 
 
 def _with_domestic(flows: Flows, domestic: pd.DataFrame) -> Flows:

@@ -50,6 +50,7 @@ def heading(metadata: Metadata, lineage: Lineage, standard: str | None) -> dict[
         "sheet": origin.sheet,
         "layout": origin.layout if origin.file or origin.layout != "matrix" else None,
         "findings": [_finding_keys(finding) for finding in origin.findings] or None,
+        "sets": {name: list(members) for name, members in origin.sets.items()} or None,
     }
     files = [
         given(

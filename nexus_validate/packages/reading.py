@@ -234,6 +234,7 @@ def _details(package: Package, name: str) -> dict[str, Any]:
 def _origin(package: Package) -> Origin:
     keys = package.descriptor["nexus"].get("origin", {})
     origin = Origin(**keys | {"findings": tuple(map(finding_of, keys.get("findings", ())))})
+    origin = replace(origin, sets={name: tuple(codes) for name, codes in origin.sets.items()})
     if "original" in package.resources:
         origin = replace(origin, content=file_content(package.file(package.resources["original"])))
 

@@ -17,6 +17,8 @@ from nexus_validate.standards.io.words import heading_kind
 
 ROW_GAP, OUTPUT_GAP, SHARES_GAP = "io-balance", "io-output", "io-coefficients"
 SUBTOTAL_GAP, ORIGIN_GAP = "io-subtotal", "io-domestic-imported"
+# An office may put a token figure in an empty sector. This share of the largest small gap is small.
+_SMALL_IN_EMPTY = 1e-3
 
 
 def io_gaps(
@@ -43,7 +45,8 @@ def io_gaps(
         allowed = Tolerance.parse(tolerance).of(sizes) + 1e-9 * sizes
         return gaps.assign(rounding=allowed, tolerance=allowed)
     rounding = gaps["tolerance"].clip(lower=dust(sam))
-    small = (SMALL_OF_ACCOUNT * sizes).clip(upper=SMALL_OF_TABLE * np.abs(parts.output).sum())
+    most = SMALL_OF_TABLE * np.abs(parts.output).sum()
+    small = (SMALL_OF_ACCOUNT * sizes).clip(_SMALL_IN_EMPTY * most, most)
     return gaps.assign(rounding=rounding, tolerance=np.maximum(rounding, small))
 
 

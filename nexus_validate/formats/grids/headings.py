@@ -29,9 +29,15 @@ def folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
+def is_count(name: str) -> bool:
+    """Whether a heading is a whole number, which a program may have written as `1.0`."""
+    return name.removesuffix(".0").isdecimal()
+
+
 @lru_cache(maxsize=65536)
 def loose(name: str) -> str:
     """Return a name's letters and digits alone, without accents or leading zeros."""
+    name = name.removesuffix(".0") if is_count(name) else name
     letters = "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold())))
     if not letters or re.fullmatch(r"-?[\d.,]*\d[.,-]\d+|-\d+", name):
         return name

@@ -17,7 +17,11 @@ _MATRIX = (
     r"social accounting matrix|matrice de comptabilit[eé] sociale|matriz de contabilidade? social"
     r"|\b(?:micro|macro)?-?(?-i:SAM|MCS)\b"
 )
-_IO = r"input.output|entr[eé]es.sorties|insumo.produc?to"
+_COEFFICIENTS = (
+    r"(?:technical coefficients|direct requirements|coefficients techniques"
+    r"|coeficientes (?:direc?tos|t[eé]cnicos))(?!.*(?:indire|invers))"
+)
+_IO = rf"input.output|entr[eé]es.sorties|insumo.produc?to|{_COEFFICIENTS}"
 _SCALE = (
     r"(?:thousand|million|billion|trillion|milliard|millier|millones|milh[oõ]es|milhares|bilh[oõ]es"
     r"|miles de|crore|lakh|\bmill?\b|\b[mb]l?n\b|['’]000)"
@@ -43,7 +47,7 @@ def described_by(texts: Sequence[str]) -> Metadata:
         title = title and title.replace(f"({mark})", "").strip()
     years = set(_YEAR.findall(title or ""))
     country = _COUNTRY.search(title or "")
-    coefficients = re.search(rf"({_IO}).*coefficients", title or "", re.IGNORECASE)
+    coefficients = re.search(rf"({_IO}).*coefficients|{_COEFFICIENTS}", title or "", re.IGNORECASE)
     return Metadata(
         kind="io" if marks & set(_IO_MARKS.values()) else "sam",
         standard=next((name for mark, name in standards.items() if mark in marks), None),

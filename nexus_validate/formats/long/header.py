@@ -29,11 +29,11 @@ _SIDES = {
     "row": r"rows?|r|i|ac|to|receiv(?:ing|er)|recipient|payee|receipts?|target|destination|dest"
     r"|credit|lignes?|filas?|linhas?|receptora?|recebedora?|beneficiaire|destino"
     r"|paid to|received by|earner|seller|income|incoming|vers|recettes?|ingresos?|receitas?"
-    r"|receives|recibe|recebe|recoit|inflows?|zeilen?",
+    r"|receives|recibe|recebe|recoit|inflows?|zeilen?|prod na|prd ava|ind ava",
     "column": r"col(?:umn)?s?|c|j|acp|from|spend(?:ing|er)|pay(?:ing|er|or)|payments?|sender"
     r"|expenditures?|source|origin|debit|colonnes?|columnas?|colunas?|pagadora?|payeur|orig(?:ine|en|em)"
     r"|paid by|paid from|buyer|outgoing|outlays?|depenses?|gastos?|despesas?"
-    r"|paga|paie|outflows?|spalten?",
+    r"|paga|paie|outflows?|spalten?|ind ?use|prd use",
 }
 # These name a side only where no plainer word does: `source` may cite a publication.
 _WEAK = ("source", "origin", "target")
@@ -45,7 +45,7 @@ _YEAR = re.compile(r"years?|yr|time|period|time period|annee|an|ano|anio|t")
 # A table has one of each of these, so a column in which they vary holds several tables.
 _QUALIFIER = re.compile(
     r"(?P<unit>units?|unit measure|unite|unidade?|currency|scale)"
-    r"|unit mult|multiplier|country|pays|pais|scenario|version"
+    r"|unit mult|multiplier|country|pays|pais|scenario|version|geo|ref area|stk flow"
 )
 _DIMENSION = re.compile(r"(?:dim|uni|var|level|index) ?\d")
 

@@ -16,6 +16,7 @@ from nexus_validate.formats.grids.headings import (
     are_words,
     code_and_label,
     folded,
+    is_count,
     is_running,
     loose,
 )
@@ -41,7 +42,7 @@ class Naming:
     @cached_property
     def serial(self) -> bool:
         """Whether the names only count the lines, whatever words stand for the rest."""
-        numbers = [name for name in self.names if name.strip("().").isdecimal()]
+        numbers = [name for name in self.names if is_count(name.strip("()."))]
         padded = any(len(name) > 1 and name[0] == "0" for name in numbers)
         return len(numbers) * 2 > sum(map(bool, self.names)) and not padded and is_running(numbers)
 
@@ -161,7 +162,7 @@ def _most_telling(namings: list[Naming]) -> Naming:
 def nearest_heading(side: Side, line: int) -> str:
     """Return the heading that is nearest to a line's figures. Words come before a number."""
     heads = [one_line(heads[line]) for heads in reversed(side.heads) if heads[line]]
-    return next((head for head in heads if not head.isdecimal()), heads[0] if heads else "")
+    return next((head for head in heads if not is_count(head)), heads[0] if heads else "")
 
 
 def _completed(naming: Naming, side: Side) -> Naming:

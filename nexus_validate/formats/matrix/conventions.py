@@ -14,10 +14,11 @@ from nexus_validate.formats.files.reading_rules import IGNORED_CELLS
 from nexus_validate.formats.grids.grid import Grid
 from nexus_validate.formats.grids.numbers import Form
 from nexus_validate.formats.grids.parsed_table import Contents
+from nexus_validate.model.errors import InputError
 from nexus_validate.model.findings import Finding
 from nexus_validate.model.rule import Rule
 
-_DOTS = (".", "..", "...", "…", "·")
+_DOTS = (".", "..", "...", "…", "·", ":")
 _ROWS_PAY = re.compile(
     r"(from|payers?|paid by) *[\\/]+ *(to|receivers?|recipients?|paid to)"
     r"|.*\brows pay\b.*|.*\bcolumns receive\b.*",
@@ -36,20 +37,26 @@ MATRIX_DIRECTION = Rule(
 def with_dots_as_blanks(grid: Grid, read: Callable[[Grid], Contents]) -> Contents:
     """Read a matrix, taking dots for no flow if the table has no other way to say so.
 
-    Beside blanks or zeros, dots mean a figure that is unknown or withheld, and are refused.
+    Beside blanks or zeros, dots mean a figure that is unknown or withheld. A SAM is then refused.
+    Offices print them in every input-output table, whose sums show whether a figure is missing.
     """
     words = np.flatnonzero(grid.forms == Form.TEXT)
     dots = words[pd.Index(grid.texts[words], dtype=object).isin(_DOTS)]
-    if len(dots) < 3 or len(dots) * 3 < len(grid.forms) - len(words):
+    if len(dots) < 3:
         return read(grid)
-    contents = read(grid.subset(np.delete(np.arange(len(grid.forms)), dots)))
+    try:
+        contents = read(grid.subset(np.delete(np.arange(len(grid.forms)), dots)))
+    except InputError:
+        return read(grid)
     size = contents.accounts["in_rows"].sum() * contents.accounts["in_columns"].sum()
-    if len(dots) + np.count_nonzero(contents.cells["value"]) < size:
+    many = len(dots) * 3 >= len(grid.forms) - len(words)
+    only = many and len(dots) + np.count_nonzero(contents.cells["value"]) >= size
+    if not only and contents.metadata.kind != "io":
         return read(grid)
     finding = IGNORED_CELLS.finding(
         severity="warning",
-        message=f"{len(dots):,} cells that hold {quoted(grid.texts[dots[0]])} were read as empty, "
-        "since the table has no blank or zero.",
+        message=f"{len(dots):,} cells that hold {quoted(grid.texts[dots[0]])} were read as empty"
+        + (", since the table has no blank or zero." if only else "."),
         advice="If any stands for a missing figure, enter it.",
         address=grid.address_of(dots[0]),
         line=int(grid.lines[dots[0]]),

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nexus_validate.formats.grids.grid import Indices
+from nexus_validate.formats.grids.headings import is_count
 from nexus_validate.formats.grids.unlabelled_totals import Values
 from nexus_validate.formats.matrix.account_codes import nearest_heading
 from nexus_validate.formats.matrix.totals import Axis, Role
@@ -112,7 +113,7 @@ def part_serial_numbers(rows: Axis, columns: Axis, values: Values) -> bool:
     for axis, own in zip(axes, lines, strict=True):
         for k in own[count:].tolist():
             name = nearest_heading(axis.side, k)
-            axis.naming.names[k] = f"{axis.side.name} {name}" if name.isdecimal() else name
+            axis.naming.names[k] = f"{axis.side.name} {name}" if is_count(name) else name
             axis.partner[k] = -1
     return True
 

@@ -101,6 +101,7 @@ def _read_one(
     refuse_repeats(grid, headers)
     accounts = _accounts(rows, columns, codes)
     cells = _cells(grid, body, values, (rows, columns), codes, accounts.index)
+    _refuse_diagonal(grid, cells)
     totals, unread = _totals(grid, body, values, (rows, columns), codes)
     findings += ignored_cells.unread_totals(grid, unread)
     findings += ignored_cells.left_out(grid, rows, columns, unmasked)
@@ -188,6 +189,18 @@ def _refuse_unless_sam(
             f"{grid.name} is not a SAM: its rows ({down}) and its columns ({across}) are not the "
             f"same accounts. {_EXPECTED}",
             advice=f"For an input-output table, give {option('--standard', 'io')}.",
+        )
+
+
+def _refuse_diagonal(grid: Grid, cells: pd.DataFrame) -> None:
+    """Refuse a diagonal matrix among other tables: it balances, but it is one of their workings."""
+    flows = cells[cells["value"] != 0]
+    outside = (grid.forms > Form.BROKEN).sum() - len(cells)
+    if 2 < len(flows) < outside / 4 and (flows["row"] == flows["column"]).all():
+        raise NoMatrixError(
+            f"{grid.name} holds several tables. The one with the same names on both sides, at "
+            f"{grid.address(*flows[['line', 'place']].iloc[0])}, has only a diagonal.",
+            advice=f"Give {option('--range')} to read another.",
         )
 
 

@@ -41,6 +41,13 @@ _KEYWORD = re.compile(
     r"|scalars?|alias|variables?|equations?|display|options?|model)\b(?![.-])",
     re.IGNORECASE | re.MULTILINE,
 )
+# A keyword that no figure follows begins a statement, and is not the code of a row.
+_NEXT = re.compile(
+    r"^ *+(?:(?:table|sets?|parameters?) ++[a-z]\w*+ *+(?:[(/]|\Z)|alias *+\("
+    r"|(?:sets?|parameters?|scalars?|variables?|equations?|display)\s++[a-z]\w*+"
+    r"(?! ++[-+]?[\d.]|(?: ++[\w.+-]++)++ *+\n *+\S++ ++[-+]?[\d.]))",
+    re.IGNORECASE | re.MULTILINE,
+)
 _UNTIL_END = re.compile(rf"(?:{QUOTED}|[^;])*+")
 _MEMBER = re.compile(rf" *+({LABEL})(?: ++(.*+))?")
 _TOKEN = re.compile(rf"(?:{QUOTED}|\S)++")
@@ -81,8 +88,7 @@ def gams_symbols(text: str, file: str) -> Symbols:
 
 
 def _next_declaration(source: Source, start: int, end: int) -> int:
-    pattern = re.compile(r"^ *+(?:table|sets?|parameters?) ++[a-z]\w*+ *+(?:[(/]|\Z)", re.I | re.M)
-    found = pattern.search(source.text, start, end)
+    found = _NEXT.search(source.text, start, end)
     return found.start() if found else end
 
 

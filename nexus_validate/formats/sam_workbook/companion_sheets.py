@@ -122,7 +122,9 @@ def _take_labels(contents: Contents, grid: Grid) -> None:
     for listed in sorted(lists, key=len, reverse=True):
         if listed["label"].isin(list(KINDS)).all() or listed["label"].nunique() * 2 < len(listed):
             continue
-        if len(listed) >= min(5, len(accounts) / 2):
+        # Beside a set of activities may stand the set of commodities.
+        others = [codes.get(label, code) != code for code, label in listed["label"].items()]
+        if np.mean(others) < 0.5 and len(listed) >= min(5, len(accounts) / 2):
             labels = listed["label"].reindex(accounts.index).fillna("")
             accounts["label"] = accounts["label"].where(accounts["label"] != "", labels)
 

@@ -15,7 +15,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from nexus_validate.model.sam import SAM
-from nexus_validate.standards.inference.evidence import CODE, Evidence, evidence_of
+from nexus_validate.standards.inference.evidence import CODE, WORD, Evidence, evidence_of
 from nexus_validate.standards.inference.narrowing import narrow_kind
 from nexus_validate.standards.inference.roles import (
     ALIKE,
@@ -41,6 +41,8 @@ _LEAD, _MISFIT = 1.5, 3.0
 _ANCHORS = 3
 # The share of all flows below which an account is tiny.
 _TINY = 1e-4
+# The misfit of a role that cannot be, and the share of its payments from which an account hires.
+_IMPOSSIBLE, _HIRING = 6.0, 0.1
 
 _drafts: WeakKeyDictionary[SAM, pd.DataFrame] = WeakKeyDictionary()
 
@@ -50,7 +52,8 @@ def draft_kinds(sam: SAM) -> pd.DataFrame:
 
     `rivals` holds the other kinds that a doubtful account may have. `inferred` is false where the
     kind was known. `idle` marks an account with no flows, `trades` one that pays or is paid by a
-    producer, `hires` one that pays a factor, and `tiny` one that is next to nothing.
+    producer, `hires` one that pays a factor, `buys` one that only spends on goods what institutions
+    hand it, and `tiny` one that is next to nothing.
     """
     if sam not in _drafts:
         _drafts[sam] = _fitted(sam).table()
@@ -131,7 +134,16 @@ class _Fit:
         # A sector may be called Government or Land transport, but then its flows leave no doubt.
         strained = self.misfits[self.chosen] >= _LEAD
         against = ~named & (name.max(axis=1) >= CODE) & (outside | strained)
+        # In a tax on producers, an abbreviation is chance if its role cannot fit at all.
+        possible = (name >= WORD) | ((name >= CODE) & (self.misfits < _IMPOSSIBLE))
+        on_producers = self.network.receives @ ~outside > 1 - 1e-9
+        against &= possible.any(axis=1) | ~(among(roles, "tax") & on_producers)
+        # A sector's code may look like the world's or the government's, and it too hires factors.
+        second = among(roles, *ALIKE) & (np.bincount(roles)[roles] > 1) & ~self.known
+        second &= (name[self.chosen] < WORD) & (self.misfits[:, ROLES.index("activity")] < _LEAD)
+        second &= self.network.pays @ among(roles, "factor") > _HIRING
         return [
+            (second, "it hires factors as an activity does"),
             (
                 self.misfits[self.chosen] > _MISFIT + name[self.chosen] / 2 + 1e-9,
                 "its flows fit no kind well",
@@ -167,6 +179,8 @@ class _Fit:
             idle=idle,
             trades=np.asarray(trade.any(axis=1)),
             hires=hires,
+            buys=(shares[:, : len(PRODUCERS)].sum(axis=1) > 1 - 1e-9)
+            & ~shares[:, count : count + len(PRODUCERS)].any(axis=1),
             tiny=sizes < _TINY * sizes.sum(),
         )
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import count, takewhile
 
 import numpy as np
 import pandas as pd
@@ -67,7 +68,7 @@ def evidence_of(sam: SAM) -> Evidence:
         for key in {words[0], words[0][:1] * (" " not in code)} - {""}:
             families[key].append(at)
     clues = [[*clues_in(label), *clues_in(code)] for code, label in zip(own, labels, strict=True)]
-    clues = _without_regions(clues)
+    clues = _without_regions(_without_numbering(own, clues))
     set_clues: list[list[Clue]] = [[] for _ in codes]
     for name, places in sets.items():
         said = [clue._replace(text=name) for clue in clues_in(name, heading=True)]
@@ -82,6 +83,18 @@ def evidence_of(sam: SAM) -> Evidence:
     of_names[of_sets.any(axis=1, keepdims=True) & (of_sets == 0)] /= 2
     large = [group for group in (*families.values(), *sets.values()) if len(group) > 2]
     return Evidence(of_names, of_sets, clues, set_clues, large)
+
+
+def _without_numbering(codes: list[str], clues: list[list[Clue]]) -> list[list[Clue]]:
+    """Drop the clues in codes that only count: among `S1`, `S2` and `S3`, none is the world."""
+    words = [tuple(words_of(code)) for code in codes]
+    places = {own: at for at, own in enumerate(words)}
+    counting = set()
+    for own, first in places.items():
+        if len(own) == 2 and own[1] == "1" and not clues[first]:
+            run = list(takewhile(places.__contains__, ((own[0], str(k)) for k in count(1))))
+            counting |= {" ".join(member) for member in run if len(run) > 2}
+    return [[clue for clue in found if clue.text not in counting] for found in clues]
 
 
 def _without_regions(clues: list[list[Clue]]) -> list[list[Clue]]:

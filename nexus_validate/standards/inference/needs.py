@@ -74,6 +74,8 @@ def _harmless(line: Any, need: Need) -> bool:
     options = {line.kind, *line.rivals}
     if need == "gdp" and not line.trades and not options & {"activity", "commodity"}:
         return True
+    if need == "gdp" and line.buys and options <= {*_PRODUCERS, "government", "savings", "stocks"}:
+        return True
     slight = line.tiny and not options & {"other", *_FACTORS}
     if need in ("gdp", "closure") and not line.hires and (options <= _PRODUCERS or slight):
         return True

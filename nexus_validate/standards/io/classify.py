@@ -26,6 +26,7 @@ from nexus_validate.standards.io.sums import LIKELY, Mask, printed_order, side_o
 from nexus_validate.standards.io.words import PLAIN_KIND, heading_kind, says_total
 
 _SIDES = ("row", "column")
+_LEAST_WAGES = 0.1
 
 _NAMES = {
     "input-imports": "imports",
@@ -73,6 +74,7 @@ def with_io_kinds(sam: SAM) -> SAM:
     sectors = _sectors(sam)
     rows, columns = (headed_lines(sam, side, sectors) for side in _SIDES)
     settle(rows, columns)
+    rows.open_value_added()
     if (rows.signs < 0).any() or (columns.signs < 0).any():
         sam, note = _with_signs(sam, rows, columns)
         notes.append(note)
@@ -110,6 +112,11 @@ def _sectors(sam: SAM) -> Mask:
     inputs = [not sectors[at] and heading_kind("row", *headings[at]) is not None for at in rows]
     for number in np.flatnonzero(sectors[rows])[::-1]:
         kind = heading_kind("row", *headings[rows[number]])
+        above = heading_kind("row", *headings[rows[number - 1]]) if number else None
+        if above == "subtotal" and kind in kinds_under("value-added"):
+            # The first primary input and the first final use may share the next number.
+            sectors[rows[number]] = False
+            continue
         if kind not in ("total", "subtotal", "input-imports", "input-product-tax", "tax"):
             break
         if not any(inputs[:number]) and not heading_kind("column", *headings[rows[number]]):
@@ -123,12 +130,28 @@ def _sectors(sam: SAM) -> Mask:
         ):
             sectors[rows[number]] = True
             break
+    sectors &= ~_households(sam, sectors, headings)
     if not sectors.any():
         raise InputError(
             f"{sam.lineage.origin.file or 'The table'} is not a symmetric input-output table: no "
             "sector heads both a row and a column. Give each sector one code on both sides."
         )
     return sectors
+
+
+def _households(sam: SAM, sectors: Mask, headings: list[tuple[str, str]]) -> Mask:
+    """Mark `Households`, where that one name heads the wages and the consumption."""
+    earning, buying = (
+        np.array([heading_kind(side, *heading) == kind for heading in headings])
+        & sam.accounts[f"in_{side}s"].to_numpy()
+        for side, kind in zip(_SIDES, ("input-wages", "final-consumption"), strict=True)
+    )
+    both = earning & buying & sectors
+    rows, columns = sam.positions
+    costs = np.abs(sam.values) * (sectors & ~both)[columns]
+    # Households that employ staff are a sector, but other sectors buy next to nothing from it.
+    hired = costs[both[rows]].sum() > _LEAST_WAGES * costs[sectors[rows]].sum()
+    return np.asarray(both & hired & (earning == both).all())
 
 
 def _adds_up(sam: SAM, sectors: Mask, account: int) -> bool:
@@ -190,7 +213,10 @@ def _strays(sam: SAM) -> list[Finding]:
     kinds, found = sam.accounts["kind"].to_numpy(), []
     for side, other in (_SIDES, _SIDES[::-1]) if sam.lineage.origin.layout == "matrix" else ():
         order = printed_order(sam, side)
-        among = order[: np.flatnonzero(kinds[order] == "sector")[-1]]
+        first, last = np.flatnonzero(kinds[order] == "sector")[[0, -1]]
+        # Final demand may stand before the sectors, where none of it stands after them.
+        after = np.isin(kinds[order[last:]], kinds_under(PLAIN_KIND[side])).any()
+        among = order[0 if after else first : last]
         strays = sam.codes[among[kinds[among] == PLAIN_KIND[side]]]
         if strays.size:
             message = (

@@ -7,6 +7,7 @@ Headings only say where the search starts.
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 
@@ -19,7 +20,8 @@ from nexus_validate.standards.lines.sums import Parts, allowed_gap, find_sums
 _CERTAIN = 0.9
 _FEW = 5
 _PLAIN = ("primary-input", "final-demand")
-_MOST_FREE = 100
+_MOST_FREE, _MOST_PARTS = 100, 12
+_EARNINGS = ("input-wages", "input-surplus", "input-production-tax", "tax", "primary-input")
 _SUPPLIES = ("input-imports", "input-product-tax", "tax")
 
 
@@ -59,6 +61,10 @@ class Lines:
         self.signs[list(self.sums)] = 0
         if {"input-wages", "input-surplus"} <= set(self.words):
             self.signs[self.words == "value-added"] = 0
+        if self.signs.sum() == 1:
+            # Each region may have one column `Final demand`, which adds up nothing.
+            lone = (self.words == "subtotal") & ~np.isin(np.arange(len(named)), list(self.sums))
+            self.signs[lone] = lone.sum() > 1
         if self.closing is not None:
             self._close_at(self.closing)
         # A line that no sector touches is a sum only of other such lines.
@@ -95,6 +101,28 @@ class Lines:
                 self._close_at(line)
                 later = self.words[line + 1 :]
                 later[later == "total"] = "other"
+                return
+
+    def open_value_added(self) -> None:
+        """Count the parts of value added in its place, where some of the lines add up to it.
+
+        Others may overlap them, as wages do compensation, and so hide the sum.
+        """
+        idle = (self.signs == 0) & self.values.any(axis=1)
+        parts = np.flatnonzero(idle & np.isin(self.words, _EARNINGS))
+        wholes = np.flatnonzero((self.signs > 0) & (self.words == "value-added")).tolist()
+        for line in wholes if 1 < parts.size <= _MOST_PARTS else ():
+            every = [line, *parts]
+            allowed = allowed_gap(self.values[every], self.bounds[every])
+            choices = np.array(list(product((0, 1), repeat=parts.size)))
+            choices = choices[choices.sum(axis=1) > 1]
+            shares = agrees(self.values[line], choices @ self.values[parts], allowed).mean(axis=1)
+            best = np.lexsort((choices.sum(axis=1), -shares))[0]
+            if shares[best] > _CERTAIN:
+                chosen = parts[choices[best] > 0].tolist()
+                self.sums = {k: own for k, own in self.sums.items() if k not in chosen}
+                self.sums[line] = dict.fromkeys(chosen, 1)
+                self.signs[line], self.signs[chosen] = 0, 1
                 return
 
     def _adds_up_beyond(self, line: int) -> bool:

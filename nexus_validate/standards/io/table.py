@@ -13,7 +13,7 @@ from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.io.roles import closing_line
 from nexus_validate.standards.io.sums import LIKELY, Floats, Mask, Side, side_of
-from nexus_validate.standards.io.words import heading_kind
+from nexus_validate.standards.io.words import heading_kind, mentions_wages
 
 _SUPPLIES = ("input-imports", "input-product-tax", "primary-input")
 
@@ -76,6 +76,13 @@ def io_parts(sam: SAM) -> IOTable:
     if total is not None:
         below = rows.accounts[total:]
         supplies[below] = np.isin(kinds[below], _SUPPLIES)
+        # Output may be printed above all of its parts.
+        every = (rows.accounts < 0) | counted[rows.accounts]
+        whole, without = (
+            rows.fit(rows.values[total], rows.room(total), lines)
+            for lines in (every, every & ~(supplies[rows.accounts] & (rows.accounts >= 0)))
+        )
+        supplies &= whole <= without
     inputs = counted & accounts["in_rows"].to_numpy() & ~supplies
     scale = None
     if sam.metadata.form == "coefficients":
@@ -102,6 +109,29 @@ def _output_line(rows: Side, kinds: np.ndarray) -> int | None:
         if rows.fit(rows.values[line], rows.room(line), parts) > LIKELY:
             return line
     return closing_line(kinds)
+
+
+def wages_in_value_added(sam: SAM, parts: IOTable) -> tuple[int, int] | None:
+    """Return the account of wages that are printed as a part of value added, and that of the whole.
+
+    No sum needs such a row, because the other parts are not printed.
+    """
+    rows, accounts = parts.rows, sam.accounts
+    kinds = np.where(rows.accounts < 0, "sector", accounts["kind"].to_numpy()[rows.accounts])
+    wholes = np.flatnonzero(kinds == "value-added")
+    if len(wholes) != 1 or "input-wages" in kinds:
+        return None
+    sums = rows.values[:, parts.sectors].sum(axis=1)
+    named = [
+        line
+        for line, at in enumerate(rows.accounts.tolist())
+        if kinds[line] == "other"
+        and 0 < sums[line] < sums[wholes[0]]
+        and mentions_wages(sam.codes[at], accounts["label"].iloc[at])
+    ]
+    if not named:
+        return None
+    return int(rows.accounts[max(named, key=lambda k: sums[k])]), int(rows.accounts[wholes[0]])
 
 
 def companion(sam: SAM, name: str) -> pd.DataFrame | None:

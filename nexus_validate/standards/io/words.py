@@ -58,10 +58,20 @@ def reads_as_input(code: str, label: str) -> bool:
     return heading_kind("row", code, label) not in (None, "other", "subtotal")
 
 
-def _own(place: str, text: str) -> str | None:
-    if any(map(str.isalpha, plain(text))):
-        return meaning("input-output", place, text)
-    # Other scripts have no plain form.
-    return next(
-        (name for words, name in patterns("input-output", place) if words.search(text)), None
+def mentions_wages(code: str, label: str) -> bool:
+    """Whether a row's heading names wages, even after `of which`."""
+    own = (words for words, name in patterns("supply-use", "row") if name == "wages")
+    return heading_kind("row", code, label) == "input-wages" or any(
+        words.search(plain(label or code)) for words in own
     )
+
+
+def _own(place: str, text: str) -> str | None:
+    if any(map(str.isalpha, plain(text))) and (found := meaning("input-output", place, text)):
+        return found
+    if text.isascii():
+        return None
+    # Other scripts have no plain form.
+    folded = " ".join(text.casefold().split())
+    names = (name for words, name in patterns("input-output", place) if words.search(folded))
+    return next(names, None)

@@ -53,7 +53,7 @@ def test_a_header_that_does_not_say_gets_a_warning(tmp_path, header):
     assert said(sam, "warning") == ["long-form-order"]
 
 
-@pytest.mark.parametrize("header", [",Var1,Var2,Freq", "year,ind_ava,ind_use,value"])
+@pytest.mark.parametrize("header", [",Var1,Var2,Freq", "year,first,second,value"])
 def test_two_columns_of_the_same_codes_among_others(tmp_path, header):
     sam = read_lines(tmp_path, [header.split(","), *([2019, *cell] for cell in CELLS)])
     assert_same(sam, codes=CODES)

@@ -106,3 +106,22 @@ def test_a_longer_phrase_hides_its_words(name, kind, not_kind):
     kinds = {clue.kind for clue in clues_in(name)}
     assert kind in kinds
     assert not_kind not in kinds
+
+
+def test_numbered_sectors_are_no_sna_codes():
+    shape = SHAPES["sectors that are their own commodities"]
+    names = ["S1", "S2", "S3", "Labour", "Capital", "Households", "Government", "Investment", "ROW"]
+    sam, roles = economy(shape, names)
+    assert roles_of(nv.kinds(sam)) == roles.to_dict()
+
+
+def test_employers_contributions_that_reach_households_are_labour():
+    text = PLAIN.replace("lab 30", "lab 20, soc 10").replace("hhd 70", "hhd 60")
+    names = [line.split()[0] for line in text.strip().splitlines()]
+    sam, _ = economy(text + "soc factor: hhd 10\n", [*names, "Employers' social contributions"])
+    assert gdp(sam)["value"]["value-added"] == 125
+
+
+def test_a_doubt_about_what_only_passes_spending_on_leaves_gdp_known():
+    sam, _ = economy(PLAIN.replace("c2 24", "zz 24") + "zz commodity: c2 24\n")
+    assert gdp(sam)["value"][["value-added", "gdp", "gdp-expenditure"]].tolist() == [125, 142, 142]

@@ -121,7 +121,7 @@ def test_the_figures_alone_give_the_multipliers(tmp_path, seed):
         ("brazil-2017.xlsx", "Usos SxS", 68, [1.6691, 1.8000, 1.3612], set()),
         ("chile-2022.xlsx", "1", 12, [1.9490, 1.5519, 1.8434], set()),
         ("china-provinces.xls", "BEJ", 42, [2.8961, 4.0014, 2.3902], set()),
-        ("croatia-2010.xlsx", None, 65, [1.7518, 1.6678, 1.6152], {"io-balance"}),
+        ("croatia-2010.xlsx", None, 65, [1.7518, 1.6678, 1.6152], set()),
         ("czechia-2015.xls", "SIOT_oxo", 82, [1.9062, 1.7628, 1.5703], set()),
         ("germany-2009.csv", None, 6, [1.8759, 1.8696, 1.8697], set()),
         ("netherlands-2006.csv", None, 6, [1.7571, 1.2160, 1.6154], set()),
