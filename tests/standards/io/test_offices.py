@@ -123,4 +123,4 @@ def test_a_diagonal_among_other_tables_is_no_sam(tmp_path):
     [("Technical coefficients", "io"), ("Coeficientes directos e indirectos", "sam")],
 )
 def test_a_title_tells_coefficients_from_their_inverse(tmp_path, title, kind):
-    assert read(tmp_path, f"{title}\n,a,b\na,0.1,0.2\nb,0.2,0.2\n").metadata.kind == kind
+    assert read(tmp_path, f"{title}\n,a,b\na,0.1,0.4\nb,0.2,0.2\n").metadata.kind == kind
