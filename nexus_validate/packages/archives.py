@@ -20,7 +20,8 @@ from nexus_validate.formats.files.limits import (
     UNPACKING_ALLOWANCE,
     refuse_above,
 )
-from nexus_validate.model.errors import InputError, NexusError, listing
+from nexus_validate.formats.files.replacing import shown_as
+from nexus_validate.model.errors import InputError, listing
 from nexus_validate.packages.vetting import DESCRIPTORS
 
 _MOST_FILES = 10_000
@@ -97,17 +98,8 @@ def unpack(path: Path, folder: Path) -> None:
 @contextmanager
 def named_as(archive: Path | None, folder: Path) -> Iterator[None]:
     """Let an error name the zip, and not the folder in which it was unpacked."""
-    try:
+    with shown_as(archive or folder, folder):
         yield
-    except NexusError as error:
-        if archive is None:
-            raise
-        summary, *details = (
-            t.replace(str(folder), str(archive)) for t in (error.summary, *error.details)
-        )
-        raise type(error)(
-            summary, error.findings, advice=error.advice, details=details, stated=error.stated
-        ) from error
 
 
 def write_archive(folder: Path, path: Path) -> None:

@@ -19,7 +19,12 @@ from nexus_validate.formats.files.journal import (
     undo,
 )
 from nexus_validate.formats.files.locks import LOCK, locked
-from nexus_validate.formats.files.replacing import refuse_read_only, refuse_replacing, writing
+from nexus_validate.formats.files.replacing import (
+    refuse_read_only,
+    refuse_replacing,
+    shown_as,
+    writing,
+)
 from nexus_validate.model.errors import InputError
 
 MANIFEST = ".nexus-validate-files"
@@ -60,10 +65,11 @@ def atomic_file(path: str | Path, *, for_review: bool = False) -> Iterator[Path]
             yield scratch
             if for_review or _record(target).exists():
                 _refuse_reviewed(path, _content(scratch))
-            move_over(scratch, target)
-            _record(target).unlink(missing_ok=True)
             if for_review:
-                _record(target).write_text(f"{_hash(_content(target))}\n")
+                _move_recorded(scratch, target)
+            else:
+                move_over(scratch, target)
+                _record(target).unlink(missing_ok=True)
         finally:
             scratch.unlink(missing_ok=True)
 
@@ -77,8 +83,24 @@ def _refuse_reviewed(path: str | Path, new: bytes) -> None:
     if not _record(target).is_file():
         if old != new.partition(b"\n")[0] + b"\n":
             refuse_replacing(path, "it may have been edited, and there is no record of writing it")
-    elif _record(target).read_bytes().strip() != _hash(old).encode():
+    elif _hash(old) not in _record(target).read_bytes().split():
         refuse_replacing(path, "it has been edited, or this command did not write it")
+
+
+def _move_recorded(scratch: Path, target: Path) -> None:
+    """The record comes first and keeps the last hashes, so that it holds if the run is killed."""
+    record = _record(target)
+    before = record.read_bytes() if record.is_file() else None
+    hashes = dict.fromkeys([_hash(_content(scratch)), *(before or b"").split()])
+    try:
+        record.write_bytes(b"".join(one + b"\n" for one in list(hashes)[:2]))
+        move_over(scratch, target)
+    except BaseException:
+        if scratch.exists() and before is None:
+            record.unlink(missing_ok=True)
+        elif scratch.exists() and before is not None:
+            record.write_bytes(before)
+        raise
 
 
 def _content(path: Path) -> bytes:
@@ -86,8 +108,8 @@ def _content(path: Path) -> bytes:
     return path.read_bytes().replace(b"\r\n", b"\n")
 
 
-def _hash(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+def _hash(content: bytes) -> bytes:
+    return hashlib.sha256(content).hexdigest().encode()
 
 
 def _record(target: Path) -> Path:
@@ -112,7 +134,8 @@ def atomic_folder(path: str | Path, made: Made | None = None) -> Iterator[Path]:
         try:
             scratch.mkdir(exist_ok=True)
             ours = set() if is_new else _ours(target, str(path), made or _listed)
-            yield scratch
+            with shown_as(path, scratch):
+                yield scratch
             if made is None:
                 names = "".join(f"{name}\n" for name in _files(scratch))
                 (scratch / MANIFEST).write_bytes(os.fsencode(names))

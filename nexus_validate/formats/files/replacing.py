@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from nexus_validate.model.advice import option
-from nexus_validate.model.errors import InputError
+from nexus_validate.model.errors import InputError, NexusError
 
 _FORCED = ContextVar("forced", default=False)
 # Windows's errors for a file that another program has open: denied, shared and locked.
@@ -56,4 +56,19 @@ def writing(path: str | Path) -> Iterator[None]:
         raise InputError(
             f"Cannot write {path}: {(error.strerror or str(error)).rstrip('.')}.",
             advice=advice if in_use else "",
+        ) from error
+
+
+@contextmanager
+def shown_as(path: str | Path, scratch: Path) -> Iterator[None]:
+    """Let an error name the path that the user gave, and not the scratch folder behind it."""
+    try:
+        yield
+    except NexusError as error:
+        texts = [error.summary, *error.details]
+        shown = [text.replace(str(scratch), str(path)) for text in texts]
+        if shown == texts:
+            raise
+        raise type(error)(
+            shown[0], error.findings, advice=error.advice, details=shown[1:], stated=error.stated
         ) from error
