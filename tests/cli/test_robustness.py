@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import nexus_validate as nv
+from nexus_validate.formats.files.atomic import atomic_file
 from nexus_validate.manual.commands import commands
 from tests.cli.inputs import write_inputs
 from tests.examples import small_sam
@@ -32,6 +33,9 @@ WRITERS = [
     "update sam.csv --settings year.toml -o out",
     "aggregate sam.csv --to macro -o out.csv",
     "prepare sam.csv -o out",
+    "kinds sam.csv -o out.csv",
+    "shares survey.csv --settings survey.toml -o out.csv",
+    "compare sam.csv sam.csv -o out.xlsx",
     "rates sam.csv -o out.csv",
     "summary sam.csv -o out.xlsx",
     "multipliers sam.csv -o out.csv",
@@ -91,7 +95,10 @@ def write_earlier_output(cli, words, folder):
     assert done.status == 0, done.err
     output = folder / words[-1]
     if (output / "datapackage.json").exists():
-        nv.write(small_sam().described(title="Earlier"), output)
+        nv.write(small_sam().described(title="Earlier"), output, force=True)
+    elif output.with_name(f".{output.name}.sha256").exists():
+        with atomic_file(output, for_review=True) as draft:
+            draft.write_text("earlier")
     else:
         (output / "index.html" if output.is_dir() else output).write_text("earlier")
     return snapshot(folder)
