@@ -38,7 +38,11 @@ def short_labels(accounts: pd.DataFrame) -> dict[str, str]:
 def plain_label(name: str, label: str | None, accounts: Mapping[str, str]) -> str:
     """Return a figure's label, with the labels of the accounts that its id names by code."""
     text = label or name
-    codes = {code for code in re.split("[:#]", name)[1:] if accounts.get(code)}
+    parts = re.split("[:#]", name)[1:]
+    codes = {code for code in parts if accounts.get(code)}
+    if len(parts) > 1 and not codes & set(parts[:2]):
+        # A block's codes add nothing to the words that name it.
+        text = re.sub(rf"(?<! for) \({re.escape(parts[0])}, {re.escape(parts[1])}\)", "", text)
     if not codes:
         return text
     # A code counts only where a label leaves room for one, since it may also be a word.
@@ -81,9 +85,15 @@ def in_numbers(formula: str, operands: Mapping[str, Operand], most: int | None =
         return ""
     terms = _terms(tokens)
     shown = terms if most is None or len(terms) <= most + 1 else terms[:most]
+    units = {_operand(name, number, operands).unit for name, number, sign in tokens if not sign}
+    is_sum = len(terms) > 2 and {sign for _, _, sign in tokens} <= {"", "+", "-"}
+    shared = units.pop() if is_sum and len(units) == 1 else None
+    if shared:
+        operands = {name: operands[name]._replace(unit=None) for name, _, _ in tokens if name}
     text = _written([token for term in shown for token in term], operands)
-    rest = len(terms) - len(shown)
-    return f"{text} ... and {counted(rest, 'more term')}" if rest else text
+    if rest := len(terms) - len(shown):
+        text += f" ... and {counted(rest, 'more term')}"
+    return f"{text} (all in {shared})" if shared else text
 
 
 def _share(whole: Operand, part: Operand, of: Operand) -> str:

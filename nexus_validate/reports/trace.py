@@ -97,10 +97,19 @@ def _facts(sam: SAM, trace: Trace) -> Iterator[str]:
         # After a split or an update there was never an unrounded figure for this very cell.
         if low != high and any(step.operation in ("split", "update") for step in trace.steps):
             yield f"The rounding of the figures behind it leaves it between about {low} and {high}."
-        elif low != high and any(step.before not in (None, step.after) for step in trace.steps):
+        elif low != high and (
+            _was_changed(trace.steps) or not trace.low <= trace.value <= trace.high
+        ):
             yield f"The printed figure, before it was changed, stood for {low} to {high}."
         elif low != high:
             yield f"Before its figures were rounded, it lay between {low} and {high}."
+
+
+def _was_changed(steps: Sequence[CellStep]) -> bool:
+    return any(
+        step.before not in (None, step.after) or any(_was_changed(one.steps) for one in step.parts)
+        for step in steps
+    )
 
 
 def _source_lines(cited: Sequence[CitedSource]) -> Iterator[str]:
@@ -132,6 +141,9 @@ def _whereabouts(figure: Figure, title: str | None) -> str:
     source = ", ".join(filter(None, [title, figure.place if figure.place != cell else None]))
     file = ", ".join(filter(None, [figure.file, cell])) or figure.address
     headings = {"row": figure.row_heading, "column": figure.column_heading}
+    if cell and figure.address and not figure.address.endswith(cell):
+        # In a table of one figure a line, the line is enough.
+        file, headings = figure.address, {}
     more = [
         f"{side} '{text}'"
         for side, text in headings.items()
@@ -211,7 +223,17 @@ class _Tree:
                 yield from self._figures(figure.inputs, indent + 2, depth + 1)
             else:
                 self.cut = True
+                yield from self._origin(figure.inputs, indent + 1)
         yield from self._rest(figures, "figure", indent)
+
+    def _origin(self, figures: Sequence[Figure], indent: int) -> Iterator[str]:
+        """Say where the figures of a folded sum stand, if they are all from one place."""
+        places = {(one.source, one.file, bool(one.formula)) for one in figures}
+        if len(places) == 1 and (first := figures[0]).file and not first.formula:
+            title = first.source and self.titles.get(first.source, first.source)
+            others = counted(len(figures) - 1, "other cell")
+            where = f"{first.file}, {first.cell or first.place} and {others}"
+            yield self._line(f"From {title} ({where})" if title else f"At {where}", indent)
 
     def _rest(self, branches: Sequence[object], noun: str, indent: int) -> Iterator[str]:
         if not self.full and len(branches) > _BRANCHES:

@@ -14,6 +14,7 @@ import pandas as pd
 
 from nexus_validate.building.formulas import MISSING, ONE, Ledger, Term, constant
 from nexus_validate.building.problems import Problems, Spot
+from nexus_validate.building.recipe.held_cells import Held, held_in_lines, held_in_matrix
 from nexus_validate.building.recipe.settings import (
     UNITS,
     Location,
@@ -67,6 +68,7 @@ class Line:
     """One line of a table: its texts by column, its number (NaN if blank) and where it stands.
 
     A line from a download has its `term` in the ledger already, and knows its own `rounding`.
+    Any other knows where its number is `held`, if that could be verified.
     """
 
     texts: Mapping[str, str]
@@ -74,6 +76,7 @@ class Line:
     spot: Spot
     term: Term | None = None
     rounding: float = 0.0
+    held: Held | None = None
 
     def __getitem__(self, column: str) -> str:
         return self.texts.get(column, "")
@@ -142,6 +145,7 @@ class Inputs:
         if line.term:
             return self.ledger.named(f"line:{name}", label, line.term)
         self.check_source(line["source"], line.spot)
+        held = {**line.held._asdict(), "file": self.keep(line.held.file)} if line.held else {}
         return self.ledger.given(
             name,
             label,
@@ -150,12 +154,15 @@ class Inputs:
             place=line["place"] or place,
             unit=unit,
             address=str(line.spot),
+            **held,
         )
 
     def keep(self, file: SourceFile) -> str:
         """Keep a publisher's file with the SAM, and return the name that it has there."""
         if same := next((kept for kept in self.kept if kept.hash == file.hash), None):
             return same.name
+        if file.name in (Path(name).name for name in self.recipe.choices.leave_out):
+            file = replace(file, content=None)
         taken = any(kept.name == file.name for kept in self.kept)
         self.kept.append(replace(file, name=f"{len(self.kept) + 1}-{file.name}") if taken else file)
         return self.kept[-1].name
@@ -261,7 +268,10 @@ class Inputs:
             except NexusError as error:
                 self.problems.absorb(file, error)
             else:
-                lines += table_lines(frame, file, self.settings(name).source)
+                read = table_lines(frame, file, self.settings(name).source)
+                keys = [(line.spot.line or 0, line[every[0]]) for line in read]
+                held = held_in_lines(path, sheet, keys, [line.value for line in read])
+                lines += [replace(line, held=at) for line, at in zip(read, held, strict=True)]
         return lines
 
     def _matrix(self, given: Matrix | None, *keys: str | int) -> list[Line]:
@@ -283,10 +293,13 @@ class Inputs:
         shared["measure"] = getattr(given, "measure", "amount")
         cells = table.table.join(table.addresses(table.table))
         columns = ["row", "column", "value", "line", "address"]
-        return [
+        lines = [
             Line({"row": row, "column": column, **shared}, value, Spot(given.file, line, address))
             for row, column, value, line, address in cells[columns].itertuples(index=False)
         ]
+        spots = [(line.spot.address or "", line["row"], line["column"]) for line in lines]
+        held = held_in_matrix(path, spots, [line.value for line in lines])
+        return [replace(line, held=at) for line, at in zip(lines, held, strict=True)]
 
     def _shown(self, path: Path) -> str:
         folder = self.recipe.folder
