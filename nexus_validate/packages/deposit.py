@@ -27,6 +27,8 @@ _SYNTHETIC = "Synthetic data: it describes no real economy."
 _SPDX = re.compile(
     r"CC-BY(-NC)?(-SA|-ND)?-(1\.0|2\.0|2\.5|3\.0|4\.0)|(CC0|ODbL|ODC-By|PDDL)-1\.0|MIT|Apache-2\.0|OGL-UK-3\.0"
 )
+# A DOI may hold any letter, but CITATION.cff's key `doi` may not.
+_CFF_DOI = re.compile(r"10\.\d{4,9}(\.\d+)?/[\w:/;.()\[\]\\-]+", re.ASCII)
 # DataCite's own code for a required value that is not available.
 _UNKNOWN = "(:unav)"
 
@@ -144,6 +146,7 @@ def _cff(about: Metadata) -> dict[str, Any]:
         for name in about.authors or [about.publisher or "Not stated"]
     ]
     spdx = about.licence if _SPDX.fullmatch(about.licence or "") else None
+    doi = about.doi if _CFF_DOI.fullmatch(about.doi or "") else None
     message = about.citation or "If you use this table, please cite it as below."
     keys = {
         "cff-version": "1.2.0",
@@ -151,10 +154,11 @@ def _cff(about: Metadata) -> dict[str, Any]:
         "message": message + (f" Licence: {about.licence}" if about.licence and not spdx else ""),
         "title": _title(about),
         "abstract": _abstract(about),
-        "authors": authors,
+        "authors": [one for n, one in enumerate(authors) if one not in authors[:n]],
         "version": about.version,
         "date-released": about.date,
-        "doi": about.doi,
+        "doi": doi,
+        "identifiers": [{"type": "other", "value": about.doi}] if about.doi != doi else None,
         "license": spdx,
         "keywords": list(about.keywords) or None,
     }
