@@ -10,6 +10,7 @@ from mkdocs.config import config_options
 from mkdocs.config.base import Config
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.exceptions import PluginError
+from mkdocs.plugins import event_priority
 from mkdocs.structure.files import File, Files
 
 from nexus_validate.api.site import checked_editions, with_addresses
@@ -30,6 +31,7 @@ class ManualPlugin(SitePlugin):  # type: ignore[no-untyped-call]
 
     config_class = _Options  # type: ignore[assignment]
 
+    @event_priority(50)
     def on_config(self, config: MkDocsConfig) -> None:
         """Check the tables, whose paths start at mkdocs.yml."""
         if config.use_directory_urls:

@@ -180,7 +180,8 @@ def _ticks(names: Iterable[object]) -> Figure:
 
 def _short(name: object) -> str:
     text = str(name)
-    return text if len(text) <= _LONGEST else f"{text[: _LONGEST - 1].rstrip()}…"
+    # Labels that begin alike often differ at their ends.
+    return text if len(text) <= _LONGEST else f"{text[: _LONGEST - 9].rstrip()}…{text[-8:]}"
 
 
 def _text(text: object) -> str:

@@ -8,13 +8,14 @@ from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from nexus_validate.model.wording import ascii_words
 from nexus_validate.site.contents import Placed
 from nexus_validate.site.downloads import DRAFT
 
 ASSETS = "assets/nexus"
 STYLES, SEARCH = f"{ASSETS}/nexus.css", f"{ASSETS}/search.js"
 # assets/search.js cuts a query into words at the same places. No word is too common to be found.
-SEARCH_SETTINGS = {"separator": r"[\s\-_.,:;/=@()\[\]\"'’`·]+", "pipeline": []}
+SEARCH_SETTINGS = {"separator": r"""[\s\-_.,:;/=@()\[\]"'’`·]+""", "pipeline": []}
 NO_INDEX = '<meta name="robots" content="noindex">'
 # Every page loads the whole search index. Once its entries pass this size, it takes no more
 # accounts, entries or sources: each table's overview and explorer still find them.
@@ -50,6 +51,8 @@ class Framer:
             ]
             if page.path == "index.html":
                 words += [edition.name, about.publisher, *about.authors, *about.keywords]
+        # A reader may type a label without its accents.
+        words += [word for word in ascii_words(page.title) if word not in page.title.lower()]
         said = escape(" ".join(" ".join(filter(None, words)).split()))
         self._indexed += len(title) + len(said) + len(placed.path)
         crowded = self._indexed > _MOST_INDEXED and "/" in page.path

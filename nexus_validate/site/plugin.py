@@ -15,7 +15,7 @@ from typing import Any
 
 from mkdocs.config.base import LegacyConfig
 from mkdocs.config.defaults import MkDocsConfig
-from mkdocs.plugins import BasePlugin
+from mkdocs.plugins import BasePlugin, event_priority
 from mkdocs.structure.files import File, Files, InclusionLevel
 from mkdocs.structure.pages import Page
 
@@ -38,6 +38,8 @@ class SitePlugin(BasePlugin[LegacyConfig]):  # type: ignore[no-untyped-call]
     draft = False
     progress: Callable[[int, int], None] | None = None
 
+    # Search reads its settings in its own `on_config`.
+    @event_priority(50)
     def on_config(self, config: MkDocsConfig) -> None:
         """Add the styles, and have search match word by word."""
         config.extra_css.insert(0, framing.STYLES)
@@ -114,4 +116,6 @@ def _is_unused(file: File, config: MkDocsConfig) -> bool:
 
 def _in_english(config: MkDocsConfig) -> bool:
     search = config.plugins.get("material/search")
-    return search is None or set(search.config["lang"] or ["en"]) == {"en"}
+    return search is None or set(
+        search.config["lang"] or [config.theme.get("language") or "en"]
+    ) == {"en"}

@@ -114,5 +114,6 @@ def test_search_and_filters_match_word_by_word(visit, site):
     page = visit(site, served=True)
     page.get_by_label("Filter by country").fill("2003 kenya macro")
     expect(page.locator(".nx-catalogue > li:visible")).to_have_count(1)
-    page.get_by_role("textbox", name="Search").press_sequentially("--quintile 1 rural")
-    expect(page.locator(".md-search-result__link").first).to_contain_text("uintile 1")
+    # One word stands in brackets in the title.
+    page.get_by_role("textbox", name="Search").press_sequentially("--trains trade")
+    expect(page.locator(".md-search-result__link").first).to_contain_text("(TRAINS)")

@@ -20,10 +20,12 @@
     return figure;
   }
 
-  // Labels would leave a phone no room for the marks, so they take two lines, or are cut.
+  // Labels would leave a phone no room for the marks, so they take two lines, or lose their middle.
   function fitted(text, lines) {
-    const [, first, rest] = (lines > 1 && text.length > 17 && text.match(/^(.{1,17}) (.+)$/u)) || [];
-    return first ? `${first}<br>${fitted(rest, 1)}` : text.replace(/^((?:&\w+;|[^&]){16}).{2,}$/u, "$1…");
+    const [, first, rest] = (lines > 1 && text.length > 18 && text.match(/^(.{1,18}) (.+)$/u)) || [];
+    if (first) return `${first}<br>${fitted(rest, 1)}`;
+    const letters = text.match(/&\w+;|./gu) ?? [];
+    return letters.length > 18 ? [...letters.slice(0, 12), "…", ...letters.slice(-5)].join("") : text;
   }
 
   // No label may cover a point. Of labels that meet, the one furthest from the middle stays.
@@ -53,8 +55,12 @@
     if (narrow) {
       layout.yaxis.ticktext &&= layout.yaxis.ticktext.map((text) => fitted(text, first.type === "bar" ? 2 : 1));
       layout.xaxis.ticktext &&= layout.xaxis.ticktext.map((text) => fitted(text, 1));
-      if (first.type === "heatmap") Object.assign(layout.xaxis, { tickangle: -90, tickfont: { size: first.z[0].length > 14 ? 8 : 10 } });
-      if (first.type === "heatmap") Object.assign(first, { texttemplate: "", showscale: false });
+      if (first.type === "bar") layout.height = Math.max(layout.height, 70 + 30 * first.y.length);
+      if (first.type === "heatmap") {
+        Object.assign(layout.xaxis, { tickangle: -90, tickfont: { size: first.z[0].length > 14 ? 8 : 10 } });
+        Object.assign(first, { texttemplate: "", showscale: false });
+        Object.assign(layout, { margin: { r: 2 }, yaxis: { ...layout.yaxis, title: { text: "" } } });
+      }
     }
     for (const trace of data) {
       if (trace.meta) trace.marker = { ...trace.marker, color: colour(trace.meta), line: { color: colour("paper"), width: 0.7 } };
