@@ -12,7 +12,8 @@ from typing import Any, Literal, Union, get_args, get_origin
 import numpy as np
 import pandas as pd
 
-from nexus_validate.model.errors import did_you_mean
+from nexus_validate.model.accounts import code_text
+from nexus_validate.model.errors import InputError, did_you_mean
 from nexus_validate.model.sam import WithSAM
 
 _WORDS: dict[Any, str] = {
@@ -28,10 +29,26 @@ _WORDS: dict[Any, str] = {
 _LONGEST = 40
 
 
+def plain(value: object, annotation: Any) -> object:
+    """Return a path as a Path, and a Series as a dict where that is wanted, with codes as text."""
+    if isinstance(value, os.PathLike):
+        return Path(value)
+    sides = _sides(annotation)
+    wanted = [get_args(side) for side in sides if get_origin(side) is Mapping]
+    if isinstance(value, pd.Series) and wanted and pd.Series not in sides:
+        if value.index.has_duplicates:
+            raise InputError(f"The Series gives {value.index[value.index.duplicated()][0]} twice.")
+        value = value.to_dict()
+    by_code = isinstance(value, Mapping) and any(inner[0] is str for inner in wanted)
+    if isinstance(value, Mapping) and by_code and not all(isinstance(key, str) for key in value):
+        return {code_text(key): item for key, item in value.items()}
+    return value
+
+
 def fault(value: object, annotation: Any) -> str | None:
     """Return the end of the sentence `x must be ...`, or None if the value fits."""
     if _fits(value, annotation):
-        return None
+        return _flaw(value)
     sides = _sides(annotation)
     words = [word for side in sides for word in _words(side)]
     if "a path" in words:
@@ -40,6 +57,15 @@ def fault(value: object, annotation: Any) -> str | None:
     choices = [c for side in sides if get_origin(side) is Literal for c in get_args(side)]
     hint = did_you_mean(value, map(str, choices)) if isinstance(value, str) else ""
     return f"{', '.join(first)}{' or ' * bool(first)}{last}, not {_described(value)}.{hint}"
+
+
+def _flaw(value: object) -> str | None:
+    if isinstance(value, str | Path) and "\0" in str(value):
+        return "free of the character \\0. In a path, write / and not \\."
+    if isinstance(value, pd.DataFrame) and value.columns.has_duplicates:
+        twice = value.columns[value.columns.duplicated()][0]
+        return f"a table with one column of each name, but {twice!r} is repeated."
+    return None
 
 
 def _sides(annotation: Any) -> list[Any]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import inspect
-import os
 import re
 import sys
 import warnings
@@ -13,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, get_args
 
-from nexus_validate.api.arguments import fault
+from nexus_validate.api.arguments import fault, plain
 from nexus_validate.formats.files.atomic import refuse_overwrite
 from nexus_validate.formats.files.replacing import forcing
 from nexus_validate.formats.side_tables import side_table_options
@@ -97,27 +96,18 @@ def _admitted(
     needed = [name for name in parameters if name in known and _is_needed(parameters[name])]
     if lacking := [name for name in needed if name not in given]:
         raise ArgumentError(f"{called} needs {listing(lacking)}.")
-    given = {
-        k: _plain(v)
-        for k, v in given.items()
-        if v is not None or k in needed or _takes_none(known[k])
-    }
+    admitted = {}
     for name, value in given.items():
-        if wanted := fault(value, known[name]):
+        wanted = fault(value := plain(value, known[name]), known[name])
+        if not wanted:
+            admitted[name] = value
+        elif value is not None or name in needed:
             raise ArgumentError(f"In {called}, {name} must be {wanted}")
-    return given
+    return admitted
 
 
 def _is_needed(parameter: inspect.Parameter) -> bool:
     return parameter.default is parameter.empty
-
-
-def _takes_none(annotation: Any) -> bool:
-    return fault(None, annotation) is None
-
-
-def _plain(value: object) -> object:
-    return Path(value) if isinstance(value, os.PathLike) else value
 
 
 def _refuse_overwriting(function: Callable[..., Any], given: Mapping[str, Any]) -> None:

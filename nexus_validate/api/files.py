@@ -118,7 +118,7 @@ def given_kinds(sam: SAM, kinds: Kinds | None, options: Mapping[str, Any] | None
     if kinds is None:
         return sam
     if isinstance(kinds, Mapping | pd.Series):
-        return with_kinds(sam, (("kinds", str(code), kind) for code, kind in kinds.items()))
+        return with_kinds(sam, (("kinds", str(code), str(kind)) for code, kind in kinds.items()))
     with side_table_options(**{key: (options or {}).get(key) for key in ("decimal", "encoding")}):
         table = read_side_table(
             kinds, required=["code|account|accounts", "kind"], optional=_BESIDE_KINDS

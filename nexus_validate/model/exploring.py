@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import astuple, dataclass, fields
 
 import numpy as np
@@ -29,8 +30,8 @@ def as_selector(side: object) -> Selector:
         return "*"
     if isinstance(side, str | int | np.integer):
         return side if isinstance(side, str) else code_text(side)
-    if isinstance(side, list | tuple | set | pd.Index | pd.Series | np.ndarray):
-        return [code_text(term) for term in side]
+    if isinstance(side, Iterable):
+        return [term if isinstance(term, str) else code_text(term) for term in side]
     raise ArgumentError(
         f"Accounts are named by a code, a glob, a @kind or a list of them, and all by `:`, not "
         f"by {side!r}."
@@ -98,7 +99,11 @@ class Preview:
         """Return it for a notebook."""
         header, lines, note = self._grid(_IN_HTML)
         table = html_table(header, lines, [k > 1 for k in range(len(header))])
-        body = [f'<div style="overflow-x:auto;white-space:nowrap">{table}</div>', html_text(note)] if lines else []
+        body = (
+            [f'<div style="overflow-x:auto;white-space:nowrap">{table}</div>', html_text(note)]
+            if lines
+            else []
+        )
         return html_block([html_text(self._title, "h4"), html_text(self._facts), *body])
 
     @property
@@ -110,13 +115,16 @@ class Preview:
     def _facts(self) -> str:
         about = self.metadata
         unit = " ".join(filter(None, [about.currency, about.unit]))
-        facts = [
+        size = [
             counted(len(self.accounts), "account"),
             counted(int(np.count_nonzero(self.values)), "cell"),
+        ]
+        facts = [
+            *(size if len(self.accounts) else ()),
             unit and f"in {unit}",
             about.standard and f"standard {about.standard}",
             counted(len(self.lineage.sources), "source"),
-            counted(len(self.lineage.steps), "step"),
+            counted(len(self.lineage.steps), "step") if self.lineage.steps else None,
             "synthetic data" * about.synthetic,
         ]
         return ", ".join(filter(None, facts))

@@ -15,7 +15,7 @@ from nexus_validate.model import cells as long
 from nexus_validate.model import exploring, setting
 from nexus_validate.model.accounts import account_table
 from nexus_validate.model.cell_addresses import cell_addresses
-from nexus_validate.model.errors import ArgumentError
+from nexus_validate.model.errors import ArgumentError, did_you_mean
 from nexus_validate.model.findings import Waiver
 from nexus_validate.model.frames import require_cells, unstack_square
 from nexus_validate.model.lineage import Lineage, Origin, Source, Step
@@ -211,7 +211,7 @@ class SAM:
 
     def _side(self, selector: Selector | None, side: str) -> NDArray[np.bool_]:
         has: NDArray[np.bool_] = self._accounts[side].to_numpy() | (self.metadata.kind != "io")
-        return has if selector is None else has & self.select(exploring.as_selector(selector))
+        return has if selector is None else has & self.select(selector)
 
     def matrix(self) -> sparse.csr_array[np.float64]:
         """Return the non-zero cells as a square sparse array, in the order of `codes`."""
@@ -224,7 +224,12 @@ class SAM:
 
     def select(self, selector: Selector, *, required: bool = True) -> NDArray[np.bool_]:
         """Return which accounts a selector names."""
-        return select(self._accounts, selector, required=required, groups=self.sector_groups)
+        return select(
+            self._accounts,
+            exploring.as_selector(selector),
+            required=required,
+            groups=self.sector_groups,
+        )
 
     def block(
         self, rows: Selector, columns: Selector, *, required: bool = True
@@ -239,7 +244,7 @@ class SAM:
 
     def value(self, row: str, column: str) -> float:
         """Return the payment from `column` to `row`, which is 0 for a blank."""
-        key = long.known_keys(self.codes, pd.DataFrame({"row": [row], "column": [column]}))
+        key = long.known_keys(self.codes, setting.one_cell(row, column))
         at = long.find_keys(self.keys, key)[0]
         return float(self.values[at]) if at >= 0 else 0.0
 
@@ -249,6 +254,9 @@ class SAM:
 
     def described(self, **metadata: Any) -> SAM:
         """Return the SAM with some fields of its metadata set."""
+        known = vars(self.metadata)
+        for name in metadata.keys() - known:
+            raise ArgumentError(f"Metadata has no field {name}.{did_you_mean(name, known)}")
         return replace(self, metadata=replace(self.metadata, **metadata))
 
     def set(

@@ -50,14 +50,20 @@ def with_cells(
     return table, long.keyed_cells(codes, keys, before=before, after=after, **extra)
 
 
+def one_cell(row: object, column: object) -> pd.DataFrame:
+    """Return the `row` and `column` of one cell."""
+    if not all(isinstance(code, str | int | np.integer) for code in (row, column)):
+        raise ArgumentError("This takes one cell, by the codes of its row and its column.")
+    codes = [code if isinstance(code, str) else code_text(code) for code in (row, column)]
+    return pd.DataFrame([codes], columns=["row", "column"])
+
+
 def new_cell(
     row: str, column: str, value: object, source: Source | None, reason: str
 ) -> pd.DataFrame:
     """Return one cell, as `SAM.revised` takes it."""
-    if not all(isinstance(code, str | int | np.integer) for code in (row, column)):
-        raise ArgumentError("set() takes one cell, by the codes of its row and its column.")
-    cell = {"row": code_text(row), "column": code_text(column), "value": _number(value)}
-    return pd.DataFrame([cell | {"note": str(reason or ""), "source": source.id if source else ""}])
+    cited = source.id if source else ""
+    return one_cell(row, column).assign(value=_number(value), note=str(reason or ""), source=cited)
 
 
 def require_sides(accounts: pd.DataFrame, metadata: Metadata, cell: pd.DataFrame) -> None:

@@ -35,7 +35,10 @@ def trace_document(sam: SAM, trace: Trace) -> Document:
     return Document(
         title=f"{payer} pays {receiver} {paid}",
         summary=(*level, *["The data are synthetic."] * sam.metadata.synthetic),
-        tables=(Table("sources", "Sources", sources), Table("steps", "Steps", steps, formats=figures)),
+        tables=(
+            Table("sources", "Sources", sources),
+            Table("steps", "Steps", steps, formats=figures),
+        ),
     )
 
 

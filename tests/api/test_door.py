@@ -87,6 +87,9 @@ def test_a_wrong_type_in_any_argument_is_our_error_and_names_it(name):
         (lambda: nv.prepare(MACRO, "diagonal", cure="diagonal"), "given cures twice"),
         (lambda: nv.split(MACRO), "needs shares"),
         (lambda: nv.diff(MACRO, MACRO, cell=("act",)), "cell must be a pair"),
+        (lambda: nv.read("data\0.csv"), "write / and not"),
+        (lambda: nv.estimate_io(pd.DataFrame([[1, 2]], columns=["code"] * 2)), "is repeated"),
+        (lambda: nv.read(MACRO).described(titel="Kenya"), "Did you mean title"),
         (lambda: nv.SAM.from_frame("kenya.csv"), "For a file, use read"),
     ],
 )
@@ -137,6 +140,11 @@ def test_a_frame_that_is_no_sam_is_refused(frame):
         nv.check(frame)
 
 
+def test_a_series_stands_for_a_dict(macro):
+    result = nv.shock(macro, pd.Series({"com": 10.0}))
+    assert result.equals(nv.shock(macro, {"com": 10.0}))
+
+
 def test_a_result_stands_for_its_sam():
     assert nv.check(nv.balance(two_accounts())).ok
 
@@ -172,6 +180,13 @@ def test_sources_may_be_a_frame_or_dicts(tmp_path):
         nv.pack(two_accounts(5, 5), output=tmp_path / str(k), sources=sources)
         (source,) = nv.trace(tmp_path / str(k), "a", "b").sources
         assert (source.title, source.year) == ("=A survey", 2020)
+
+
+def test_satellites_may_be_a_frame_a_series_or_a_dict(tmp_path):
+    jobs = pd.Series({"a": 3.0, "b": 4.0}, name="jobs")
+    for k, given in enumerate([jobs, jobs.to_frame(), {"jobs": jobs.to_dict()}]):
+        (one,) = nv.pack(two_accounts(5, 5), tmp_path / str(k), satellites=given).satellites
+        assert (one.name, one.values.to_dict()) == ("jobs", {"a": 3, "b": 4})
 
 
 def test_series_may_be_a_frame_whose_point_is_a_decimal_point():
