@@ -24,6 +24,7 @@ from nexus_validate.formats.files.errors import NoMatrixError
 from nexus_validate.model.errors import DataError, NexusError
 from nexus_validate.model.findings import Finding, Report, Verdicts, Waiver
 from nexus_validate.model.sam import SAM
+from nexus_validate.packages.archives import in_archive
 from nexus_validate.packages.descriptor import vetted_package
 from nexus_validate.packages.reading import is_package, package_table
 from nexus_validate.packages.resources import is_ours
@@ -102,17 +103,18 @@ class Checker:
         tables that lie in a package's folder and are no part of it are checked too.
         """
         gathering = Gathering(
-            is_excluded=lambda path: self._files.file(path).excludes(path),
-            is_submitted=lambda path: self._files.owner(path) is not None,
+            is_excluded=lambda path: self._files.file(in_archive(path)).excludes(in_archive(path)),
+            is_submitted=lambda path: self._files.owner(in_archive(path)) is not None,
         )
 
         def take(found: Found, *, named: bool = False) -> int:
             path, count = found.path, len(self.examinations)
             if found.skipped or (not named and is_output(path)):
-                self._skipped[str(path)] = found.skipped or "annotated by an earlier check"
+                why = found.skipped or "annotated by an earlier check"
+                self._skipped[str(in_archive(path))] = why
                 return 0
             tried = self._attempt(path, named=named, excuse=found.excuse)
-            if strays and len(self.examinations) > count and is_package(path) and path.is_dir():
+            if strays and len(self.examinations) > count and is_package(path):
                 return 1 + sum(map(take, gathering.in_package(path, self.examinations[-1].sam)))
             return tried
 
@@ -159,7 +161,8 @@ class Checker:
         """Check a path once, and say whether it was a table or should have been."""
         if os.path.realpath(path) in self._seen:
             return True
-        file, settings = self._settings(path)
+        shown = in_archive(path)
+        file, settings = self._settings(shown)
         try:
             found = self._examine(path, settings)
         except Exception as error:
@@ -168,11 +171,11 @@ class Checker:
             if isinstance(error, NoMatrixError) and not named:
                 why = why_no_table(path, submitted=settings.submitted) or excuse
                 if why is not None:
-                    self._skipped[str(path)] = why
+                    self._skipped[str(shown)] = why
                     return False
             found = _refused(path, error)
         self._seen.add(os.path.realpath(path))
-        self._record(found, file, settings)
+        self._record(replace(found, report=replace(found.report, path=str(shown))), file, settings)
         return True
 
     def _examine(self, path: str | Path, settings: CheckSettings) -> Examination:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from nexus_validate.checks.run import Examination
 from nexus_validate.formats.files.atomic import atomic_file, refuse_overwrite
-from nexus_validate.formats.files.replacing import writing
+from nexus_validate.formats.files.replacing import refuse_replacing, writing
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.findings import Verdicts
@@ -54,6 +54,11 @@ class CheckOutputs:
         self._returns = _returns(verdicts, self._folder) if self._folder else {}
         for output in (*self._files, *self._returns.values()):
             refuse_overwrite(output, *inputs)
+        if self._workbook is not None and self._workbook.is_file():
+            from nexus_validate.reports.verdicts.workbook import is_edited
+
+            if is_edited(self._workbook):
+                refuse_replacing(self._workbook, "it has been edited since it was annotated")
         if self._suggest is not None and len(verdicts.reports) != 1:
             raise InputError(
                 f"{option('--suggest')} writes the corrections of one table. Name just that one."
@@ -136,10 +141,7 @@ def _returns(verdicts: Verdicts, folder: Path) -> dict[int, Path]:
     for number, path in enumerate(workbook_paths(verdicts.reports, folder)):
         fails, is_ours = not verdicts.reports[number].ok, is_untouched(path)
         if fails and path.exists() and not is_ours:
-            raise InputError(
-                f"{path} has been edited, or this command did not write it. Move it, or give "
-                f"{option('--annotate')} another folder."
-            )
+            refuse_replacing(path, "it has been edited, or this command did not write it")
         if fails or is_ours:
             found[number] = path
     return found

@@ -212,7 +212,13 @@ def _write(sam: SAM, path: str | Path, layout: Layout | None) -> None:
 
 def _warn_of_lost_verdict(sam: SAM, file: str, standard: str | None) -> None:
     """Say so where `check` needs something that only a package keeps."""
-    lost = [f"its standard (read it with {option('--standard', standard)})"] if standard else []
+    from nexus_validate.packages.archives import in_archive
+
+    lost = []
+    if standard and (shown := in_archive(Path(standard))) != Path(standard):
+        lost.append(f"its standard (unpack {shown}, and name it with {option('--standard')})")
+    elif standard:
+        lost.append(f"its standard (read it with {option('--standard', standard)})")
     if sam.waivers:
         lost.append(f"its {counted(len(sam.waivers), 'waiver')}")
     if lost:
