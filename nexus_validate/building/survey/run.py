@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -17,7 +18,8 @@ from nexus_validate.building.survey.lines import COLUMNS
 from nexus_validate.building.survey.records import Records
 from nexus_validate.building.survey.settings import SurveySettings, load_survey_settings
 from nexus_validate.building.survey.workers import SurveyWorkers
-from nexus_validate.formats.files.atomic import refuse_overwrite
+from nexus_validate.formats.files.atomic import atomic_file, refuse_overwrite
+from nexus_validate.formats.files.replacing import shown_as
 from nexus_validate.formats.side_tables import table_name, write_table
 from nexus_validate.model.errors import InputError, NexusWarning, listing
 from nexus_validate.model.showing import Shown
@@ -84,11 +86,19 @@ def shares(
         warnings=told,
         notes=notes,
     )
-    if files[0]:
-        write_table(table.drop(columns=["share", "observations", "thin"]), files[0])
-    if files[1]:
-        write_table(result.population.reset_index(), files[1])
+    _write(result, *files)
     return result
+
+
+def _write(result: SharesResult, shares: Path | None, population: Path | None) -> None:
+    """The shares take their place last, so that a failure leaves the earlier ones."""
+    with ExitStack() as drafts:
+        if shares:
+            draft = drafts.enter_context(atomic_file(shares))
+            with shown_as(shares, draft):
+                write_table(result.shares.drop(columns=["share", "observations", "thin"]), draft)
+        if population:
+            write_table(result.population.reset_index(), population)
 
 
 def _outputs(
