@@ -139,13 +139,14 @@ def _io_summary(sam: SAM) -> dict[str, pd.DataFrame]:
         "Intermediate use includes any imported inputs and taxes on products.",
         *([] if known else ["No line is value added, so it is output less intermediate use."]),
     )
-    production.attrs["warnings"] += unknown_inputs(sam, parts)
     tables = {"production": production}
     if parts.scale is not None:
         # Shares of a total mean nothing where every sector's output is the same by construction.
         tables["production"] = production.drop(columns="value_added_share")
     elif parts.demands.any():
         tables = {"gdp": _io_gdp(sam, parts, value_added.sum(), known), **tables}
+    # The doubts go with the first table, which is GDP wherever there is one.
+    next(iter(tables.values())).attrs["warnings"] += unknown_inputs(sam, parts)
     growth = next((found for found in sam.attachments if found.name == "growth"), None)
     if growth is not None:
         tables["growth"] = _stated(growth.table.copy(), f"{growth.title}.")
