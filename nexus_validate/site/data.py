@@ -117,7 +117,9 @@ def _runs(edition: Edition, groups: Groups) -> Iterator[dict[str, Any]]:
                 at
             )
         for kind, accounts in kinds.items():
-            name = label if len(kinds) == 1 else f"{label}: {kind.replace('-', ' ')}"
+            # Five letters are the same in the singular and the plural.
+            is_plain = len(kinds) == 1 or kind[:5] == label[:5].casefold()
+            name = label if is_plain else f"{label}: {kind.replace('-', ' ')}"
             runs, first = np.array_split(accounts, -(-len(accounts) // _RUN)), 1
             for run in runs:
                 span = f" {first:,} to {first + len(run) - 1:,}" * (len(runs) > 1)

@@ -93,6 +93,8 @@ class Edition:
     def unit(self) -> str:
         """Its currency and unit, as `KES billion`, or nothing if they are not stated."""
         currency, unit = self.sam.metadata.currency or "", self.sam.metadata.unit or ""
+        if currency.islower() and unit in ("thousands", "millions", "billions") and self.has_flows:
+            return f"{unit} of {currency}"
         return unit if currency in unit or not self.has_flows else f"{currency} {unit}".strip()
 
     @cached_property

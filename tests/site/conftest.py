@@ -1,7 +1,9 @@
+import os
 import shutil
 import threading
 import warnings
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 
 import pytest
 
@@ -9,7 +11,7 @@ import nexus_validate as nv
 from nexus_validate.model.shipped import shipped
 from nexus_validate.site.serving import LOOPBACK, local_server
 from tests.site.crawl import Site
-from tests.site.tables import TRAP, documented, hostile
+from tests.site.tables import TRAP, documented, from_a_workbook, hostile
 
 # Milliseconds. On a busy machine, Plotly alone can take half a minute to start.
 _PATIENCE = 90_000
@@ -32,15 +34,33 @@ def hostile_site(tmp_path_factory):
     return Site(folder)
 
 
+@pytest.fixture(scope="session")
+def workbook_site(tmp_path_factory):
+    """A table that was computed in a workbook, with that file and without it."""
+    top = tmp_path_factory.mktemp("server")
+    kept = from_a_workbook(top)
+    origin = replace(kept.lineage.origin, content=None)
+    without = replace(kept, lineage=replace(kept.lineage, origin=origin)).described(name="without")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        nv.build_site([kept, without], top / "office" / "accounts")
+    return Site(top / "office" / "accounts")
+
+
 @pytest.fixture(scope="module")
 def browser():
-    chromium = shutil.which("chromium")
-    if chromium is None:
-        pytest.skip("no `chromium` is on PATH")
+    """Chromium, or Firefox if NEXUS_BROWSER is `firefox-esr` or `firefox`."""
+    name = os.environ.get("NEXUS_BROWSER", "chromium")
+    program = shutil.which(name)
+    if program is None:
+        pytest.skip(f"no `{name}` is on PATH")
     playwright = pytest.importorskip("playwright.sync_api")
     playwright.expect.set_options(timeout=_PATIENCE)
     with playwright.sync_playwright() as driver:
-        launched = driver.chromium.launch(executable_path=chromium)
+        if name.startswith("firefox"):
+            launched = driver.firefox.launch(executable_path=program, channel="moz-firefox")
+        else:
+            launched = driver.chromium.launch(executable_path=program)
         yield launched
         launched.close()
 

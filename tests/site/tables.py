@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pandas as pd
+import xlsxwriter
 
 import nexus_validate as nv
 from nexus_validate.model.lineage import Origin, Source, figure_table
@@ -44,6 +45,22 @@ def documented():
     rule = {"rows": "@commodity", "columns": "@household", "source": "survey"}
     rules = [{**rule, "level": "documented", "place": "Table 7"}]
     return nv.balance(replace(sam, lineage=sam.lineage.with_sources([SURVEY], rules))).sam
+
+
+def from_a_workbook(folder):
+    """Return a SAM whose sheet is computed from an income of 100 and spending of 80."""
+    with xlsxwriter.Workbook(folder / "village.xlsx") as book:
+        sam, data = book.add_worksheet("SAM"), book.add_worksheet("Data")
+        sam.write_row("B1", ["firms", "hhd", "s-i"])
+        sam.write_column("A2", ["firms", "hhd", "s-i"])
+        sam.write_formula("C2", "=Data!B3", value=80)
+        sam.write_formula("D2", "=C4", value=20)
+        sam.write_formula("B3", "=Data!B2", value=100)
+        sam.write_formula("C4", "=Data!B2-Data!B3", value=20)
+        data.write_column("A2", ["Income", "Spending", "<b>Unused</b>"])
+        data.write_column("B1", ["Amount", 100, 80, 7777])
+    nv.pack(folder / "village.xlsx", folder / "village", formulas=True, synthetic=True)
+    return nv.read(folder / "village")
 
 
 # HTML, the end of a script, Markdown, a template, a link that Plotly would draw, and our marker.

@@ -1,4 +1,4 @@
-"""A reader's walks through the site, in Chromium."""
+"""A reader's walks through the site, in a browser."""
 
 import pytest
 
@@ -41,6 +41,7 @@ def test_a_cells_link_tells_its_whole_story(visit, site, served):
         "NWD million",
         "18. Private marketed consumption",
         "small.csv, M5",
+        "The printed figure, 111, stood for",
         "between 110.5 and 111.5",
         "Level: documented",
         "2014 · 6 years older than the table",
@@ -72,15 +73,6 @@ def test_a_default_source_a_caution_a_blank_and_an_unknown_code_are_told_plainly
     expect(story).to_contain_text("This cell is blank")
     page.goto("small/cell.html?row=nothing&column=amaiz")
     expect(page.get_by_role("alert")).to_contain_text("no account with the code “nothing”")
-
-
-def test_a_formula_unfolds_down_to_its_sources(visit, site):
-    page = visit(site, "fictivia-2020/cell.html?row=cmaiz&column=hhd-u1")
-    formulas = page.get_by_text("Formula:")
-    expect(formulas).to_have_count(1)
-    expect(page.locator(".nx-inputs a[href^='sources/']").first).to_be_visible()
-    page.get_by_text("How it is computed").first.click()
-    expect(formulas).to_have_count(2)
 
 
 @BOTH_WAYS
@@ -164,6 +156,8 @@ def test_no_kind_of_page_is_wider_than_a_phone(visit, site):
     own = "index explorer accounts/index accounts/cmaiz entries/index entries/18 sources/index"
     more = "sources/survey checks rounding balancing analysis downloads paper"
     paths = [f"small/{name}.html" for name in f"{own} {more}".split()]
-    for path in ["index.html", MAIZE, "fictivia-series/tables.html", *paths]:
+    derived = "fictivia-2020/cell.html?row=cmaiz&column=hhd-f1"
+    scripted = [MAIZE, derived, "small/explorer.html?row=cmaiz&column=hhd-r1"]
+    for path in ["index.html", *scripted, "fictivia-series/tables.html", *paths]:
         page.goto(path)
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], path

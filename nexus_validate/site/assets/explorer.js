@@ -172,15 +172,32 @@
   }
 
   // Give a matrix that is too wide columns of one width, so that only whole columns are in view.
+  let pitch = 0;
   function fit() {
     const [corner, ...heads] = grid.querySelector("thead tr")?.cells ?? [];
     grid.style.removeProperty("--nx-column");
-    if (!corner || grid.scrollWidth <= grid.clientWidth) return;
+    pitch = 0;
+    if (!corner || grid.scrollWidth <= grid.clientWidth || grid.querySelector(".nx-tight")) return;
     const width = (cell) => cell.getBoundingClientRect().width;
     const room = grid.clientWidth - width(corner), count = Math.floor(room / Math.max(...heads.map(width)));
-    grid.style.scrollPaddingLeft = `${width(corner)}px`;
-    if (count > 0) grid.style.setProperty("--nx-column", `${room / count}px`);
+    if (count < 1) return;
+    grid.style.setProperty("--nx-column", `${room / count}px`);
+    pitch = width(heads[0]);
   }
+
+  // CSS cannot snap to headings that are sticky.
+  const snap = () => pitch && grid.scrollTo(Math.round(grid.scrollLeft / pitch) * pitch, grid.scrollTop);
+  let resting, rested = 0;
+  grid.addEventListener("scroll", () => {
+    clearTimeout(resting);
+    resting = setTimeout(() => {
+      // A small push still moves on by a column.
+      const by = grid.scrollLeft - rested;
+      if (Math.abs(by) > 8 && Math.abs(by) < pitch / 2) grid.scrollBy(Math.sign(by) * pitch - by, 0);
+      snap();
+      rested = grid.scrollLeft;
+    }, 200);
+  });
 
   // Scroll the matrix so that a box is clear of the headings, which stay in view over it.
   function reveal(box, centred = false) {
@@ -188,6 +205,8 @@
     const by = (low, high, least, most) => (centred ? (low + high - least - most) / 2 : Math.min(low - least, Math.max(0, high - most)));
     grid.scrollBy(by(own.left, own.right, frame.left + corner.width, frame.left + grid.clientWidth),
       by(own.top, own.bottom, frame.top + corner.height, frame.top + grid.clientHeight));
+    snap();
+    rested = grid.scrollLeft;
   }
 
   // An arrow key stays in its row or column. It moves to the next filled box, or else by one cell,
