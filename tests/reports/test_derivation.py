@@ -37,3 +37,14 @@ def test_a_long_sum_is_folded_outside_its_brackets():
 def test_a_label_names_only_the_accounts_of_its_id():
     labels = {"cmaiz": "Maize", "row": "Rest of the world"}
     assert plain_label("com:cmaiz", "Use in row, of: cmaiz", labels) == "Use in row, of: Maize"
+
+
+def test_a_sum_in_one_unit_gives_it_once():
+    assert in_numbers("{a} + {a} - {a}", FIGURES) == "2,000 + 2,000 - 2,000 (all in million)"
+    assert in_numbers("{a} + {a} + {b}", FIGURES) == "2,000 million + 2,000 million + 25"
+
+
+def test_a_label_drops_the_codes_of_its_block():
+    label = "Sum of the shares of consumption (com, hhd) for cmaiz"
+    said = plain_label("sum:com:hhd:cmaiz", label, {"cmaiz": "Maize"})
+    assert said == "Sum of the shares of consumption for Maize"
