@@ -81,5 +81,5 @@ def entry_pages(edition: Edition) -> Iterator[Page]:
                 tab="Entries",
                 template="entry.html",
                 content=partial(content, filled, part),
-                words="" if part.number == 1 else None,
+                words=filled.entry.method if part.number == 1 else None,
             )
