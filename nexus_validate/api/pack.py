@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
@@ -15,6 +15,7 @@ from nexus_validate.api.door import door
 from nexus_validate.api.files import FileOptions, Table, names_package, read
 from nexus_validate.api.formulas import offer_draft, with_formulas, with_rules
 from nexus_validate.api.inputs import Settings, as_sam, as_settings, as_side_table
+from nexus_validate.api.satellites import GivenSatellites, gathered
 from nexus_validate.formats.files.atomic import refuse_overwrite
 from nexus_validate.formats.files.locks import locked
 from nexus_validate.model.advice import option, spelt
@@ -63,7 +64,7 @@ def pack(
     folder: str | Path | None = None,
     *,
     sources: _Beside | Iterable[_Beside] = (),
-    satellites: _Beside | Satellite | Iterable[_Beside | Satellite] = (),
+    satellites: GivenSatellites = (),
     rates: Mapping[str, str] | None = None,
     satellite_sources: str | Mapping[str, str] | None = None,
     reason: str | None = None,
@@ -133,7 +134,9 @@ def pack(
             sam = sam.described(name=plain_name(path.stem, "table").lower())
         sam = sam if formulas else with_rules(sam, attached)
         if beside or rates or satellite_sources:
-            sam = with_satellites(sam, beside, rates or {}, satellite_sources or {})
+            sam = with_satellites(
+                sam, _satellites(beside, sam), rates or {}, satellite_sources or {}
+            )
         sam = with_files_restored(sam, restored)
         sam = without_files(sam, _listed(leave_out)) if leave_out else sam
         _refuse_unknown_sources(sam)
@@ -144,8 +147,13 @@ def pack(
 
 
 def _listed(given: Any) -> list[Any]:
-    single = str | os.PathLike | Satellite | pd.DataFrame | pd.Series | Mapping
+    single = (str, os.PathLike, Satellite, pd.DataFrame, pd.Series, Mapping)
     return [given] if isinstance(given, single) else list(given)
+
+
+def _satellites(given: list[Any], sam: SAM) -> Iterator[Satellite | str | Path]:
+    for one in given:
+        yield from [one] if isinstance(one, str | Path) else gathered(sam, None, one).satellites
 
 
 def _parted(
