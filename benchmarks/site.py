@@ -112,6 +112,7 @@ def main() -> None:
         ("Size for ten times the accounts", tenfold.size / small.size, 12, "x"),
         ("The same, without theme and scripts", tenfold.own / small.own, 12, "x"),
         (f"Memory for {large.accounts:,} accounts", large.memory, 2, " GB"),
+        (f"Size for {large.accounts:,} accounts", large.size, 150, " MB"),
         ("Data that one page loads", max(one.heaviest for one in builds), 2, " MB"),
     ]
     print_table(
