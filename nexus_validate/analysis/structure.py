@@ -10,7 +10,7 @@ from nexus_validate.aggregates.named import macro_aggregates
 from nexus_validate.analysis.system import Floats
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import Selector
-from nexus_validate.standards.detection import standard_of
+from nexus_validate.standards.detection import with_standard
 from nexus_validate.standards.inference.needs import with_inferred_kinds
 
 _GOODS, _STATE = "@activity,@commodity", "@tax,@government"
@@ -128,9 +128,8 @@ def economic_structure(sam: SAM) -> pd.DataFrame:
     """
     sam = with_inferred_kinds(sam, "macro")
     require_macro(sam, "The economic structure")
-    group = standard_of(sam).classify(sam.accounts)["group"].replace("", "unclassified")
-    # A group that a user made has its code for a label, and may hold any sectors.
-    group = group.mask(sam.accounts["label"] == sam.codes, "unclassified")
+    known = with_standard(sam).sector_groups
+    group = pd.Series([known.get(code, "unclassified") for code in sam.codes], sam.codes)
     factors = sam.accounts["kind"].where(sam.select("@factor", required=False))
     demand = macro_aggregates(sam)
     amounts = {

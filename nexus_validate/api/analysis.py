@@ -15,28 +15,10 @@ from nexus_validate.api.closure_options import ClosureOptions, closure_of
 from nexus_validate.api.door import door
 from nexus_validate.api.files import Table
 from nexus_validate.api.inputs import TableOptions, as_sam
-from nexus_validate.api.multipliers import (
-    decompose,
-    multiplier_matrix,
-    multipliers,
-    price_multipliers,
-)
 from nexus_validate.api.result_warnings import warned
 from nexus_validate.api.results import shown
 from nexus_validate.api.satellites import GivenSatellite, gathered
-from nexus_validate.api.shocks import price_shock, shock
 from nexus_validate.reports import analysis as reports
-
-__all__ = [
-    "decompose",
-    "multiplier_matrix",
-    "multipliers",
-    "paths",
-    "price_multipliers",
-    "price_shock",
-    "shock",
-    "summary",
-]
 
 
 @door
@@ -60,6 +42,7 @@ def summary(
         tolerance: The gap that an account may have, as for `check`.
         output: A file to write the result to: xlsx, csv, json or md.
         force: Replace that file even if it is read-only, or somebody's work in it would be lost.
+        options: How to read the table, as for `read`.
 
     Returns:
         DataFrames by name. A SAM gives `gdp` (`side`, `label`, `value`, `share`), `macro`,
@@ -106,12 +89,13 @@ def paths(
         sam: A SAM or an input-output table, a path to one, or a square DataFrame.
         origin: The account that gets the injection.
         destination: The account that feels it.
-        closure: Which accounts respond. Its fields, such as `exogenous`, are keywords too.
+        closure: Which accounts respond.
         top: How many paths to list, or None for all that are found.
         threshold: The least direct influence to search for, as a share of the global influence.
         max_length: The most payments in a path.
         output: A file to write the result to: xlsx, csv, json or md.
         force: Replace that file even if it is read-only, or somebody's work in it would be lost.
+        options: The fields of a `Closure`, such as `exogenous`, and the options of `read`.
 
     Returns:
         One row per `path`, the strongest first. `direct` is the product of its coefficients,

@@ -52,7 +52,7 @@ def multipliers(
 
     Args:
         sam: A SAM or an input-output table, a path to one, or a square DataFrame.
-        closure: Which accounts respond. Its fields, such as `exogenous`, are keywords too.
+        closure: Which accounts respond.
         activities: The accounts whose totals add up to `output`.
         on: Accounts that each get a column of their own.
         satellites: Employment, emissions or the like: files, DataFrames or dicts of figures by
@@ -66,6 +66,7 @@ def multipliers(
         population: Each household's people, for that workbook's figures per head.
         output: A file to write the result to: xlsx, csv, json or md.
         force: Replace that file even if it is read-only, or somebody's work in it would be lost.
+        options: The fields of a `Closure`, such as `exogenous`, and the options of `read`.
 
     Returns:
         One row per endogenous account, with its `label` and `kind`. A SAM gives `output`, `gdp`,
@@ -134,12 +135,13 @@ def decompose(
 
     Args:
         sam: A SAM or an input-output table, a path to one, or a square DataFrame.
-        closure: Which accounts respond. Its fields, such as `exogenous`, are keywords too.
+        closure: Which accounts respond.
         groups: A selector for each group. By default production, factors and institutions.
         activities: The accounts whose totals add up to `output`.
         effect: The column of `multipliers` to split.
         output: A file to write the result to: xlsx, csv, json or md.
         force: Replace that file even if it is read-only, or somebody's work in it would be lost.
+        options: The fields of a `Closure`, such as `exogenous`, and the options of `read`.
 
     Returns:
         One row per endogenous account. `injection`, `transfer`, `open_loop` and `closed_loop` add
@@ -173,10 +175,11 @@ def multiplier_matrix(
         sam: A SAM or an input-output table, a path to one, or a square DataFrame.
         part: `inverse` is M and `coefficients` is A. `m1`, `m2` and `m3` are Pyatt and Round's
             factors, and `transfer`, `open-loop` and `closed-loop` are Stone's terms.
-        closure: Which accounts respond. Its fields, such as `exogenous`, are keywords too.
+        closure: Which accounts respond.
         groups: A selector for each group. By default production, factors and institutions.
         output: A file to write the result to: xlsx, csv, json or md.
         force: Replace that file even if it is read-only, or somebody's work in it would be lost.
+        options: The fields of a `Closure`, such as `exogenous`, and the options of `read`.
 
     Returns:
         A row and a column for each endogenous account. A cell is the effect on its row of one unit
@@ -206,9 +209,10 @@ def price_multipliers(
 
     Args:
         sam: A SAM or an input-output table, a path to one, or a square DataFrame.
-        closure: Which accounts respond. Its fields, such as `exogenous`, are keywords too.
+        closure: Which accounts respond.
         output: A file to write the result to: xlsx, csv, json or md.
         force: Replace that file even if it is read-only, or somebody's work in it would be lost.
+        options: The fields of a `Closure`, such as `exogenous`, and the options of `read`.
 
     Returns:
         One row per endogenous account, with the percentage rise in `producer_prices`, weighted by

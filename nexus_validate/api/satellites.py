@@ -67,6 +67,7 @@ def read_satellites(
         path: A table with a `code` column and columns of numbers, such as `jobs (1000s)`; IFPRI's
             population file; or a model's workbook with sheets of employment and population.
         sam: The table whose accounts the codes name.
+        options: How to read the table, as for `read`.
 
     Returns:
         A satellite for each column. A model's workbook gives `population`, `employment`, and one

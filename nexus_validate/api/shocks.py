@@ -46,7 +46,7 @@ def shock(
             accounts, a percentage is of what the exogenous accounts pay them, and an amount is
             shared by their size. On an exogenous account, either scales all that it pays. On a
             constrained account, either changes its supply, unless `payer` is given.
-        closure: Which accounts respond. Its fields, such as `exogenous`, are keywords too.
+        closure: Which accounts respond.
         payer: Change only what these exogenous accounts pay, such as exports with `row`.
         activities: The accounts whose totals add up to `output`.
         satellites: Employment, emissions or the like: files, DataFrames or dicts of figures by
@@ -55,6 +55,7 @@ def shock(
         prices: Return `price_shock` instead.
         output: A file to write the result to: xlsx, csv, json or md.
         force: Replace that file even if it is read-only, or somebody's work in it would be lost.
+        options: The fields of a `Closure`, such as `exogenous`, and the options of `read`.
 
     Returns:
         One row per endogenous account: `label`, `kind`, `injection`, `base`, `change` and
@@ -109,9 +110,10 @@ def price_shock(
         costs: A percentage such as "10%", or an amount, for each selector. An endogenous account's
             costs rise by that much of its total. An exogenous account, such as a tax or the world,
             costs that much more to those who pay it.
-        closure: Which accounts respond. Its fields, such as `exogenous`, are keywords too.
+        closure: Which accounts respond.
         output: A file to write the result to: xlsx, csv, json or md.
         force: Replace that file even if it is read-only, or somebody's work in it would be lost.
+        options: The fields of a `Closure`, such as `exogenous`, and the options of `read`.
 
     Returns:
         One row per endogenous account, with its direct rise in `cost` and its rise in `price`, in

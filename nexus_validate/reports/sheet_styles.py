@@ -11,8 +11,8 @@ from nexus_validate.formats.excel.writer import put
 BLUE = "#1F4E79"
 _A4 = 9
 # The width in characters that fits upright on a page, and the most that is shrunk onto one.
-_UPRIGHT, _ONE_PAGE = 95, 200
-_TEXT_WIDTH = 110
+_UPRIGHT, _ONE_PAGE = 125, 200
+_TEXT_WIDTH = 88
 
 
 class Styles:
@@ -68,13 +68,14 @@ def notes_sheet(
     """Add a sheet of sentences, under a title. A section without a heading has no gap above it."""
     sheet, row = styles.book.add_worksheet(name), 1
     sheet.hide_gridlines(2)
-    sheet.set_column(0, 0, _TEXT_WIDTH, styles.of(text_wrap=True, valign="top"))
+    wrapped = styles.of(text_wrap=True, valign="top")
+    sheet.set_column(0, 0, _TEXT_WIDTH)
     put(sheet, 0, 0, title, styles.of(bold=True, font_size=14, font_color=BLUE, text_wrap=True))
     for heading, lines in sections:
         if heading and lines:
             put(sheet, row + 1, 0, heading, styles.section)
             row += 2
         for line in lines:
-            put(sheet, row, 0, line)
+            put(sheet, row, 0, line, wrapped)
             row += 1
-    set_up_printing(sheet, title, _UPRIGHT)
+    set_up_printing(sheet, "", _TEXT_WIDTH)

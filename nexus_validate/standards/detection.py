@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import difflib
+from dataclasses import replace
 from weakref import WeakSet
 
 import pandas as pd
 
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.sam import SAM
+from nexus_validate.model.sector_groups import groups_by_code
 from nexus_validate.standards.defaults import with_defaults, without_defaults
 from nexus_validate.standards.io.classify import looks_like_io, with_io_kinds
 from nexus_validate.standards.loading import StandardLike, load_standard, standard_names
@@ -118,6 +120,7 @@ def _classified(sam: SAM, standard: Standard) -> SAM:
     settled = (found["listed"] & (found["kind"] != "other")) | (accounts["kind"] == "other")
     kinds = found["kind"].where(settled, accounts["kind"])
     labels = accounts["label"].where(accounts["label"] != "", found["label"])
-    if kinds.equals(accounts["kind"]) and labels.equals(accounts["label"]):
-        return sam
-    return sam.with_accounts(accounts.assign(kind=kinds, label=labels))
+    if not (kinds.equals(accounts["kind"]) and labels.equals(accounts["label"])):
+        sam = sam.with_accounts(accounts.assign(kind=kinds, label=labels))
+    groups = groups_by_code(sam.accounts, found["group"])
+    return sam if groups == sam.sector_groups else replace(sam, sector_groups=groups)

@@ -77,3 +77,29 @@ def dense_inverse(sam, endogenous):
 
 def said(result):
     return " ".join([*result.attrs["assumptions"], *result.attrs["warnings"]])
+
+
+# Two sectors, two kinds of labour and two households, each of which has an income of 100.
+VILLAGE = {
+    "farm": {"lab-u": 60, "lab-s": 20, "flour": 20},
+    "mill": {"lab-u": 20, "lab-s": 100, "grain": 80},
+    "grain": {"farm": 100, "row": 20},
+    "flour": {"mill": 200, "row": 40},
+    "lab-u": {"poor": 80},
+    "lab-s": {"poor": 20, "rich": 100},
+    "poor": {"grain": 20, "flour": 60, "sav": 20},
+    "rich": {"flour": 50, "sav": 50},
+    "sav": {"flour": 70},
+    "row": {"grain": 20, "flour": 40},
+}
+VILLAGE_KINDS = dict(
+    zip(
+        VILLAGE,
+        [*np.repeat(["activity", "commodity", "labour", "household"], 2), "savings", "world"],
+        strict=True,
+    )
+)
+
+
+def village(**metadata):
+    return sam_of(VILLAGE, VILLAGE_KINDS, **metadata)

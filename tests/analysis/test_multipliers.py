@@ -138,8 +138,12 @@ def test_a_system_that_hardly_leaks_is_warned_of():
 
 
 def test_an_account_of_no_known_kind_is_not_made_endogenous_in_silence():
-    result = nv.multipliers(sam_of(CIRCUIT, {**KINDS, "sav": "other"}))
-    assert "The kind of sav is not known" in said(result)
+    # No kind of account both pays and is paid by activities and households alike.
+    payments = {code: {**CIRCUIT[code], "zz9": 10} for code in ("act", "hhd")}
+    payments = {**CIRCUIT, **payments, "zz9": {"act": 10, "hhd": 10}}
+    with pytest.warns(nv.NexusWarning, match="zz9"):
+        result = nv.multipliers(sam_of(payments, {**KINDS, "zz9": "other"}))
+    assert "The kind of zz9 is not known" in said(result)
     assert "gdp" not in result
 
 

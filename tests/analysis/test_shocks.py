@@ -104,5 +104,5 @@ def test_spending_that_reaches_no_endogenous_account_is_refused():
 
 @pytest.mark.parametrize("function", [nv.shock, nv.price_shock])
 def test_changes_in_the_form_of_the_command_line_are_explained(function):
-    with pytest.raises(nv.InputError, match="dictionary"):
+    with pytest.raises(nv.InputError, match="must be a dict"):
         function(small_sam(), "cmaiz=10%")

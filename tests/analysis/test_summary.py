@@ -89,7 +89,8 @@ def test_a_transposed_sam_balances_and_is_still_refused(function):
 
 
 @pytest.mark.parametrize("function", [nv.summary, nv.multipliers, nv.rates, nv.prepare])
-def test_a_frame_or_a_path_in_place_of_a_sam_is_explained(function):
-    for wrong in (small_sam().to_frame(), "sam.csv"):
-        with pytest.raises(nv.InputError, match=r"SAM\.from_frame"):
-            function(wrong)
+def test_a_frame_or_a_path_stands_for_a_sam(function, tmp_path):
+    nv.write(small_sam(), tmp_path / "sam.csv")
+    results = [function(one) for one in (small_sam(), small_sam().to_frame(), tmp_path / "sam.csv")]
+    expected, *others = (nv.render(one, "csv") for one in results)
+    assert others == [expected, expected]

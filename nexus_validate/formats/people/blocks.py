@@ -28,14 +28,15 @@ _TYPED_NUMBER = re.compile(r"[0-9]+(\s[0-9]{3})*(\.([0-9]{1,2}|[0-9]{4,}))?")
 class Block:
     """Figures by the text beside and above them, with NaN for a blank, and what they count.
 
-    A block that is not `captioned` has its `meaning` from the name of its sheet alone.
+    `evidence` for the `meaning` is 2 for a column's own heading, 1 for a caption, and 0 for the
+    name of the sheet alone.
     """
 
     figures: pd.DataFrame
     meaning: str | None
     unit: str
     place: str
-    captioned: bool
+    evidence: int
 
 
 class Page:
@@ -62,8 +63,12 @@ class Page:
         found = [(place, run) for place, runs in columns.items() for run in runs]
         yield from sorted(found, key=lambda one: (one[0], min(one[1])))
 
-    def columns_beside(self, codes: Iterable[str]) -> Iterator[Block]:
-        """Yield each column of figures to the right of a list of the codes."""
+    def columns_beside(self, codes: Iterable[str], accounts: Iterable[str]) -> Iterator[Block]:
+        """Yield each column of figures to the right of a list of the codes.
+
+        A column under one of the `accounts` is about that account alone, and is passed over.
+        """
+        known = _by_folded(accounts)
         for key, run in self.lists(codes):
             top, first = min(run), True
             for place in range(key + 1, key + 2 * _BESIDE):
@@ -76,11 +81,13 @@ class Page:
                 places = range(key, place + 1) if first else range(place, place + 1)
                 said = self._captions(top, places, place)
                 sense = _sense([*said, self.grid.sheet or ""] if first else said[:1])
-                first = False
-                if sense not in (None, "other"):
-                    figures = self._figures(run, {place: "value"})
+                above = [self.texts.get((line, place), "") for line in (top - 1, top - 2)]
+                heading, first = above[0] or above[1], False
+                if sense not in (None, "other") and not _code_in(heading, known):
+                    figures, area = self._figures(run, {place: "value"}), self._area(run, [place])
                     unit = _unit(self._captions(top, range(key, place + 1), place))
-                    yield Block(figures, sense, unit, self._area(run, [place]), bool(_sense(said)))
+                    evidence = bool(_sense(said)) + bool(_sense([heading]))
+                    yield Block(figures, sense, unit, area, evidence)
 
     def tables_under(self, codes: Iterable[str], *sorts: Iterable[str]) -> Iterator[Block]:
         """Yield each table with some of the codes along its top, and keys down its side.
@@ -114,7 +121,7 @@ class Page:
         known = _by_folded(codes)
         runs: list[tuple[int, dict[int, str]]] = []
         for (line, place), text in self.texts.items():
-            code = known.get(_bare(text)) or known.get(_bare(text.rpartition(" ")[2]))
+            code = _code_in(text, known)
             if code is None:
                 continue
             top, heads = runs[-1] if runs else (0, {})
@@ -177,6 +184,10 @@ def _by_folded(codes: Iterable[str]) -> dict[str, str]:
     listed = list(codes)
     counts = Counter(map(_bare, listed))
     return {_bare(code): code for code in listed if counts[_bare(code)] == 1}
+
+
+def _code_in(heading: str, known: dict[str, str]) -> str | None:
+    return known.get(_bare(heading)) or known.get(_bare(heading.rpartition(" ")[2]))
 
 
 def _bare(text: str) -> str:

@@ -74,7 +74,8 @@ class _Jobs:
         """Prefer a caption, then counts to wages, then kinds of labour, then the fullest."""
         block = self.block
         by_kind = "value" not in block.figures
-        return block.captioned, block.meaning == EMPLOYMENT, by_kind, round(self.coverage, 1)
+        counts = block.meaning == EMPLOYMENT
+        return block.evidence > 0, counts, by_kind, round(self.coverage, 1), block.evidence
 
 
 def read_people(sheets: list[Sheet], sam: SAM) -> People:
@@ -138,13 +139,13 @@ def _take_population(people: People, pages: list[Page], sam: SAM) -> None:
     found = [
         block
         for page in pages
-        for block in page.columns_beside(homes)
+        for block in page.columns_beside(homes, sam.codes)
         if block.meaning == POPULATION and block.figures["value"].sum() > 0
         if block.figures["value"].count() >= _LEAST_COVERAGE * len(homes)
     ]
     if not found:
         return
-    block = max(found, key=lambda one: (one.figures["value"].count(), one.captioned))
+    block = max(found, key=lambda one: (one.figures["value"].count(), one.evidence))
     values = block.figures["value"].dropna().rename(POPULATION).rename_axis("code")
     people.satellites.append(Satellite(name=POPULATION, values=values, unit=block.unit))
     people.remarks[POPULATION] = [
@@ -163,9 +164,7 @@ def _take_employment(people: People, pages: list[Page], sam: SAM) -> None:
     )
     wages[spots] = paid["value"].clip(lower=0)
     bill = pd.DataFrame(wages, producers, labour)
-    found = [
-        _Jobs(block, bill, page) for page in pages for block in _job_blocks(page, producers, labour)
-    ]
+    found = [_Jobs(block, bill, page) for page in pages for block in _job_blocks(page, sam)]
     found = [one for one in found if one.is_usable]
     if not found:
         return
@@ -197,9 +196,13 @@ def _take_employment(people: People, pages: list[Page], sam: SAM) -> None:
     ]
 
 
-def _job_blocks(page: Page, producers: pd.Index[str], labour: pd.Index[str]) -> list[Block]:
+def _job_blocks(page: Page, sam: SAM) -> list[Block]:
+    producers, labour = _codes(sam, "@activity,@sector"), _codes(sam, "@labour")
     groups = {group for pairs in page.pairs(producers) for group in pairs}
-    found = [*page.tables_under(labour, producers, groups), *page.columns_beside(producers)]
+    found = [
+        *page.tables_under(labour, producers, groups),
+        *page.columns_beside(producers, sam.codes),
+    ]
     return [
         block
         for block in found
