@@ -59,8 +59,8 @@ def test_columns_in_another_order_than_rows_give_the_same_result():
 
 
 def test_what_is_no_sam_is_refused():
-    with pytest.raises(nv.InputError, match="SAM.from_frame"):
-        nv.balance(small_sam().to_frame())
+    with pytest.raises(nv.InputError, match="must be a SAM, a path or a DataFrame"):
+        nv.balance(small_sam().to_frame().to_numpy())
     with pytest.raises(nv.DataError, match="no non-zero cell"):
         nv.balance(nv.SAM.from_frame(pd.DataFrame(np.zeros((2, 2)), ["a", "b"], ["a", "b"])))
     misspelt = small_sam().to_frame().rename(columns={"cmaiz": "cmaize"})

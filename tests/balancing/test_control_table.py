@@ -47,7 +47,7 @@ def test_controls_may_be_a_dict_or_a_frame(controls):
         ({"gpd": 1}, "No aggregate is called 'gpd'"),
         ({"gdp": "many"}, "gdp has no value"),
         (pd.DataFrame({"gdp": [1]}), "lack the column aggregate and value"),
-        (3, "must be the path"),
+        (3, "controls must be a path"),
     ],
 )
 def test_faulty_controls_are_refused(controls, message):

@@ -20,7 +20,7 @@ from nexus_validate.model.rule import Rule
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount, counted
 
-GivenControls = str | Path | pd.DataFrame | pd.Series | Mapping[str, float]
+GivenControls = str | Path | pd.DataFrame | pd.Series | Mapping[str, Any]
 
 _USUAL = "5%"
 _OPTIONAL = ("tolerance", "source", "place")

@@ -103,7 +103,7 @@ def test_the_option_and_the_setting_ask_for_the_rules(cli, tmp_path):
     (tmp_path / "nexus-validate.toml").write_text('purpose = "cge"')
     assert cli("check", path).status == 1
     assert cli("check", path, "--for", "dsge").status == 2
-    with pytest.raises(nv.InputError, match="not for 'dsge'"):
+    with pytest.raises(nv.InputError, match="must be 'cge', not 'dsge'"):
         nv.check(looped(), purpose="dsge")
 
 
