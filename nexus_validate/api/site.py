@@ -35,7 +35,7 @@ Publishable = SAM | str | Path
 @door
 def build_site(
     tables: Table | Iterable[Table],
-    folder: str | Path | None = None,
+    folder: str | Path | None,
     *,
     project: str | Path | None = None,
     url: str | None = None,
@@ -51,7 +51,7 @@ def build_site(
     Args:
         tables: SAMs, DataFrames, files, packages or folders of them. One that fails `check` is
             refused with a DataError, unless `draft` is set.
-        folder: Where to write the site.
+        folder: Where to write the site, or None to write only a `project`.
         project: Where to write a plain project, which MkDocs or Zensical builds. With no `folder`,
             its mkdocs.yml is returned.
         url: The address that the site will have. The data paper and search engines are given it.
@@ -65,7 +65,7 @@ def build_site(
         The path of the front page.
 
     Examples:
-        >>> nv.build_site("datapackages/kenya-2003-macro", project="office").name
+        >>> nv.build_site("datapackages/kenya-2003-macro", None, project="office").name
         'mkdocs.yml'
     """
     several = isinstance(tables, Iterable) and not isinstance(tables, str | SAM | pd.DataFrame)

@@ -136,13 +136,17 @@ def quadrants(classes: Mapping[str, pd.DataFrame], x: str, y: str) -> Figure:
         {"type": "line", "x0": 1, "x1": 1, "y0": 0, "y1": 1, "yref": "paper"},
         {"type": "line", "y0": 1, "y1": 1, "x0": 0, "x1": 1, "xref": "paper"},
     ]
-    titles = {"xaxis": {"title": {"text": x}}, "yaxis": {"title": {"text": y}}}
+    # The points at either end need room for half a label.
+    across = np.append(pd.concat(classes.values()).iloc[:, 0].to_numpy(dtype=float), 1.0)
+    room = 0.15 * float(np.ptp(across)) or 0.1
+    span = [float(across.min()) - room, float(across.max()) + room]
+    titles = {"xaxis": {"title": {"text": x}, "range": span}, "yaxis": {"title": {"text": y}}}
     legend = list(zip(_SYMBOLS, classes, tones.values(), strict=True))
     return {"data": data, "layout": {"height": 500, "shapes": shapes, **titles}, "legend": legend}
 
 
 def _outlying_labels(points: pd.DataFrame) -> list[str]:
-    """Return a label for each point, which is empty where it would run into another."""
+    """Return a label for each point, which is empty where it would run into something."""
     places = points.to_numpy(dtype=float) - 1
     places /= np.maximum(np.ptp(places, axis=0), 1e-9)
     labels, taken = [""] * len(points), list[int]()
@@ -150,7 +154,9 @@ def _outlying_labels(points: pd.DataFrame) -> list[str]:
         label = _short(points.index[at])
         apart = np.abs(places[taken] - places[at])
         widths = np.array([len(labels[other]) + len(label) for other in taken]) * _LETTER / 2
-        if ((apart[:, 0] > widths) | (apart[:, 1] > _LINE)).all():
+        across, up = (places - places[at]).T
+        covered = (np.abs(across) < len(label) * _LETTER / 2) & (up > 0.01) & (up < 1.4 * _LINE)
+        if not covered.any() and ((apart[:, 0] > widths) | (apart[:, 1] > _LINE)).all():
             labels[at] = label
             taken.append(at)
         if len(taken) == _MOST_LABELS:

@@ -24,6 +24,7 @@ def plotly_figure(chart: Chart, about: str) -> Figure:
     )
     shades = [[0, colours["panel"]], [0.35, colours["heat-1"]], [1, colours["heat-2"]]]
     figure.update_traces(colorscale=shades, selector={"type": "heatmap"})
+    figure.update_yaxes(ticklabelstandoff=6)
     figure.update_shapes(line={"color": colours["quiet"], "width": 1, "dash": "dash"})
     lines = textwrap.wrap(chart.reading, _WIDTH)
     title = f"{chart.table.title}: {about}" if about else chart.table.title
@@ -39,7 +40,7 @@ def plotly_figure(chart: Chart, about: str) -> Figure:
         },
         margin={"t": top + _LINE},
         # The key stands beside the chart, and needs a line for each series.
-        height=top + max(chart.figure["layout"]["height"], 22 * len(figure.data)) + 60,
+        height=top + max(chart.figure["layout"]["height"], 22 * len(figure.data) + 40) + 80,
         showlegend=bool(chart.figure["legend"]),
         legend_traceorder="normal",
         font_color=colours["ink"],

@@ -93,7 +93,7 @@ def test_the_printed_paper_is_a_handout(visit, draft, tmp_path):
 def test_a_project_builds_without_the_plugin_and_keeps_text_as_text(builder, tmp_path):
     pytest.importorskip(builder)
     fenced = "Before\n```\n[a](b.md) *c*\n```\n\n# After"
-    nv.build_site(hostile().described(name="odd", description=fenced), project=tmp_path)
+    nv.build_site(hostile().described(name="odd", description=fenced), None, project=tmp_path)
     command = [sys.executable, "-m", builder, "build", "--strict"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
@@ -107,11 +107,11 @@ def test_a_project_builds_without_the_plugin_and_keeps_text_as_text(builder, tmp
 
 
 def test_writing_a_project_again_keeps_the_offices_own_files(tmp_path):
-    settings = nv.build_site(small_sam().described(name="first"), project=tmp_path)
+    settings = nv.build_site(small_sam().described(name="first"), None, project=tmp_path)
     own = [settings, tmp_path / "docs/brand.css", tmp_path / "docs/about.md"]
     for file in own:
         file.write_text("ours")
-    nv.build_site(small_sam().described(name="second"), project=tmp_path)
+    nv.build_site(small_sam().described(name="second"), None, project=tmp_path)
     assert [file.read_text() for file in own] == ["ours"] * 3
     assert (tmp_path / "docs/second/index.md").exists()
     assert not (tmp_path / "docs/first/index.md").exists()

@@ -84,6 +84,7 @@
         shapedefaults: { line: { color: colour("quiet"), width: 1, dash: "dash" } },
       },
     };
+    if (printing && first.z?.[0].length > 14) layout.xaxis.tickangle = -90;
     if (printing) layout.height = Math.min(layout.height, PRINTED_HEIGHT);
     place.style.height = `${layout.height}px`;
     return Plotly.react(place, data, { ...layout, width, template }, { displayModeBar: false }).then(() => thin(place));

@@ -71,7 +71,8 @@ def result_chart(result: pd.DataFrame, column: str | None) -> Chart:
         raise InputError(f"The result's columns of numbers are {listing(numbers) or 'none'}.")
     values = result[column].dropna()
     drawn = values[values.abs().nlargest(_MOST_DRAWN).index].sort_values(ascending=False)
-    labels = result["label"][drawn.index]
+    # With its code beside it, a label need not begin with its kind, as in `Activities - Maize`.
+    labels = result["label"][drawn.index].str.replace(r"^\w+ - ", "", regex=True)
     names = [
         f"{label} ({code})" if label not in ("", code) else code for code, label in labels.items()
     ]
