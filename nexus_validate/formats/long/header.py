@@ -258,10 +258,14 @@ def _heads_a_matrix(grid: Grid, header: LongHeader, heads: dict[int, str]) -> bo
         wanted, first = {loose(heads[second])}, second
     start = int(np.searchsorted(grid.lines, header.line + 1))
     cells = np.arange(start, min(len(grid.lines), start + 3 * _WIDEST**2))
-    return any(
-        wanted <= set(map(loose, grid.words(cells[grid.places[cells] == place])))
+    before = [
+        set(map(loose, grid.words(cells[grid.places[cells] == place])))
         for place in range(max(1, first - _WIDEST), first)
-    )
+    ]
+    # In a textbook, `C` and `I` head consumption and investment, after the sectors.
+    figures = all(_holds_figures(grid, header.line, place) for place in (first, second))
+    named = set(map(loose, heads.values())) if figures else set()
+    return any(wanted <= names or len(names & named) > 1 for names in before)
 
 
 def _year_in(header: str) -> str:

@@ -34,6 +34,7 @@ def keep_every_line(rows: Axis, columns: Axis, values: Values) -> None:
         }
         # One sector that stands twice is a fault. Most of them are the imports of each product.
         twice = {name for name in sectors if counts[name] > 1}
+        twice -= _final_uses(axis) if axis is columns else set()
         faulty = twice if axis is columns or len(twice) * 2 <= len(sectors) else set()
         seen: Counter[str] = Counter()
         for k in accounts:
@@ -42,6 +43,22 @@ def keep_every_line(rows: Axis, columns: Axis, values: Values) -> None:
                 names[k] = f"{name} ({seen[name]})"
     for axis, other in ((rows, columns), (columns, rows)):
         axis.partner[other.roles[axis.partner] != Role.ACCOUNT] = -1
+
+
+def _final_uses(columns: Axis) -> set[str]:
+    """Return the names, such as `Government`, that head a sector and then a final use."""
+    from nexus_validate.standards.io.words import heading_kind
+
+    names, accounts = columns.naming.names, columns.accounts.tolist()
+    counts = Counter(names[k] for k in accounts)
+    ends = [k for k in accounts if columns.partner[k] >= 0 and not mentions_total(names[k])]
+    return {
+        names[k]
+        for k in accounts
+        if k > max(ends, default=0)
+        and counts[names[k]] == 2
+        and heading_kind("column", names[k], "") in kinds_under("final-demand")
+    }
 
 
 def _are_afterthoughts(axis: Axis) -> NDArray[np.bool_]:

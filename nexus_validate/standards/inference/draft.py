@@ -72,6 +72,9 @@ def _fitted(sam: SAM) -> _Fit:
     prior[known] = RULED_OUT
     prior[known, given] = 0
     first = _Fit(sam, network, evidence, prior, np.zeros_like(prior))
+    if first.misnamed.any():
+        prior = prior + evidence.name * np.outer(first.misnamed, np.isin(ROLES, ALIKE))
+        first = _Fit(sam, network, evidence, prior, np.zeros_like(prior))
     clear = (first.rivals.sum(axis=1) == 0) & network.sides.any(axis=1)
     if clear.all():
         return first
@@ -117,6 +120,16 @@ class _Fit:
         return np.asarray(close & ~self.chosen)
 
     @cached_property
+    def misnamed(self) -> Mask:
+        """The sectors, such as `Foreign trade`, whose names suggest another account's role."""
+        network, roles = self.network, self.roles
+        sector = (self.misfits[:, ROLES.index("activity")] < _LEAD) & ~self.known
+        sector &= network.pays @ among(roles, "factor") > _HIRING
+        sector &= network.receives @ among(roles, *PRODUCERS) > 0
+        taken = [role for role in map(ROLES.index, ALIKE) if ((roles == role) & ~sector).any()]
+        return np.asarray(sector & (self.evidence.name[:, taken] >= CODE).any(axis=1))
+
+    @cached_property
     def objections(self) -> list[tuple[Mask, str]]:
         """The accounts that are doubtful whatever their rivals, and why."""
         name, roles = self.evidence.name, self.roles
@@ -138,12 +151,8 @@ class _Fit:
         possible = (name >= WORD) | ((name >= CODE) & (self.misfits < _IMPOSSIBLE))
         on_producers = self.network.receives @ ~outside > 1 - 1e-9
         against &= possible.any(axis=1) | ~(among(roles, "tax") & on_producers)
-        # A sector's code may look like the world's or the government's, and it too hires factors.
-        second = among(roles, *ALIKE) & (np.bincount(roles)[roles] > 1) & ~self.known
-        second &= (name[self.chosen] < WORD) & (self.misfits[:, ROLES.index("activity")] < _LEAD)
-        second &= self.network.pays @ among(roles, "factor") > _HIRING
         return [
-            (second, "it hires factors as an activity does"),
+            (self.misnamed & among(roles, *ALIKE), "it hires factors as an activity does"),
             (
                 self.misfits[self.chosen] > _MISFIT + name[self.chosen] / 2 + 1e-9,
                 "its flows fit no kind well",

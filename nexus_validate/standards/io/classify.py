@@ -23,7 +23,7 @@ from nexus_validate.standards.io.naming import headed_lines, line_kinds
 from nexus_validate.standards.io.pairing import sector_pairs, with_paired_columns
 from nexus_validate.standards.io.roles import Lines, settle
 from nexus_validate.standards.io.sums import LIKELY, Mask, printed_order, side_of
-from nexus_validate.standards.io.words import PLAIN_KIND, heading_kind, says_total
+from nexus_validate.standards.io.words import PLAIN_KIND, heading_kind, reads_as_input, says_total
 
 _SIDES = ("row", "column")
 _LEAST_WAGES = 0.1
@@ -107,19 +107,21 @@ def _sectors(sam: SAM) -> Mask:
     headings = list(zip(accounts.index, accounts["label"], strict=True))
     for at in np.flatnonzero(sectors):
         sectors[at] = not says_total(*headings[at])
+    sectors &= ~_households(sam, sectors, headings)
     # Imports or output can head a row and a column, but only below the primary inputs.
     rows = printed_order(sam, "row")
     inputs = [not sectors[at] and heading_kind("row", *headings[at]) is not None for at in rows]
     for number in np.flatnonzero(sectors[rows])[::-1]:
         kind = heading_kind("row", *headings[rows[number]])
-        above = heading_kind("row", *headings[rows[number - 1]]) if number else None
-        if above == "subtotal" and kind in kinds_under("value-added"):
-            # The first primary input and the first final use may share the next number.
+        if _is_final_user(sam, sectors, rows[: number + 1], after_inputs=any(inputs[:number])):
             sectors[rows[number]] = False
             continue
         if kind not in ("total", "subtotal", "input-imports", "input-product-tax", "tax"):
             break
         if not any(inputs[:number]) and not heading_kind("column", *headings[rows[number]]):
+            break
+        # `Import trade` is a sector if it pays value added.
+        if kind not in ("total", "subtotal") and _hires(sam, sectors, rows[number]):
             break
         sectors[rows[number]] = False
         # `Intermediate goods` may be a sector, and only its figures can tell.
@@ -130,13 +132,41 @@ def _sectors(sam: SAM) -> Mask:
         ):
             sectors[rows[number]] = True
             break
-    sectors &= ~_households(sam, sectors, headings)
     if not sectors.any():
         raise InputError(
             f"{sam.lineage.origin.file or 'The table'} is not a symmetric input-output table: no "
             "sector heads both a row and a column. Give each sector one code on both sides."
         )
     return sectors
+
+
+def _is_final_user(sam: SAM, sectors: Mask, rows: np.ndarray, *, after_inputs: bool) -> bool:
+    """Whether the last of some rows is a primary input, whose name also heads a final use.
+
+    It stands after the sectors' sum or another primary input, and its column pays no value added.
+    """
+    *above, own = rows.tolist()
+    headings = list(zip(sam.codes, sam.accounts["label"], strict=True))
+    if not above:
+        return False
+    if after_inputs:
+        fits = heading_kind("column", *headings[own]) in kinds_under("final-demand")
+    else:
+        others = sectors & ~np.isin(np.arange(len(sectors)), [above[-1], own])
+        fits = reads_as_input(*headings[own]) and _adds_up(sam, others, above[-1])
+    return (
+        fits and bool(sam.values[sam.positions[1] == own].any()) and not _hires(sam, sectors, own)
+    )
+
+
+def _hires(sam: SAM, sectors: Mask, account: int) -> bool:
+    """Whether an account's column pays a row that reads as value added."""
+    paid = sam.positions[0][(sam.positions[1] == account) & (sam.values != 0)]
+    labels = sam.accounts["label"].to_numpy()
+    return any(
+        heading_kind("row", sam.codes[at], labels[at]) in kinds_under("value-added")
+        for at in paid[~sectors[paid]]
+    )
 
 
 def _households(sam: SAM, sectors: Mask, headings: list[tuple[str, str]]) -> Mask:

@@ -10,7 +10,7 @@ from nexus_validate.model.accounts import kinds_under
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.io.roles import Lines
 from nexus_validate.standards.io.sums import LIKELY, Mask, side_of
-from nexus_validate.standards.io.words import PLAIN_KIND, heading_kind, says_total
+from nexus_validate.standards.io.words import PLAIN_KIND, lone_kind, says_total
 from nexus_validate.standards.lines.pairing import label_key
 
 _EARNED = kinds_under("value-added")
@@ -26,7 +26,7 @@ def headed_lines(sam: SAM, name: str, sectors: Mask) -> Lines:
     totals = np.array([says_total(*head) for head in heads], dtype=bool)
     words = np.array(
         [
-            heading_kind(name, *head) or ("subtotal" if total else PLAIN_KIND[name])
+            lone_kind(name, *head) or ("subtotal" if total else PLAIN_KIND[name])
             for head, total in zip(heads, totals, strict=True)
         ],
         dtype=object,

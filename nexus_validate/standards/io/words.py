@@ -53,6 +53,12 @@ def heading_kind(side: str, code: str, label: str) -> str | None:
     return None
 
 
+def lone_kind(side: str, code: str, label: str) -> str | None:
+    """Return the kind of a line that is known to be no sector, so that `Government` is a tax."""
+    found = heading_kind(side, code, label)
+    return found or _KINDS[side].get(_own(f"lone-{side}", label or code) or "")
+
+
 def reads_as_input(code: str, label: str) -> bool:
     """Whether a row's heading suggests a primary input, or output."""
     return heading_kind("row", code, label) not in (None, "other", "subtotal")

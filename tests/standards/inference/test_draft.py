@@ -125,3 +125,11 @@ def test_employers_contributions_that_reach_households_are_labour():
 def test_a_doubt_about_what_only_passes_spending_on_leaves_gdp_known():
     sam, _ = economy(PLAIN.replace("c2 24", "zz 24") + "zz commodity: c2 24\n")
     assert gdp(sam)["value"][["value-added", "gdp", "gdp-expenditure"]].tolist() == [125, 142, 142]
+
+
+@pytest.mark.parametrize("name", ["Foreign trade", "Public sector", "G"])
+def test_a_sector_that_is_named_like_an_institution(name):
+    names = ["Agriculture", name, "Services", "Labour", "Capital", "Households", "Government"]
+    shape = SHAPES["sectors that are their own commodities"]
+    sam, roles = economy(shape, [*names, "Investment", "Rest of the world"])
+    assert roles_of(nv.kinds(sam)) == roles.to_dict()

@@ -124,3 +124,24 @@ def test_a_diagonal_among_other_tables_is_no_sam(tmp_path):
 )
 def test_a_title_tells_coefficients_from_their_inverse(tmp_path, title, kind):
     assert read(tmp_path, f"{title}\n,a,b\na,0.1,0.4\nb,0.2,0.2\n").metadata.kind == kind
+
+
+def test_government_may_head_a_sector_and_a_final_use(tmp_path):
+    lines = [line.replace("mill", "Government") for line in [TOP, *WHOLE]]
+    sound(tmp_path, [lines[0].replace("Exports", "Government"), *lines[1:]])
+
+
+def test_government_may_head_the_taxes_and_a_final_use(tmp_path):
+    lines = [TOP.replace("Exports", "Government"), *WHOLE]
+    sound(tmp_path, [line.replace("D21X31", "Government") for line in lines])
+
+
+@pytest.mark.parametrize("last", ["Rents", "Government", "Import trade"])
+def test_sectors_may_be_named_like_a_total_and_a_primary_input(tmp_path, last):
+    text = "\n".join([TOP, *WHOLE]).replace("farm", "Intermediate goods").replace("mill", last)
+    sound(tmp_path, [text])
+
+
+def test_a_textbooks_letters_are_no_long_header(tmp_path):
+    outputs = [f"{line},{total}" for line, total in zip(WHOLE, (100, 200), strict=False)]
+    sound(tmp_path, [",farm,mill,C,I,X", *outputs, *WHOLE[2:]])
