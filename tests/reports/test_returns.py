@@ -132,3 +132,9 @@ def test_a_corrected_workbook_is_replaced_only_by_force(cli, tmp_path, given, wr
     saved = (tmp_path / written).read_bytes()
     assert (cli(*line).status, (tmp_path / written).read_bytes()) == (2, saved)
     assert cli(*line, "--force").status == 1
+
+
+def test_a_line_of_units_is_not_read_back_as_the_title(tmp_path):
+    (tmp_path / "sam.csv").write_text("Island\nUnits: billions\n,a,b\na,,10\nb,10,\n")
+    about = nv.read(tmp_path / "sam.csv").metadata
+    assert (about.unit, about.title == "Units: billions") == ("billions", False)

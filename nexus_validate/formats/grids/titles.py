@@ -39,7 +39,7 @@ def described_by(texts: Sequence[str]) -> Metadata:
     lines = [" ".join(text.split()).lstrip("#* ") for text in texts if len(text) <= 300]
     lines = [line for line in lines if not is_corner_word(line) and "\\" not in line]
     named = (line for line in lines if re.search(f"{_MATRIX}|{_IO}", line, re.IGNORECASE))
-    phrases = (line for line in lines if " " in line and _unit(line) != line)
+    phrases = (line for line in lines if " " in line and not _is_only_unit(line))
     title = next(named, None) or next(phrases, None)
     standards = _standard_marks()
     marks = {mark for mark in (*_MARKS, *standards) for line in lines if f"({mark})" in line}
@@ -80,6 +80,10 @@ def names_io(title: str | None) -> bool:
     """Whether a title calls its table an input-output table, and not a SAM."""
     text = title or ""
     return bool(re.search(_IO, text, re.IGNORECASE)) and not re.search(_MATRIX, text, re.IGNORECASE)
+
+
+def _is_only_unit(line: str) -> bool:
+    return _unit(line) == line or re.match(r"(?i)(units?|unit[eé]|unidade?)\s*:", line) is not None
 
 
 def _unit(line: str) -> str | None:
