@@ -23,7 +23,7 @@ def read_delimited(content: bytes, file: str, options: ReadOptions) -> Contents:
     """Read the table in a text file, whatever its delimiter."""
     text, notes = decode(content, file, options.encoding)
     grid = delimited_grid(text, file)
-    notes += stray_quotes(grid)
+    notes += stray_quotes(grid) if '"' in text else []
     contents = read_grid(grid, options)
     contents.origin = replace(contents.origin, findings=(*notes, *contents.origin.findings))
     return contents

@@ -83,7 +83,9 @@ def account_table(accounts: pd.DataFrame | Iterable[object]) -> pd.DataFrame:
         accounts = pd.DataFrame(index=pd.Index(list(accounts), dtype=object))
     elif "code" in accounts.columns:
         accounts = accounts.set_index("code")
-    codes = pd.Index([code_text(code) for code in accounts.index], dtype="str", name="code")
+    codes = pd.Index(
+        [code_text(code) for code in accounts.index.tolist()], dtype="str", name="code"
+    )
     if (codes == "").any():
         raise InputError(f"Account number {(codes == '').argmax() + 1} has no code.")
     if codes.has_duplicates:
@@ -102,6 +104,8 @@ def account_table(accounts: pd.DataFrame | Iterable[object]) -> pd.DataFrame:
 
 def code_text(code: object) -> str:
     """Return a code as text. A spreadsheet stores the code 101 as the number 101.0."""
+    if type(code) is str:
+        return code.strip()
     if code is None or code is pd.NA or (isinstance(code, float) and code != code):
         return ""
     if isinstance(code, float) and code.is_integer():

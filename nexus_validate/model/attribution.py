@@ -64,7 +64,7 @@ def provenance(sam: SAM) -> Provenance:
     weakest = np.full(count, -1)
     np.maximum.at(weakest, cell, level[rule])
     weakest[weakest < 0] = _NONE
-    order = np.lexsort((rule, cell))
+    order = np.argsort(cell * len(rules) + rule, kind="stable")
     return Provenance(
         levels=pd.Categorical.from_codes(weakest, categories=pd.Index(LEVELS), ordered=True),
         links=pd.DataFrame({"cell": cell[order], "rule": rule[order]}),

@@ -18,8 +18,12 @@ TABLE_COLUMNS = ("row", "column", "value", *PRECISION_COLUMNS)
 
 def as_codes(column: pd.Series[Any]) -> pd.Categorical:
     """Return a column of codes as categorical text, in order of first appearance."""
-    numbers, found = pd.factorize(column, use_na_sentinel=False)
-    renumbered, texts = pd.factorize(pd.Index([code_text(code) for code in found], dtype="str"))
+    # pandas is twice as quick on the plain array of a column of text.
+    given = np.asarray(column) if column.dtype == "str" else column
+    numbers, found = pd.factorize(given)
+    if (numbers < 0).any():
+        numbers, found = pd.factorize(column, use_na_sentinel=False)
+    renumbered, texts = pd.factorize(pd.Index(list(map(code_text, found.tolist())), dtype="str"))
     return pd.Categorical.from_codes(renumbered[numbers], categories=texts)
 
 
@@ -68,7 +72,7 @@ def known_keys(codes: pd.Index, cells: pd.DataFrame) -> NDArray[np.int64]:
             if not text:
                 raise InputError(f"A cell has no {side} code.")
             raise InputError(f"No account has the code '{text}'.{did_you_mean(text, codes)}")
-    if not pd.Index(keys).is_unique:
+    if not np.diff(np.sort(keys)).all():
         repeated = cells[pd.Index(keys).duplicated()].drop_duplicates(["row", "column"])
         raise InputError(f"Repeated cells, which are never summed: {cell_names(repeated)}.")
     return keys

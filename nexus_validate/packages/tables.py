@@ -6,6 +6,7 @@ import codecs
 import csv
 import io
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from nexus_validate.formats.files.csv_text import csv_text, revived
+from nexus_validate.formats.files.csv_text import csv_text, exact_numbers, revived
 from nexus_validate.formats.files.limits import MAX_CELLS, refuse_above
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.shipped import shipped
@@ -26,6 +27,8 @@ _EXACT_FLOATS: dict[str, Any] = (
     {"float_precision": "round_trip"} if pd.__version__.startswith("3.0.") else {}
 )
 _LINES_AT_ONCE = 100_000
+# One more than the longest number that `write_csv` writes.
+_NUMBER = "S25"
 
 
 @cache
@@ -100,8 +103,8 @@ def _numeric(fields: Mapping[str, Schema]) -> list[str]:
 
 def _as_written(path: Path, fields: Mapping[str, Schema]) -> pd.DataFrame | None:
     """Read UTF-8 with commas and decimal points, quickly. Anything else gives None."""
+    _refuse_long(path)
     header, content = header_of(path), file_content(path)
-    refuse_above(MAX_CELLS + 1, content.count(b"\n"), "lines", str(path))
     if not header or len(set(header)) < len(header) or b"\0" in content:
         return None
     if set(_required(fields)) - set(header) or not fields.keys() & set(header):
@@ -110,17 +113,7 @@ def _as_written(path: Path, fields: Mapping[str, Schema]) -> pd.DataFrame | None
         return None
     numbers = [name for name in _numeric(fields) if name in header]
     try:
-        frame: pd.DataFrame = pd.read_csv(
-            io.BytesIO(content),
-            header=0,
-            names=header,
-            # Not "category": from pandas 3.1, that makes the codes 01 and 1 the same number.
-            dtype={name: float if name in numbers else object for name in header},
-            keep_default_na=False,
-            na_values={name: [""] for name in numbers},
-            skip_blank_lines=False,
-            **_EXACT_FLOATS,
-        )
+        frame = _parsed(content, header, numbers)
     except ValueError:
         return None
     # Lines that are longer than the header make pandas take their first fields for an index.
@@ -133,6 +126,39 @@ def _as_written(path: Path, fields: Mapping[str, Schema]) -> pd.DataFrame | None
         blank &= (frame[name].isna() if name in numbers else frame[name] == "").to_numpy()
     frame.index += 2
     return frame[~blank] if blank.any() else frame
+
+
+def _refuse_long(path: Path) -> None:
+    """Count a large file's lines without holding it in memory."""
+    with suppress(OSError), path.open("rb") as stream:
+        if path.stat().st_size > MAX_CELLS:
+            lines = sum(block.count(b"\n") for block in iter(lambda: stream.read(2**20), b""))
+            refuse_above(MAX_CELLS + 1, lines, "lines", str(path))
+
+
+def _parsed(content: bytes, header: list[str], numbers: list[str]) -> pd.DataFrame:
+    """Read numbers exactly: as bytes where they are plain, since pandas is slow at that."""
+
+    def read(number: type | str, **options: Any) -> pd.DataFrame:
+        frame: pd.DataFrame = pd.read_csv(
+            io.BytesIO(content),
+            header=0,
+            names=header,
+            # Not "category": from pandas 3.1, that makes the codes 01 and 1 the same number.
+            dtype={name: number if name in numbers else object for name in header},
+            keep_default_na=False,
+            skip_blank_lines=False,
+            **options,
+        )
+        return frame
+
+    frame = read(_NUMBER, na_filter=False)
+    for name in numbers:
+        values = exact_numbers(np.asarray(frame[name].to_numpy(), dtype=_NUMBER))
+        if values is None:
+            return read(float, na_values={name: [""] for name in numbers}, **_EXACT_FLOATS)
+        frame[name] = values
+    return frame
 
 
 def _revived(column: pd.Series[Any], *, is_code: bool) -> pd.Series[Any]:

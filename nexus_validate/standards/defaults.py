@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cache
 
 from nexus_validate.model.attribution import provenance
 from nexus_validate.model.sam import SAM
@@ -18,6 +19,7 @@ def with_defaults(sam: SAM, standard: Standard) -> SAM:
         return sam
     named = members(sam.accounts)
 
+    @cache
     def plain(selector: str) -> str:
         """Return a selector that names the same accounts outside a standard's own rules."""
         if (named(selector) == sam.select(selector, required=False)).all():

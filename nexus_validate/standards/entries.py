@@ -36,26 +36,34 @@ def entries_between(
     """Do as `entries_of`, for cells given by their positions among `accounts`, or -1."""
     named = members(accounts)
     selectors = list(dict.fromkeys(s for entry in standard.entries for s in entry.selectors))
-    unknown = (accounts["kind"] == "other") & ~standard.classify(accounts)["known"]
+    unknown = np.asarray(accounts["kind"]) == "other"
+    if unknown.any():
+        unknown &= ~standard.classify(accounts)["known"].to_numpy()
     # Accounts that every selector treats alike are one class, so the grids below stay small.
     # The last line stands for a code that is not among the accounts.
-    marks = np.column_stack([unknown.to_numpy(), *map(named, selectors)])
+    marks = np.column_stack([unknown, *map(named, selectors)])
     marks = np.vstack([marks, np.arange(marks.shape[1]) == 0])
-    classes, class_of = np.unique(marks, axis=0, return_inverse=True)
+    packed = np.packbits(marks, axis=1)
+    lines = np.ascontiguousarray(packed).view(f"V{packed.shape[1]}").ravel()
+    _, first, class_of = np.unique(lines, return_index=True, return_inverse=True)
+    classes = marks[first]
     within = dict(zip(selectors, classes.T[1:], strict=True))
 
     shape = (len(classes), len(classes))
     number, gravity = np.zeros(shape, dtype=np.int16), np.full(shape, len(NEGATIVES), dtype=np.int8)
     for entry in reversed(standard.entries):
-        number[np.ix_(within[entry.rows], within[entry.columns])] = entry.number
+        number[within[entry.rows][:, None] & within[entry.columns]] = entry.number
     for entry in reversed(standard.entries):
         for block in entry.blocks:
-            where = np.ix_(within[block.rows], within[block.columns])
+            where = within[block.rows][:, None] & within[block.columns]
             number[where] = entry.number
             gravity[where] = np.minimum(gravity[where], NEGATIVES.index(block.negative))
     in_block = gravity < len(NEGATIVES)
     allowed = in_block | classes[:, :1] | classes[:, 0] | (not standard.entries)
 
-    at = class_of[rows], class_of[columns]
-    negative = pd.Categorical.from_codes((gravity * in_block)[at], categories=pd.Index(NEGATIVES))
-    return pd.DataFrame({"entry": number[at], "allowed": allowed[at], "negative": negative})
+    at = class_of[rows] * len(classes) + class_of[columns]
+    codes = (gravity * in_block).take(at)
+    negative = pd.Categorical.from_codes(codes, categories=pd.Index(NEGATIVES))
+    return pd.DataFrame(
+        {"entry": number.take(at), "allowed": allowed.take(at), "negative": negative}
+    )

@@ -10,6 +10,7 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from nexus_validate.model.accounts import kinds_under
@@ -19,6 +20,10 @@ Negative = Literal["normal", "warning", "error"]
 
 # From the mildest to the gravest.
 NEGATIVES = ("normal", "warning", "error")
+
+Texts = tuple[str, ...]
+_SIDES = np.array(["both", "rows", "columns"], dtype=object)
+_FLAGS = ("known", "listed")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,14 +127,8 @@ class Detection(NamedTuple):
     listed: float = 0.0
 
 
-class _Class(NamedTuple):
-    kind: str
-    label: str
-    known: bool
-    listed: bool
-    national: str
-    sector: str = ""
-    group: str = ""
+_Class = tuple[str, str, bool, bool, str, str, str]
+_COLUMNS = ("kind", "label", "known", "listed", "national", "sector", "group")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -181,25 +180,24 @@ class Standard:
         that pairs `amaiz-r1` with `cmaiz`, and `group` its part of the economy; each may be empty.
         """
         if isinstance(codes, pd.DataFrame):
-            index, labels = codes.index, codes["label"].tolist()
-            sides = [
-                "both" if in_rows == in_columns else "rows" if in_rows else "columns"
-                for in_rows, in_columns in zip(codes["in_rows"], codes["in_columns"], strict=True)
-            ]
+            index, labels = codes.index, tuple(codes["label"].tolist())
+            in_rows, in_columns = (
+                codes["in_rows"].to_numpy(bool),
+                codes["in_columns"].to_numpy(bool),
+            )
+            sides = tuple(_SIDES[(in_rows != in_columns) * (1 + in_columns)].tolist())
         else:
             index = pd.Index(list(codes), dtype="str", name="code")
-            labels, sides = [""] * len(index), ["both"] * len(index)
-        found = list(map(self._remembered, index.tolist(), labels, sides))
-        table = pd.DataFrame(found, index=index, columns=list(_Class._fields))
-        return table.astype({"kind": "str", "label": "str", "known": bool, "listed": bool})
+            labels, sides = ("",) * len(index), ("both",) * len(index)
+        return self._remembered(tuple(index.tolist()), labels, sides).set_axis(index)
 
     def missing(self, accounts: Iterable[str] | pd.DataFrame) -> list[str]:
         """Return the required codes and `@kinds` that no account, nor any variant, stands for."""
         found = self.classify(accounts)
-        kinds = set(found["kind"])
+        kinds = set(found["kind"].tolist())
         if isinstance(accounts, pd.DataFrame):
-            kinds |= set(accounts["kind"])
-        present = {code.casefold() for code in found["national"]}
+            kinds |= set(accounts["kind"].tolist())
+        present = set(map(str.casefold, set(found["national"].tolist())))
         return [
             term
             for term in self.required
@@ -212,23 +210,43 @@ class Standard:
         return {account.code.casefold(): account for account in self.accounts}
 
     @cached_property
-    def _remembered(self) -> Callable[[str, str, str], _Class]:
-        # A check asks about the same accounts several times.
-        return lru_cache(maxsize=100_000)(self._classify)
+    def _remembered(self) -> Callable[..., pd.DataFrame]:
+        # A check asks about the same accounts many times.
+        return lru_cache(maxsize=8)(self._table)
+
+    def _table(self, codes: Texts, labels: Texts, sides: Texts) -> pd.DataFrame:
+        found = list(map(self._classify, codes, labels, sides))
+        columns = zip(*found, strict=True) if found else [()] * len(_COLUMNS)
+        return pd.DataFrame(
+            {
+                name: np.array(values, bool) if name in _FLAGS else pd.array(values, dtype="str")
+                for name, values in zip(_COLUMNS, columns, strict=True)
+            },
+            copy=False,
+        )
+
+    @cached_property
+    def _variant(self) -> Callable[[str], str]:
+        """What the end of a code, such as `-r-1`, adds to its label."""
+
+        @lru_cache(maxsize=10_000)
+        def words(ending: str) -> str:
+            parts = [self.suffixes.get(part.casefold(), part) for part in ending.split("-")[1:]]
+            return f" ({', '.join(parts)})" if parts else ""
+
+        return words
 
     def _classify(self, code: str, label: str, side: str) -> _Class:
         stem = code
         while stem:
             if account := self._listed.get(stem.casefold()):
-                words = [self.suffixes.get(s.casefold(), s) for s in code[len(stem) :].split("-")]
-                named = f"{account.label} ({', '.join(words[1:])})" if words[1:] else account.label
-                named = named if account.label else ""
-                return _Class(account.kind, named, True, True, stem, account.sector, account.group)
+                named = account.label and account.label + self._variant(code[len(stem) :])
+                return account.kind, named, True, True, stem, account.sector, account.group
             stem = stem.rpartition("-")[0] if self.variants else ""
         national = (code.partition("-")[0] if self.variants else "") or code
         for pattern in self.patterns:
             if pattern.matches(code, label, side):
                 prefix = self.prefixes.get(pattern.kind)
                 sector = national.casefold().removeprefix(prefix) if prefix else ""
-                return _Class(pattern.kind, "", pattern.known, False, national, sector)
-        return _Class("other", "", False, False, code)
+                return pattern.kind, "", pattern.known, False, national, sector, ""
+        return "other", "", False, False, code, "", ""

@@ -7,8 +7,10 @@ import re
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from pydantic_core import from_json, to_json
 
 _LIVE = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
+_PLAIN = re.compile(r"\w[\w .+()/-]*")
 
 
 def inert(text: str) -> str:
@@ -23,8 +25,39 @@ def revived(text: str) -> str:
 
 def number_texts(values: NDArray[np.float64]) -> list[str]:
     """Print numbers in the fewest digits that read back exactly. NaN is a blank."""
-    joined = "\n".join(map(repr, (values + 0.0).tolist())) + "\n"
-    return joined.replace(".0\n", "\n").replace("nan", "").split("\n")[: len(values)]
+    if len(values) == 0:
+        return []
+    values = values + 0.0
+    # JSON has the digits of `repr` in a sixth of the time, but spells exponents in its own way.
+    joined = to_json(values.tolist())[1:-1].decode() + ","
+    texts = joined.replace(".0,", ",").replace("NaN", "").split(",")[:-1]
+    sizes = np.abs(values)
+    for at in np.flatnonzero((sizes >= 1e15) | ((sizes < 1e-4) & (sizes > 0))).tolist():
+        texts[at] = repr(float(values[at])).removesuffix(".0")
+    return texts
+
+
+def exact_numbers(fields: NDArray[np.bytes_]) -> NDArray[np.float64] | None:
+    """Undo `number_texts`, to the last bit. A field that is in any other form gives None.
+
+    So does one that fills the array's width, since it may have been cut short.
+    """
+    values, filled = np.full(len(fields), np.nan), fields != b""
+    letters = fields[filled].view(np.uint8).reshape(-1, fields.itemsize)
+    if letters[:, -1].any():
+        return None
+    letters[:, -1] = ord(",")
+    text = letters[letters != 0].tobytes()[:-1]
+    if text.translate(None, b"0123456789.,+-eE") or b"-0," in text + b",":
+        return None
+    try:
+        found = np.array(from_json(b"[%b]" % text), dtype=np.float64)
+    except (ValueError, OverflowError):
+        return None
+    if len(found) != len(letters):
+        return None
+    values[filled] = found
+    return values
 
 
 def csv_field(text: str) -> str:
@@ -48,9 +81,15 @@ def _fields(column: pd.Series[float]) -> list[str]:
         return number_texts(np.asarray(column.to_numpy(na_value=np.nan), dtype=np.float64))
     if column.dtype == object:
         return [_field(value) for value in column]
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iu":
+        return to_json(column.tolist())[1:-1].decode().split(",")[: len(column)]
     which, distinct = pd.factorize(column)
+    texts = distinct.tolist()
+    if set(map(type, texts)) != {str} or not all(map(_PLAIN.fullmatch, texts)):
+        texts = list(map(_field, texts))
     # A missing value is numbered -1, and so lands on the blank at the end.
-    return list(np.array([*map(_field, distinct), ""], dtype=object)[which])
+    found: list[str] = np.array([*texts, ""], dtype=object)[which].tolist()
+    return found
 
 
 def _field(value: object) -> str:

@@ -15,6 +15,7 @@ MAX_PACKING = 200
 MAX_SHEET_AREA = 50_000_000
 # A long table spends several fields on each cell.
 MAX_FIELDS = 4 * MAX_CELLS
+MAX_LINE_FIELDS = 10 * MAX_ACCOUNTS
 
 
 def refuse_above(limit: int, count: int, what: str, file: str) -> None:

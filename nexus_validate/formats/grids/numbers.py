@@ -11,6 +11,7 @@ from enum import IntEnum
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from pydantic_core import from_json
 
 Texts = NDArray[np.object_]
 
@@ -64,17 +65,22 @@ _WITH_POINT, _WITH_COMMA = _digits(r"\.", ","), _digits(",", r"\.")
 
 def forms_of(texts: Texts) -> NDArray[np.int8]:
     """Return the `Form` of each text."""
+    which, distinct = pd.factorize(texts)
+    return forms_of_distinct(distinct)[which]
+
+
+def forms_of_distinct(texts: Texts) -> NDArray[np.int8]:
+    """Do as `forms_of`, for texts that seldom repeat."""
     if len(texts) == 0:
         return np.zeros(0, dtype=np.int8)
-    which, distinct = pd.factorize(texts)
-    shape, shapes = pd.factorize(_translated(distinct, _SHAPE))
-    forms = np.array([_form(text) for text in shapes], dtype=np.int8)[shape]
+    shape, shapes = pd.factorize(_translated(texts, _SHAPE))
+    forms = np.array(list(map(_form, shapes)), dtype=np.int8)[shape]
     # Nobody groups thousands after a leading zero.
     for either, sure in ((Form.EITHER_POINT, Form.POINT), (Form.EITHER_COMMA, Form.COMMA)):
         at = np.flatnonzero(forms == either)
-        bare = _translated(distinct[at], _CLEAN["."]).astype(str)
+        bare = _translated(texts[at], _CLEAN["."]).astype(str)
         forms[at[np.strings.startswith(np.strings.lstrip(bare, "-"), "0")]] = sure
-    return forms[which]
+    return forms
 
 
 def values_of(texts: Texts, forms: NDArray[np.int8], decimal: str) -> NDArray[np.float64]:
@@ -82,12 +88,13 @@ def values_of(texts: Texts, forms: NDArray[np.int8], decimal: str) -> NDArray[np
     values = np.where(forms == Form.NIL, 0.0, np.nan)
     foreign = Form.COMMA if decimal == "." else Form.POINT
     readable = (forms >= Form.PLAIN) & (forms != Form.NIL) & (forms != foreign)
-    bare = _translated(texts[readable], _CLEAN[decimal])
+    bare = "\0".join(texts[readable].tolist()).translate(_CLEAN[decimal])
     try:
-        values[readable] = bare.astype(np.float64)
-    except ValueError:
+        # Most numbers are as JSON has them, which is read exactly and in a third of the time.
+        values[readable] = from_json("[" + bare.replace("\0", ",") + "]")
+    except (ValueError, OverflowError):
         # Accountants put the minus sign last.
-        values[readable] = [-float(t[:-1]) if t.endswith("-") else float(t) for t in bare]
+        values[readable] = [-float(t[:-1]) if t[-1] == "-" else float(t) for t in bare.split("\0")]
     values[np.isinf(values)] = np.nan
     return values
 
@@ -96,7 +103,7 @@ def _translated(texts: Texts, table: dict[int, str] | dict[int, str | None]) -> 
     """Translate many texts in one call. No text holds a NUL: the readers see to that."""
     if len(texts) == 0:
         return texts
-    return np.array("\0".join(texts).translate(table).split("\0"), dtype=object)
+    return np.array("\0".join(texts.tolist()).translate(table).split("\0"), dtype=object)
 
 
 def _form(shape: str) -> Form:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -63,7 +64,8 @@ def read_long(
     grid: Grid, header: LongHeader, decimal: str | None, year: int | None, *, rectangular: bool
 ) -> Contents:
     """Return the cells and accounts under a long table's header."""
-    table = _Lines(grid, np.unique(grid.lines[grid.lines > header.line]))
+    below = grid.lines[grid.lines > header.line]
+    table = _Lines(grid, below[np.diff(below, prepend=0) > 0])
     table, findings = _cell_lines(table, header)
     if table.lines.size == 0:
         raise NoMatrixError(f"{grid.name} has a header but no figures.")
@@ -74,10 +76,10 @@ def read_long(
     rows, columns = table.texts(*header.rows), table.texts(*header.columns)
     cells = table.cells(place)
     filled = cells >= 0
-    numbers, _ = pd.factorize(np.concatenate([rows[filled], columns[filled]]))
+    numbers = cache(lambda: pd.factorize(np.concatenate([rows[filled], columns[filled]]))[0])
     values = np.full(len(cells), np.nan)
     values[filled], guesses = read_figures(
-        grid, cells[filled], decimal, lambda some: _imbalance(numbers, some)
+        grid, cells[filled], decimal, lambda some: _imbalance(numbers(), some)
     )
     bad = np.flatnonzero(filled & np.isnan(values))
     shown = bad[:MOST_PLACES]

@@ -8,15 +8,15 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, islice, repeat
 
 import numpy as np
 import pandas as pd
 
 from nexus_validate.formats.files.csv_text import revived
-from nexus_validate.formats.files.limits import MAX_ACCOUNTS, MAX_FIELDS, refuse_above
+from nexus_validate.formats.files.limits import MAX_FIELDS, MAX_LINE_FIELDS, refuse_above
 from nexus_validate.formats.grids.grid import Grid, Indices
-from nexus_validate.formats.grids.numbers import Form, Texts, forms_of
+from nexus_validate.formats.grids.numbers import Form, Texts, forms_of_distinct
 from nexus_validate.formats.text.fixed_width import tabbed
 from nexus_validate.model.errors import InputError
 
@@ -27,6 +27,7 @@ _FIGURE = re.compile(r"[ (+-]*+\d[\d., )]*+")
 _QUOTED = re.compile(r'(?<![^,;\t|\n])"(?:[^"]|"")*+"(?![^,;\t|\r\n])')
 _SAMPLE_LINES = 60
 _FIELDS_AT_ONCE = 100_000
+_LETTERS_AT_ONCE = 2_000_000
 
 
 def delimited_grid(text: str, file: str) -> Grid:
@@ -42,10 +43,9 @@ def delimited_grid(text: str, file: str) -> Grid:
         text = re.sub(r"(?m)^ +| +(?=\r?$)", "", text)
     widths, spots, texts, forms = [np.zeros(1, dtype=np.int64)], [], [], []
     fields_seen = filled = 0
-    for records in _batches(text, delimiter, file):
-        widths.append(np.fromiter(map(len, records), np.int64, len(records)))
-        refuse_above(10 * MAX_ACCOUNTS, int(widths[-1].max()), "fields on one line", file)
-        at, words, shapes = _filled(records)
+    for lengths, fields in _lines(text, delimiter, file):
+        widths.append(lengths)
+        at, words, shapes = _filled(fields)
         spots.append(at + fields_seen)
         texts.append(words)
         forms.append(shapes)
@@ -118,6 +118,36 @@ def _delimiter(text: str) -> str:
     return " " if re.search(r"\d +-?\d|\w\"? +-?[\d.]+\r?\n", sample) else ","
 
 
+def _lines(text: str, delimiter: str, file: str) -> Iterator[tuple[Indices, list[str]]]:
+    """Yield the number of fields on each line, and the fields, some lines at a time."""
+    if delimiter != " " and '"' not in text and text.count("\r") == text.count("\r\n"):
+        yield from _unquoted(text, delimiter, file)
+        return
+    for records in _batches(text, delimiter, file):
+        widths = np.fromiter(map(len, records), np.int64, len(records))
+        refuse_above(MAX_LINE_FIELDS, int(widths.max()), "fields on one line", file)
+        yield widths, list(chain.from_iterable(records))
+
+
+def _unquoted(text: str, delimiter: str, file: str) -> Iterator[tuple[Indices, list[str]]]:
+    """Split text that has no quotation mark, without making a list for each line."""
+    start = count = 0
+    while start < len(text):
+        end = text.find("\n", start + _LETTERS_AT_ONCE) + 1 or len(text)
+        lines = text[start:end].replace("\r", "").removesuffix("\n").split("\n")
+        start, count = end, count + len(lines)
+        refuse_above(MAX_FIELDS, count, "lines or more", file)
+        widths = np.fromiter(map(str.count, lines, repeat(delimiter)), np.int64, len(lines)) + 1
+        refuse_above(MAX_LINE_FIELDS, int(widths.max()), "fields on one line", file)
+        if "" in lines:
+            widths[[not line for line in lines]] = 0
+            lines = list(filter(None, lines))
+        fields = delimiter.join(lines).split(delimiter) if lines else []
+        if max(map(len, lines), default=0) > (most := csv.field_size_limit()):
+            refuse_above(most, max(map(len, fields)), "characters in one field", file)
+        yield widths, fields
+
+
 def _batches(text: str, delimiter: str, file: str) -> Iterator[list[list[str]]]:
     """Yield the records a batch at a time, so that blank fields never pile up in memory."""
     # A StringIO would hold four bytes for each character.
@@ -146,15 +176,15 @@ def _batches(text: str, delimiter: str, file: str) -> Iterator[list[list[str]]]:
         size = max(1, min(size * 4, _FIELDS_AT_ONCE // max(1, *map(len, records))))
 
 
-def _filled(records: list[list[str]]) -> tuple[Indices, Texts, np.typing.NDArray[np.int8]]:
+def _filled(given: list[str]) -> tuple[Indices, Texts, np.typing.NDArray[np.int8]]:
     """Return the position, text and form of each field that is not blank."""
-    fields = np.array(list(chain.from_iterable(records)), dtype=object)
+    fields = np.fromiter(given, object, len(given))
     at = np.flatnonzero(fields)
     which, distinct = pd.factorize(fields[at])
-    words = np.array(
-        list(map(str.strip if "".join(distinct).isascii() else trimmed, distinct)), dtype=object
-    )
-    forms = forms_of(words)
+    found = distinct.tolist()
+    trim = str.strip if "".join(found).isascii() else trimmed
+    words = np.fromiter(map(trim, found), object, len(found))
+    forms = forms_of_distinct(words)
     words[forms == Form.TEXT] = [_unguarded(word) for word in words[forms == Form.TEXT]]
     kept = words.astype(bool)[which]
     return at[kept], words[which[kept]], forms[which[kept]]
