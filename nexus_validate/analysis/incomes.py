@@ -92,7 +92,7 @@ def income_tables(flows: Flows, change: Floats, heads: Heads | None) -> dict[str
     )
     if heads is None:
         return {"households": table}
-    people = heads.people.to_numpy()
+    people = heads.people.to_numpy(dtype=np.float64)
     table = table.assign(
         population=people,
         base_per_head=heads.factor * base / people,
@@ -100,6 +100,6 @@ def income_tables(flows: Flows, change: Floats, heads: Heads | None) -> dict[str
     )
     if homes.sum() < 2:
         return {"households": table}
-    before, after = (pd.Series(inequality(one, people)) for one in (base, base + gain))
+    before, after = (pd.Series(inequality(one, people), dtype=float) for one in (base, base + gain))
     indices = pd.DataFrame({"base": before, "after": after, "change": after - before})
     return {"households": table, "inequality": indices.rename_axis("name")}

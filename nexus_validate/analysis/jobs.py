@@ -70,7 +70,7 @@ def by_kind(flows: Flows, satellites: Iterable[Satellite]) -> dict[int, Satellit
 def _counted(flows: Flows, satellites: list[Satellite]) -> Jobs | None:
     def figures(satellite: Satellite) -> Floats:
         values = satellite.values.reindex(flows.sam.codes).to_numpy(dtype=np.float64)
-        return np.nan_to_num(values)
+        return np.asarray(np.nan_to_num(values))
 
     parts = by_kind(flows, satellites)
     wholes = [s for s in satellites if is_employment(s.name) and s not in parts.values()]

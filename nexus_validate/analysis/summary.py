@@ -123,7 +123,8 @@ def _per_head(sam: SAM, population: Satellite, tables: dict[str, pd.DataFrame]) 
     if len(people) > 1:
         result.attrs["assumptions"].append(BETWEEN_GROUPS)
         result.attrs["inequality"] = {
-            name: inequality(amounts[name].to_numpy(), people.to_numpy()) for name in amounts
+            name: inequality(amounts[name].to_numpy(), people.to_numpy(dtype=np.float64))
+            for name in amounts
         }
     return result
 

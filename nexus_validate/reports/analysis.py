@@ -108,8 +108,8 @@ def shock_document(sam: SAM, result: ShockResult, title: str, brief: bool) -> Do
             Table("totals", "Totals", totals, formats=formats),
         ]
         return _document(sam, title, tables + _policy_tables(result, False), [result], facts=facts)
-    kinds = result.tables.get("jobs_by_labour", pd.DataFrame()).index
-    totals = totals[[not any(counts_labour(n, code) for code in kinds) for n in totals.index]]
+    labour = result.tables.get("jobs_by_labour", pd.DataFrame()).index
+    totals = totals[[not any(counts_labour(n, code) for code in labour) for n in totals.index]]
     named = totals.rename(index=total_label)
     headings["name"] = ""
     # Jobs in millions may stand beside amounts in thousands.

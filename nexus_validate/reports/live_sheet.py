@@ -9,8 +9,9 @@ from typing import Any
 import pandas as pd
 from xlsxwriter.utility import xl_range_abs
 
+from nexus_validate.formats.excel.printing import set_up_printing
 from nexus_validate.formats.excel.writer import put
-from nexus_validate.reports.sheet_styles import BLUE, Styles, set_up_printing
+from nexus_validate.reports.sheet_styles import BLUE, Styles
 
 # The line of a table's first figures, as Excel counts.
 FIRST = 6
@@ -110,7 +111,7 @@ class LiveSheet:
         if decimals is None:
             width = min(max(len(str(text)) for text in [column.heading, *values]) + 2, _WIDEST)
         else:
-            digits = (len(f"{v:,.0f}") + 3 for v in values if isinstance(v, float))
-            width = max([_NUMBER_WIDTH, *digits])
+            lengths = (len(f"{v:,.0f}") + 3 for v in values if isinstance(v, float))
+            width = max([_NUMBER_WIDTH, *lengths])
         self.sheet.set_column(place, place, width)
         return width

@@ -51,7 +51,7 @@ class _Writer:
     def __init__(self, model: Responses, styles: Styles) -> None:
         self.model, self.styles = model, styles
         self.document = stated_document(model.sam, "Multiplier model", model.accounts)
-        unit = self.document.facts["unit"]
+        unit = self.document.facts["unit"] if model.sam.metadata.form == "flows" else "any unit"
         self.amounts = f"Amounts are in {unit or 'the unit of the table'}."
         self.last = FIRST + len(model.accounts) - 1
         # A shock is small beside the totals, so changes get two more decimals.
@@ -218,16 +218,18 @@ class _Writer:
             labels.append(f"{name} index between household groups")
             changes.append(Formula(f"{after}-B{FIRST + len(bases)}"))
             bases, decimals = [*bases, base], [*decimals, 4]
+        levels = not np.isnan(bases[0])
+        percents = _each('IF(B{r}=0,"",100*C{r}/B{r})', bases) if levels else [None] * len(bases)
         live.table(
             [
                 Column("Effect on", labels),
                 Column("Base", bases, decimals),
                 Column("Change", changes, [one + 2 for one in decimals]),
-                Column("Change %", _each('IF(B{r}=0,"",100*C{r}/B{r})', bases), 3),
+                Column("Change %", percents, 3),
             ]
         )
         live.alert(self._typing_fault())
-        row, levels = FIRST + len(labels), not np.isnan(bases[0])
+        row = FIRST + len(labels)
         title = "Change in the totals" + ", %" * levels
         live.chart(row, title, live, 3 if levels else 2, len(names))
         if groups.count <= _MOST_CHARTED and levels:
@@ -239,7 +241,7 @@ class _Writer:
         heads, base = self.model.heads, self.model.households["base"].to_numpy()
         if heads is None or base.size < 2 or not (base > 0).all():
             return {}
-        found, people = inequality(base, heads.people.to_numpy()), homes.range(5)
+        found, people = inequality(base, heads.people.to_numpy(dtype=np.float64)), homes.range(5)
         each = f"({homes.range(6)}+{homes.range(7)})"
         income = f"SUMPRODUCT({people}*{each})"
         logs = f"LN({each}*SUM({people})/{income})"

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import math
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from nexus_validate.formats.excel.printing import set_up_printing
 from nexus_validate.formats.excel.writer import put
 
 BLUE = "#1F4E79"
-_A4 = 9
-# The width in characters that fits upright on a page, and the most that is shrunk onto one.
-_UPRIGHT, _ONE_PAGE = 125, 200
-_TEXT_WIDTH = 88
+_TEXT_WIDTH, _LINE_HEIGHT = 90, 15
 
 
 class Styles:
@@ -43,25 +41,6 @@ class Styles:
         return self.of(num_format=f"#,##0.{'0' * decimals}".rstrip("."), **properties)
 
 
-def set_up_printing(
-    sheet: Any, title: str, width: float, header: int | None = None, keys: int = 1
-) -> None:
-    """Fit a sheet of some width to the page, repeating its `header` line and `keys` columns."""
-    sheet.set_paper(_A4)
-    if width > _UPRIGHT:
-        sheet.set_landscape()
-    sheet.fit_to_pages(math.ceil(width / _ONE_PAGE), 0)
-    sheet.set_margins(left=0.5, right=0.5, top=0.8, bottom=0.7)
-    # An ampersand starts a code in a page's header, which holds at most 255 characters.
-    words = "".join(filter(str.isprintable, title))[:110].replace("&", "&&")
-    sheet.set_header(f"&L{words}")
-    sheet.set_footer("&L&A&RPage &P of &N")
-    if header is not None:
-        sheet.repeat_rows(header)
-    if width > _ONE_PAGE:
-        sheet.repeat_columns(0, keys - 1)
-
-
 def notes_sheet(
     styles: Styles, name: str, title: str, sections: Iterable[tuple[str, Sequence[str]]]
 ) -> None:
@@ -71,11 +50,21 @@ def notes_sheet(
     wrapped = styles.of(text_wrap=True, valign="top")
     sheet.set_column(0, 0, _TEXT_WIDTH)
     put(sheet, 0, 0, title, styles.of(bold=True, font_size=14, font_color=BLUE, text_wrap=True))
+    sheet.set_row(0, _height(title, 60, 20))
     for heading, lines in sections:
         if heading and lines:
             put(sheet, row + 1, 0, heading, styles.section)
             row += 2
         for line in lines:
             put(sheet, row, 0, line, wrapped)
+            sheet.set_row(row, _height(line, _TEXT_WIDTH, _LINE_HEIGHT))
             row += 1
+    # LibreOffice does not fit a single column to the page, so a narrow one is printed beside it.
+    sheet.set_column(1, 1, 1)
+    sheet.print_area(0, 0, row, 1)
     set_up_printing(sheet, "", _TEXT_WIDTH)
+
+
+def _height(text: str, width: int, line: int) -> int:
+    """Return the height of a wrapped text, up to the most that Excel allows."""
+    return min(line * max(len(textwrap.wrap(text, width)), 1), 409)

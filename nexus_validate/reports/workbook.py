@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from nexus_validate.formats.excel.printing import set_up_printing
 from nexus_validate.formats.excel.writer import MOST_COLUMNS, MOST_ROWS, new_workbook, put
 from nexus_validate.model.decimals import suited_decimals
 from nexus_validate.model.errors import InputError
 from nexus_validate.reports.document import Document, Table
-from nexus_validate.reports.sheet_styles import Styles, notes_sheet, set_up_printing
+from nexus_validate.reports.sheet_styles import Styles, notes_sheet
 
 _WIDEST, _SAMPLE = 60, 500
 

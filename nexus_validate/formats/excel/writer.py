@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
+from nexus_validate.formats.excel.printing import set_up_printing
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.wording import encodable
 
@@ -66,9 +67,12 @@ def put_table(book: Any, sheet: Any, frame: pd.DataFrame, top: int = 0) -> None:
     put_line(sheet, top, frame.columns, book.add_format({"bold": True, "bottom": 1}))
     for row, values in enumerate(frame.itertuples(index=False), top + 1):
         put_line(sheet, row, values)
+    widths = []
     for column, name in enumerate(frame.columns):
         widest = max(len(str(value)) for value in [name, *frame.iloc[:500, column]])
-        sheet.set_column(column, column, min(max(widest, 8), 60) + 2)
+        widths.append(min(max(widest, 8), 60) + 2)
+        sheet.set_column(column, column, widths[-1])
+    set_up_printing(sheet, "", sum(widths), header=top)
 
 
 def tables_workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:

@@ -241,7 +241,7 @@ def _jobs(block: Block, members: dict[str, list[str]], bill: pd.DataFrame) -> pd
     jobs = np.full(paid.shape, np.nan)
     for key, codes in sorted(members.items(), key=lambda one: len(one[1])):
         rows = bill.index.get_indexer(pd.Index(codes))
-        for kind, figure in enumerate(figures.loc[key].tolist()):
+        for kind, figure in enumerate(figures.loc[[key]].to_numpy()[0].tolist()):
             left = rows[np.isnan(jobs[rows, kind])]
             wages = paid[left, kind]
             if block.meaning != EMPLOYMENT:
@@ -264,7 +264,7 @@ def _jobs_unit(block: Block, sam: SAM) -> tuple[str, list[str]]:
     doubt = "The unit of jobs is not known, but their percentage changes hold in any unit."
     if money and money / 1e3 in SCALE_NAMES:
         doubt += f" If wages are in thousands a year, jobs are in {SCALE_NAMES[money / 1e3]}."
-    return "wage bill / wage", [took, doubt]
+    return "wage bill over wage", [took, doubt]
 
 
 def _rivals(taken: Block, found: list[Block]) -> list[str]:
