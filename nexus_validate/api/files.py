@@ -103,14 +103,25 @@ def as_given(table: SAM | pd.DataFrame | WithSAM, options: Mapping[str, Any]) ->
         sam = table if isinstance(table, SAM) else table.sam
         sam = sam if standard is None else with_standard(sam, standard)
     else:
-        if is_long(table):
-            sam = SAM.from_cells(table.reset_index(drop="row" in table))
-        else:
-            sam = SAM.from_frame(indexed_by_code(table))
-        if standard is not None and load_standard(standard).kind == "io":
-            sam = sam.described(kind="io")
-        sam = with_standard(sam, standard)
+        rectangular = standard is not None and load_standard(standard).kind == "io"
+        sam = with_standard(_in_frame(table, options.get("decimal"), rectangular), standard)
     return given_kinds(sam, options.get("kinds"), options)
+
+
+def _in_frame(frame: pd.DataFrame, decimal: str | None, rectangular: bool) -> SAM:
+    try:
+        if is_long(frame):
+            sam = SAM.from_cells(frame.reset_index(drop="row" in frame))
+        else:
+            sam = SAM.from_frame(indexed_by_code(frame))
+    except InputError:
+        if frame.empty or frame.select_dtypes(exclude="number").empty:
+            raise
+        # A publisher's file as pandas read it, perhaps with blank lines or numbers such as 1,234.
+        from nexus_validate.formats.read import read_frame
+
+        return read_frame(frame, decimal=decimal, rectangular=rectangular)
+    return sam.described(kind="io") if rectangular else sam
 
 
 def given_kinds(sam: SAM, kinds: Kinds | None, options: Mapping[str, Any] | None = None) -> SAM:

@@ -35,12 +35,12 @@ def as_sam(table: Table, options: Mapping[str, Any] | None = None) -> SAM:
 
     given = (options or {}).items()
     reading = {k: v for k, v in given if k in TableOptions.__optional_keys__ and v is not None}
-    if not isinstance(table, str | Path):
-        return as_given(table, reading)
-    sam = read(table, **reading)
-    for finding in () if is_package(Path(table)) else sam.lineage.origin.findings:
+    sam = read(table, **reading) if isinstance(table, str | Path) else as_given(table, reading)
+    is_file = isinstance(table, str | Path) and not is_package(Path(table))
+    origin = sam.lineage.origin
+    for finding in origin.findings if is_file or isinstance(table, pd.DataFrame) else ():
         if finding.severity != "note":
-            warnings.warn(f"{Path(table).name}: {finding.message}", NexusWarning, stacklevel=2)
+            warnings.warn(f"{origin.file}: {finding.message}", NexusWarning, stacklevel=2)
     return sam
 
 

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import os
+import re
 from dataclasses import replace
 from pathlib import Path
+
+import pandas as pd
 
 from nexus_validate.formats.files.detect import file_bytes, file_format
 from nexus_validate.formats.files.file_formats import loaded
@@ -50,6 +53,24 @@ def read_file(
         encoding=encoding,
         rectangular=rectangular,
     )
+    return _read(content, file, options)
+
+
+def read_frame(
+    frame: pd.DataFrame, *, decimal: str | None = None, rectangular: bool = False
+) -> SAM:
+    """Read a DataFrame as its CSV file would be read, with any titles, gaps or numbers as text."""
+    mark = decimal_mark(decimal)
+    text = frame.rename(columns=lambda name: re.sub(r"^Unnamed: \d+$", "", str(name))).to_csv(
+        index=frame.index.inferred_type != "integer" or frame.index.name is not None,
+        decimal="," if mark == decimal_mark(",") else ".",
+    )
+    options = ReadOptions(decimal=mark, rectangular=rectangular)
+    return _read(text.encode(errors="replace"), "DataFrame.csv", options)
+
+
+def _read(content: bytes, file: str, options: ReadOptions) -> SAM:
+    year, rectangular = options.year, options.rectangular
     try:
         contents: Contents = loaded(file_format(content, file).reader)(content, file, options)
     except InputError as error:

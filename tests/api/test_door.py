@@ -132,12 +132,19 @@ def test_codes_that_are_numbers_are_not_taken_for_values():
     assert nv.read(pd.DataFrame([[0, 9], [4, 0]]))[1, 0] == 4
 
 
-@pytest.mark.parametrize(
-    "frame", [pd.DataFrame(), pd.DataFrame({"from": ["a"], "to": ["b"], "amount": [1]})]
-)
+@pytest.mark.parametrize("frame", [pd.DataFrame(), pd.DataFrame({"x": [1, 2], "y": [3, 4]})])
 def test_a_frame_that_is_no_sam_is_refused(frame):
     with pytest.raises(nv.InputError, match="The DataFrame is"):
         nv.check(frame)
+
+
+def test_a_frame_with_blank_lines_and_numbers_as_text_is_read_as_its_file(tmp_path):
+    path = tmp_path / "untidy.csv"
+    path.write_text(',a,b\na,,"1,234.5"\nb,"1,234.5",\n,,\n,,\n')
+    for frame in (pd.read_csv(path), pd.read_csv(path, index_col=0)):
+        assert nv.read(frame).to_frame().to_numpy().tolist() == [[0, 1234.5], [1234.5, 0]]
+    with pytest.raises(nv.InputError, match="many"):
+        nv.read(pd.DataFrame({"a": [0, "many"], "b": [4, 0]}, index=["a", "b"]))
 
 
 def test_a_series_stands_for_a_dict(macro):
