@@ -42,7 +42,10 @@ def with_inferred_kinds(sam: SAM, need: Need) -> SAM:
         return sam
     kinds = draft["kind"].reindex(sam.codes).fillna(sam.accounts["kind"])
     # Which tax it is matters to few commands, and the kind `tax` claims nothing.
-    settled = [line.kind == "tax" and {*line.rivals} <= _TAXES for line in doubtful.itertuples()]
+    settled = [
+        kind == "tax" and {*rivals} <= _TAXES
+        for kind, rivals in zip(doubtful["kind"], doubtful["rivals"], strict=True)
+    ]
     doubtful = doubtful[~np.array(settled, dtype=bool)]
     known = sam.with_accounts(sam.accounts.assign(kind=kinds))
     return with_record(known, list(draft.index), _description(draft), _named(doubtful))

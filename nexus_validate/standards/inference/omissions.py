@@ -31,7 +31,7 @@ def left_out_of_gdp(sam: SAM) -> Iterator[str]:
             yield f"GDP leaves out {total} paid straight to {name} by {who}."
     inferred = sam.codes.isin(inferred_codes(sam))
     owed = sam.select(_OWNERS, required=False)
-    for at in np.flatnonzero(inferred & sam.select("@tax,@government", required=False)):
+    for at in np.flatnonzero(inferred & sam.select("@tax,@government", required=False)).tolist():
         # National accounts count what employers pay for social security as part of wages.
         clues = clues_in(f"{sam.codes[at]} {sam.accounts['label'].iloc[at]}")
         owed[at] = any(clue.kind == "transfer" and clue.use == "word" for clue in clues)
