@@ -90,7 +90,7 @@ def test_a_transposed_sam_balances_and_is_still_refused(function):
 
 @pytest.mark.parametrize("function", [nv.summary, nv.multipliers, nv.rates, nv.prepare])
 def test_a_frame_or_a_path_stands_for_a_sam(function, tmp_path):
-    nv.write(small_sam(), tmp_path / "sam.csv")
-    results = [function(one) for one in (small_sam(), small_sam().to_frame(), tmp_path / "sam.csv")]
-    expected, *others = (nv.render(one, "csv") for one in results)
-    assert others == [expected, expected]
+    frame, path = small_sam().to_frame(), tmp_path / "sam.csv"
+    nv.write(small_sam(), path)
+    for given, sam in ((frame, nv.SAM.from_frame(frame)), (path, nv.read(path))):
+        assert nv.render(function(given), "csv") == nv.render(function(sam), "csv")
