@@ -43,7 +43,6 @@ def read_file(
     `rectangular` reads an input-output table, and keeps its totals as accounts. An option that the
     file's format has no use for is passed over, so that one call can read files of several formats.
     """
-    file, content = Path(path).name, file_bytes(path)
     options = ReadOptions(
         sheet=sheet,
         area=range,
@@ -53,7 +52,8 @@ def read_file(
         encoding=encoding,
         rectangular=rectangular,
     )
-    return _read(content, file, options)
+    content = file_bytes(path, lambda large: loaded("oversize:refuse_oversize")(large, options))
+    return _read(content, Path(path).name, options)
 
 
 def read_frame(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import os
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 from nexus_validate.formats.files.file_formats import (
@@ -14,7 +15,7 @@ from nexus_validate.formats.files.file_formats import (
     WORKBOOK,
     FileFormat,
 )
-from nexus_validate.formats.files.limits import MAX_BYTES, refuse_above
+from nexus_validate.formats.files.limits import LARGE_BYTES, MAX_BYTES, refuse_above
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.findings import Finding
@@ -51,8 +52,11 @@ FILE_ENCODING = Rule(
 )
 
 
-def file_bytes(path: str | os.PathLike[str]) -> bytes:
-    """Return the contents of a local file that is within the size limit."""
+def file_bytes(path: str | os.PathLike[str], vet: Callable[[Path], None] | None = None) -> bytes:
+    """Return the contents of a local file that is within the size limit.
+
+    A large file is first shown to `vet`, which may refuse it.
+    """
     if _URL.match(os.fspath(path)):
         raise InputError(
             f"{os.fspath(path)} is a URL, and nothing is ever fetched from the network. "
@@ -68,6 +72,8 @@ def file_bytes(path: str | os.PathLike[str]) -> bytes:
         if not file.is_file():
             raise InputError(f"{file} is not an ordinary file. Save the data to a file first.")
         refuse_above(MAX_BYTES, file.stat().st_size, "bytes", file.name)
+        if vet and file.stat().st_size > LARGE_BYTES:
+            vet(file)
         content = file.read_bytes()
     except OSError as error:
         raise InputError(f"{file} cannot be read: {error.strerror or error}.") from error
@@ -95,7 +101,7 @@ def file_format(content: bytes, file: str) -> FileFormat:
     for mark, what in _OTHER_FILES.items():
         if start.startswith(mark.lower()):
             raise InputError(f"{file} is {what}. The formats that can be read are {_READABLE}.")
-    if named is WORKBOOK and b"\0" in content and not _wide_encoding(content):
+    if named is WORKBOOK and b"\0" in content and not wide_encoding(content):
         raise InputError(f"{file} is damaged: it does not start as a workbook does.")
     for each in FORMATS if suffix != ".csv" else ():
         if not each.binary and each.mark and (each is named or each.mark.search(content[:1000000])):
@@ -106,7 +112,7 @@ def file_format(content: bytes, file: str) -> FileFormat:
 def decode(content: bytes, file: str, encoding: str | None) -> tuple[str, list[Finding]]:
     """Return a file's text, with a note if its encoding had to be guessed."""
     findings = []
-    chosen = encoding or _wide_encoding(content)
+    chosen = encoding or wide_encoding(content)
     if chosen is None and not _is_utf8(content):
         chosen = "cp1252" if not re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "latin-1"
         message = "The file is not UTF-8, so it was read as Western European (Windows-1252)."
@@ -133,7 +139,7 @@ def decode(content: bytes, file: str, encoding: str | None) -> tuple[str, list[F
     return text, findings
 
 
-def _wide_encoding(content: bytes) -> str | None:
+def wide_encoding(content: bytes) -> str | None:
     """Return the encoding that a byte-order mark, or a zero in every other byte, gives away."""
     for mark, name in _MARKS:
         if content.startswith(mark):

@@ -8,6 +8,8 @@ MAX_ACCOUNTS = 20_000
 MAX_CELLS = 20_000_000
 # A file's size, and the sum of its parts once a workbook is unpacked.
 MAX_BYTES = 2 * 1024**3
+# A text file above this size has its accounts and cells counted before it is loaded.
+LARGE_BYTES = 4 * 1024**2
 # Sheets pack about tenfold. A workbook may unpack to an allowance plus a multiple of its size.
 UNPACKING_ALLOWANCE = 50 * 1024**2
 MAX_PACKING = 200

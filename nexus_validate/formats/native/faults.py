@@ -9,8 +9,14 @@ import re
 import struct
 import zipfile
 from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 from xml.etree import ElementTree
 from xml.parsers import expat
+
+from .spans import Spans
+
+if TYPE_CHECKING:
+    import xlrd
 
 # The text to show for a line and place.
 Faults = dict[tuple[int, int], str]
@@ -32,27 +38,17 @@ _XML_FORMULA = re.compile(rb"<(?:\w+:)?f[\s/>]")
 _XML_VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^<>]*)?>([^<]*)<")
 
 
-class TooLargeError(Exception):
-    """A sheet spans more cells than the limit."""
-
-    def __init__(self, sheet: str, height: int, width: int, limit: int) -> None:
-        super().__init__(
-            f"sheet '{sheet}' spans {height:,} rows and {width:,} columns; the limit is {limit:,} "
-            "cells, blanks included. Look for a stray cell far from the table."
-        )
-
-
 def fault_finder(
-    archive: zipfile.ZipFile | None, content: bytes, limit: int
+    archive: zipfile.ZipFile | None, content: bytes, spans: Spans
 ) -> Callable[[str], Faults]:
-    """Return a function from a sheet's name to its faults, which refuses a sheet too large."""
+    """Return a function from a sheet's name to its faults. It shows the sheet to `spans`."""
     if archive is None:
         return _xls(content)
     if "xl/workbook.xml" in archive.namelist():
-        return _xlsx(archive, limit)
+        return _xlsx(archive, spans)
     if "xl/workbook.bin" in archive.namelist():
-        return _xlsb(archive)
-    return _OdsScan(archive, limit).faults.__getitem__
+        return _xlsb(archive, spans)
+    return OdsScan(archive, spans).faults.__getitem__
 
 
 def part_targets(archive: zipfile.ZipFile, book: str) -> dict[str, str]:
@@ -77,7 +73,7 @@ def sheet_parts(archive: zipfile.ZipFile) -> dict[str | None, str]:
     }
 
 
-def _xlsx(archive: zipfile.ZipFile, limit: int) -> Callable[[str], Faults]:
+def _xlsx(archive: zipfile.ZipFile, spans: Spans) -> Callable[[str], Faults]:
     book, parts = archive.read("xl/workbook.xml"), sheet_parts(archive)
     # Libraries that cannot calculate store 0 for every formula, and ask for it to be done later.
     deferred = re.search(rb"""fullCalcOnLoad=["'](1|true)""", book) is not None
@@ -85,11 +81,13 @@ def _xlsx(archive: zipfile.ZipFile, limit: int) -> Callable[[str], Faults]:
     def faults_in(sheet: str) -> Faults:
         faults: Faults = {}
         zeros: Faults = {}
-        calculated, height, width = False, 0, 0
+        spans.count(sheet, _numbers(archive, parts[sheet], spans.cells))
+        calculated, height, width, filled = False, 0, 0, 0
         for line, place, attributes, body in xml_cells(archive.read(parts[sheet])):
-            height, width = max(height, line), max(width, place)
-            if height * width > limit:
-                raise TooLargeError(sheet, height, width, limit)
+            filled += 1
+            if line > height or place > width:
+                height, width = max(height, line), max(width, place)
+                spans.note(sheet, height, width, filled)
             kind, formula = _XML_TYPE.search(attributes), _XML_FORMULA.search(body)
             if not (kind or formula):
                 continue
@@ -103,9 +101,22 @@ def _xlsx(archive: zipfile.ZipFile, limit: int) -> Callable[[str], Faults]:
                 zeros[line, place] = _NEVER_CALCULATED
             elif formula:
                 calculated = True
+        spans.note(sheet, height, width, filled)
         return faults | zeros if deferred and not calculated else faults
 
     return faults_in
+
+
+def _numbers(archive: zipfile.ZipFile, part: str, most: int) -> int:
+    """Count the numbers of a sheet that may have too many, a block at a time."""
+    count, rest = 0, b""
+    if archive.getinfo(part).file_size > most * len("<c><v>1</v></c>"):
+        with archive.open(part) as stream:
+            while count <= most and (block := stream.read(2**22)):
+                cells, _, rest = (rest + block).rpartition(b"</c>")
+                typed = sum(map(cells.count, (b' t="s"', b' t="str"', b' t="b"', b' t="e"')))
+                count, rest = count + cells.count(b"</v>") - typed, rest[-(2**20) :]
+    return count
 
 
 def xml_cells(xml: bytes) -> Iterator[tuple[int, int, bytes, bytes]]:
@@ -132,18 +143,24 @@ def xml_cells(xml: bytes) -> Iterator[tuple[int, int, bytes, bytes]]:
             yield line, place, attributes, body
 
 
+def open_xls(content: bytes) -> xlrd.Book:
+    """Open an xls file, whose sheets are read when they are asked for."""
+    import xlrd
+
+    return xlrd.open_workbook(
+        file_contents=content,
+        logfile=io.StringIO(),
+        on_demand=True,
+        ragged_rows=True,
+        ignore_workbook_corruption=True,
+    )
+
+
 def _xls(content: bytes) -> Callable[[str], Faults]:
     def faults_in(name: str) -> Faults:
         import xlrd
 
-        book = xlrd.open_workbook(
-            file_contents=content,
-            logfile=io.StringIO(),
-            on_demand=True,
-            ragged_rows=True,
-            ignore_workbook_corruption=True,
-        )
-        sheet = book.sheet_by_name(name)
+        sheet = open_xls(content).sheet_by_name(name)
         return {
             (i + 1, j + 1): _ERROR_CODES.get(int(sheet.cell_value(i, j)), _UNKNOWN_ERROR)
             for i in range(sheet.nrows)
@@ -154,29 +171,44 @@ def _xls(content: bytes) -> Callable[[str], Faults]:
     return faults_in
 
 
-def _xlsb(archive: zipfile.ZipFile) -> Callable[[str], Faults]:
-    row_record, error_records, sheet_record = 0, (3, 11), 156
-    targets, parts = part_targets(archive, "workbook.bin"), {}
-    for kind, body in _records(archive.read("xl/workbook.bin")):
+def xlsb_parts(archive: zipfile.ZipFile) -> dict[str | None, str]:
+    """Return the part of an xlsb file that holds each sheet."""
+    sheet_record, targets = 156, part_targets(archive, "workbook.bin")
+    parts: dict[str | None, str] = {}
+    for kind, body in records(archive.read("xl/workbook.bin")):
         if kind == sheet_record:
             end = 12 + 2 * struct.unpack_from("<I", body, 8)[0]
             link, name = (text.decode("utf-16-le") for text in (body[12:end], body[end + 4 :]))
             parts[name] = targets.get(link, "")
+    return parts
+
+
+def _xlsb(archive: zipfile.ZipFile, spans: Spans) -> Callable[[str], Faults]:
+    error_records, parts = (3, 11), xlsb_parts(archive)
 
     def faults_in(sheet: str) -> Faults:
-        faults, line = {}, 0
-        for kind, body in _records(archive.read(parts[sheet])):
-            if kind == row_record:
-                line = struct.unpack_from("<I", body)[0] + 1
-            elif kind in error_records:
-                place = struct.unpack_from("<I", body)[0] + 1
+        faults, height, width, filled = {}, 0, 0, 0
+        for line, place, kind, body in xlsb_cells(archive.read(parts[sheet])):
+            height, width, filled = max(height, line), max(width, place), filled + 1
+            if kind in error_records:
                 faults[line, place] = _ERROR_CODES.get(body[8], _UNKNOWN_ERROR)
+        spans.note(sheet, height, width, filled)
         return faults
 
     return faults_in
 
 
-def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
+def xlsb_cells(data: bytes) -> Iterator[tuple[int, int, int, bytes]]:
+    """Yield the line, place, type and body of each record of a filled cell."""
+    row_record, cell_records, line = 0, range(2, 12), 0
+    for kind, body in records(data):
+        if kind == row_record:
+            line = struct.unpack_from("<I", body)[0] + 1
+        elif kind in cell_records:
+            yield line, struct.unpack_from("<I", body)[0] + 1, kind, body
+
+
+def records(data: bytes) -> Iterator[tuple[int, bytes]]:
     """Yield the type and body of each record of an xlsb part."""
     at = 0
     while at < len(data):
@@ -194,13 +226,13 @@ def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
         at += size
 
 
-class _OdsScan:
+class OdsScan:
     """One pass over an ods file, whose cells say how often they repeat, not where they are."""
 
-    def __init__(self, archive: zipfile.ZipFile, limit: int) -> None:
+    def __init__(self, archive: zipfile.ZipFile, spans: Spans) -> None:
         self.faults: dict[str, Faults] = {}
-        self.limit, self.sheet = limit, ""
-        self.line = self.rows = self.place = self.width = 0
+        self.spans, self.sheet = spans, ""
+        self.line = self.rows = self.place = self.width = self.filled = self.numbers = 0
         self.open: list[tuple[int, int]] = []
         parser = expat.ParserCreate()
         parser.StartElementHandler = self.start
@@ -212,7 +244,7 @@ class _OdsScan:
         if tag == "table:table":
             self.sheet = attributes.get("table:name", "")
             self.faults[self.sheet] = {}
-            self.line, self.rows, self.width = 1, 0, 0
+            self.line, self.rows, self.width, self.filled, self.numbers = 1, 0, 0, 0, 0
         elif tag == "table:table-row":
             self.line, self.place = self.line + self.rows, 1
             self.rows = int(attributes.get("table:number-rows-repeated", 1))
@@ -225,8 +257,10 @@ class _OdsScan:
 
     def cell(self, attributes: dict[str, str], columns: int) -> None:
         height, self.width = self.line + self.rows - 1, max(self.width, self.place + columns - 1)
-        if height * self.width > self.limit:
-            raise TooLargeError(self.sheet, height, self.width, self.limit)
+        self.filled += self.rows * columns
+        self.numbers += self.rows * columns * (attributes.get("office:value-type") != "string")
+        self.spans.note(self.sheet, height, self.width, self.filled)
+        self.spans.count(self.sheet, self.numbers)
         error = attributes.get("calcext:value-type") == "error"
         # LibreOffice gives no type to a formula whose result is empty text, but a paragraph.
         if error or "office:value-type" not in attributes:

@@ -7,15 +7,17 @@ import io
 import re
 import zipfile
 from array import array
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import compress, count, repeat
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import compress, repeat
 from operator import ne
 from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from .faults import Faults, TooLargeError, fault_finder
+from .faults import Faults, fault_finder
 from .refusal import RefusalError
+from .scattered import Rows, gathered_ods, gathered_sheet, gathered_xls, rows_of, xls_is_scattered
+from .spans import Spans, TooLargeError
 
 _LOCKED = "is protected by a password. Save a copy without one."
 
@@ -31,26 +33,47 @@ def answer(
     archive = _archive(content, limits["bytes"]) if content.startswith(b"PK") else None
     if archive is None and "EncryptedPackage".encode("utf-16-le") in content:
         raise RefusalError(_LOCKED)
+    spans = Spans(limits)
     try:
-        faults_in = fault_finder(archive, content, limits["area"])
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        faults_in = fault_finder(archive, content, spans)
+        found, rows = _opened(archive, content, spans)
     except PasswordError as error:
         raise RefusalError(_LOCKED) from error
     except TooLargeError as error:
         raise RefusalError(f"is too large: {error}") from error
-    found = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-    named = {s.name for s in found if s.name.strip().casefold() == wanted}
+    named = {name for name, _ in found if name.strip().casefold() == wanted}
     sheets = []
-    for sheet in found:
-        entry = {"name": sheet.name, "hidden": sheet.visible != SheetVisibleEnum.Visible}
-        if not named or sheet.name in named or (beside and re.search(beside, sheet.name)):
+    for name, hidden in found:
+        entry: dict[str, Any] = {"name": name, "hidden": hidden}
+        if not named or name in named or (beside and re.search(beside, name)):
             try:
-                faults = faults_in(sheet.name)
-                entry |= _cells(_rows(book, sheet.name, limits["area"]), faults)
+                faults = faults_in(name)
+                entry |= _cells(rows(name), faults)
             except TooLargeError as error:
                 entry["refusal"] = f"is too large: {error}"
         sheets.append(entry)
     return sheets
+
+
+def _opened(
+    archive: zipfile.ZipFile | None, content: bytes, spans: Spans
+) -> tuple[list[tuple[str, bool]], Callable[[str], Rows]]:
+    """Return each worksheet's name and whether it is hidden, and a function that gives its rows."""
+    if archive is None and xls_is_scattered(content):
+        return gathered_xls(content)
+
+    def by_sheet(name: str) -> Rows:
+        scattered = spans.scattered.get(name)
+        return gathered_sheet(archive, name) if archive and scattered else rows_of(book, name)
+
+    rows: Callable[[str], Rows] = by_sheet
+    # Only an ods file has been scanned by this point.
+    if archive and any(spans.scattered.values()):
+        book, rows = gathered_ods(archive, spans)
+    else:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    found = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+    return [(s.name, s.visible != SheetVisibleEnum.Visible) for s in found], rows
 
 
 def _archive(content: bytes, limit: int) -> zipfile.ZipFile:
@@ -63,17 +86,6 @@ def _archive(content: bytes, limit: int) -> zipfile.ZipFile:
     if not {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()):
         raise RefusalError("is a zip archive, but not a workbook. Unpack it, and give one file.")
     return archive
-
-
-def _rows(book: CalamineWorkbook, name: str, limit: int) -> Iterator[tuple[int, int, list[Any]]]:
-    """Yield each row with its line and the place of its first value."""
-    sheet = book.get_sheet_by_name(name)
-    if sheet.start is None or sheet.end is None:
-        return
-    if sheet.height * sheet.width > limit:
-        raise TooLargeError(name, sheet.height, sheet.width, limit)
-    top, left = sheet.start
-    yield from zip(count(top + 1), repeat(left + 1), sheet.to_python(skip_empty_area=True))
 
 
 def _cells(rows: Iterable[tuple[int, int, Sequence[Any]]], faults: Faults) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Workbooks of every kind: their sheets, and cells that hold no value."""
 
 import datetime
+import re
 import struct
 import zipfile
 from pathlib import Path
@@ -9,6 +10,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 
+from nexus_validate.formats.excel.open import open_sheets
 from nexus_validate.formats.read import read_file
 from nexus_validate.model.errors import InputError
 from tests.examples import CODES
@@ -75,6 +77,73 @@ def test_a_binary_workbook(tmp_path):
     assert_same(read_file(save_xlsb(tmp_path / "sam.xlsb", BARE)), codes=CODES)
     with pytest.raises(InputError, match=r"SAM!E3: .* error value #REF!"):
         read_file(save_xlsb(tmp_path / "sam.xlsb", changed(BARE, E3="#REF!")))
+
+
+def cells_of(path):
+    grids = [sheet.grid for sheet in open_sheets(path.read_bytes(), path.name, None)]
+    return {
+        grid.address_of(k): word
+        for grid in grids
+        for k, word in enumerate(grid.words(range(len(grid.lines))))
+    }
+
+
+def test_a_far_stray_cell_is_read_at_its_address(tmp_path):
+    lines = changed(BARE, E3="#REF!", F3=True, G3=datetime.datetime(2020, 5, 12), H3="=B2+1")
+    plain = save_workbook(tmp_path / "plain.xlsx", SAM=lines, Notes=NOTES)
+    book = openpyxl.load_workbook(plain)
+    book["SAM"]["XFD3000"] = "stray"
+    book.save(tmp_path / "far.xlsx")
+    assert cells_of(tmp_path / "far.xlsx") == cells_of(plain) | {"SAM!XFD3000": "stray"}
+
+
+def test_a_far_stray_cell_in_a_binary_workbook(tmp_path):
+    lines = changed(BARE, E3="#REF!")
+    far = save_xlsb(tmp_path / "far.xlsb", [*lines, *[[]] * 2978, [""] * 16383 + [7.0]])
+    plain = save_xlsb(tmp_path / "plain.xlsb", lines)
+    assert cells_of(far) == cells_of(plain) | {"SAM!XFD3000": "7"}
+
+
+def test_a_far_stray_cell_in_an_ods_file(tmp_path):
+    far = (
+        '<table:table table:name="Far"><table:table-row table:number-rows-repeated="2998">'
+        '<table:table-cell/></table:table-row><table:table-row table:number-rows-repeated="2">'
+        '<table:table-cell office:value-type="float" office:value="1"/>'
+        '<table:table-cell table:number-columns-repeated="16381"/><table:table-cell '
+        'table:number-columns-repeated="2" office:value-type="float" office:value="7"/>'
+        "</table:table-row></table:table>"
+    )
+    plain = FILES / "synthetic.ods"
+    with zipfile.ZipFile(plain) as old, zipfile.ZipFile(tmp_path / "far.ods", "w") as new:
+        for name in old.namelist():
+            end = b"</table:table>"
+            more = end + far.encode()
+            new.writestr(name, old.read(name).replace(end, more, name == "content.xml"))
+    added = {
+        f"Far!{letters}{line}": value
+        for letters, value in (("A", "1"), ("XFC", "7"), ("XFD", "7"))
+        for line in (2999, 3000)
+    }
+    assert cells_of(tmp_path / "far.ods") == cells_of(plain) | added
+
+
+def test_an_xls_file_that_declares_a_far_cell(tmp_path):
+    plain, whole = FILES / "synthetic.xls", struct.pack("<IIHH", 0, 65536, 0, 256)
+    content, count = re.subn(
+        rb"(?s)(?<=\x00\x02\x0e\x00).{12}", lambda _: whole, plain.read_bytes()
+    )
+    (tmp_path / "far.xls").write_bytes(content)
+    assert count
+    assert cells_of(tmp_path / "far.xls") == cells_of(plain)
+
+
+def test_a_sheet_with_too_many_numbers(tmp_path, monkeypatch):
+    path = save_workbook(tmp_path / "sam.xlsx", SAM=BARE)
+    monkeypatch.setattr("nexus_validate.formats.native.run.MAX_CELLS", 71)
+    assert_same(read_file(path), codes=CODES)
+    monkeypatch.setattr("nexus_validate.formats.native.run.MAX_CELLS", 70)
+    with pytest.raises(InputError, match="sheet 'SAM' has 71 numbers or more; the limit is 70"):
+        read_file(path)
 
 
 def test_merged_headers_away_from_the_corner(tmp_path):
