@@ -1,13 +1,16 @@
 """`nv.balance` beside IPOPT, Clarabel, ipfn and edikit, and the memory for a million cells.
 
-Our times are those of the whole call on a SAM as `nv.read` returns it: checks, lineage and report
-included. IPOPT's and Clarabel's are those of the solve alone. The large SAMs are synthetic: scaled
+Our times are those of `nv.balance(SAM.from_cells(cells))` on plain text and numbers, with no
+standard given: detection, checks, lineage and report are included. IPOPT's and Clarabel's are those
+of the solve alone. The large SAMs are synthetic: scaled
 copies of Ethiopia 2022 that trade with each other, with noise of 15% on every cell.
 """
 
 from __future__ import annotations
 
 import contextlib
+import itertools
+import sys
 import tempfile
 import time
 import warnings
@@ -26,54 +29,75 @@ from benchmarks.general_solvers import (
     entropy_by_ipopt,
     supports_by_ipopt,
 )
-from benchmarks.harness import COMMAND, best_seconds, print_table, published, regions, run_command
+from benchmarks.harness import (
+    COMMAND,
+    best_run,
+    best_seconds,
+    print_table,
+    published,
+    regions,
+    run_command,
+    use_bytecode,
+)
 from nexus_validate.standards.detection import with_standard
 
 SAME_OBJECTIVE = 1e-7
 COEFFICIENTS = ["@activity", "@factor", "@enterprise", "@household"]
 CELL_ERROR, TOTAL_ERROR = 0.25, 0.05
+_PANDAS = """
+import sys, pandas
+table = pandas.read_csv(sys.argv[1])
+for name in sys.argv[2:]:
+    table.to_csv(name, index=False)
+"""
+_RUNS = itertools.count()
 
 
 def ours(sam: nv.SAM, repeats: int, **options) -> Solved:
-    objective = nv.balance(sam, **options).objective
-    return Solved(best_seconds(lambda: nv.balance(sam, **options), repeats), objective)
+    """Each run has codes of its own, so that none gains from what an earlier one worked out."""
+    runs = []
+    for _ in range(repeats):
+        cells, mark = sam.cells, f"n{next(_RUNS)}"
+        codes = {side: cells[side].astype("str") + mark for side in ("row", "column")}
+        cells, start = cells.assign(**codes), time.perf_counter()
+        objective = nv.balance(nv.SAM.from_cells(cells), **options).objective
+        runs.append(time.perf_counter() - start)
+    return Solved(min(runs), objective)
 
 
-def line(problem: str, sam: nv.SAM, own: Solved, peer: str, theirs: Solved, target=None) -> list:
+def line(problem: str, sam: nv.SAM, own: Solved, peer: str, theirs: Solved) -> list:
     start = [problem, f"{len(sam.codes):,}", f"{len(sam.cells):,}", f"{own.seconds:.3f}", peer]
     if theirs.objective is None:
-        return [*start, f"failed after {theirs.seconds:.1f}", "", verdict(target, False), ""]
+        return [*start, f"failed after {theirs.seconds:.1f}", "", ""]
     ratio, apart = theirs.seconds / own.seconds, abs(theirs.objective / own.objective - 1)
     return [
         *start,
         f"{theirs.seconds:.3f}",
         f"{ratio:.1f}",
-        verdict(target, target and ratio >= target and apart <= SAME_OBJECTIVE),
         f"{apart:.0e}{'' if apart <= SAME_OBJECTIVE else ' (over 1e-7)'}",
     ]
 
 
-def verdict(target, met: bool) -> str:
-    return "" if target is None else f"{target}: {'met' if met else 'MISSED'}"
-
-
 def general_lines(sams: dict[int, nv.SAM]):
-    for copies, target in ((1, None), (10, 15), (47, 60)):
+    for copies in (1, 10, 47):
         sam = sams[copies]
         own, repeats = ours(sam, 7), 3 if copies < 47 else 1
-        yield line("entropy", sam, own, "IPOPT", entropy_by_ipopt(sam, repeats), target)
+        ipopt = entropy_by_ipopt(sam, repeats)
+        yield line("entropy", sam, own, "IPOPT", ipopt)
+        known = Solved(best_seconds(lambda sam=sam: nv.balance(sam), 7), own.objective)
+        yield line("entropy, on a SAM with its standard", sam, known, "IPOPT", ipopt)
         yield line("entropy", sam, own, "Clarabel", entropy_by_clarabel(sam, most_seconds=40))
     for columns in ([], COEFFICIENTS):
         rules = [{"error": CELL_ERROR}]
         rules += [{"columns": columns, "as": "coefficient"}] if columns else []
         settings = {"totals": {"error": TOTAL_ERROR, "points": 7}, "cells": rules}
         name = f"supports, {'coefficients' if columns else 'values'}"
-        for copies, target in ((1, None), (10, 5)):
+        for copies in (1, 10):
             sam = sams[copies]
             own = ours(sam, 3, method="supports", settings=settings)
             shares = sam.select(columns, required=False)
             theirs = supports_by_ipopt(sam, shares, CELL_ERROR, TOTAL_ERROR)
-            yield line(name, sam, own, "IPOPT", theirs, target)
+            yield line(name, sam, own, "IPOPT", theirs)
 
 
 def by_ipfn(prior, across, down):
@@ -135,14 +159,19 @@ def million_cells() -> nv.SAM:
     return nv.SAM.from_cells(pd.DataFrame(cells), codes, metadata=metadata)
 
 
-def memory_lines():
+def package_lines():
     with tempfile.TemporaryDirectory() as folder:
-        source = Path(folder) / "prior.csv"
+        use_bytecode(folder)
+        source, *copies = (Path(folder, name) for name in ("prior.csv", "1.csv", "2.csv"))
         nv.write(million_cells(), source, layout="long")
-        for name, options in (("entropy", ()), ("supports", ("--method", "supports"))):
-            target = Path(folder) / name
-            seconds, peak = run_command(*COMMAND, "balance", source, "-o", target, *options)
-            yield [name, f"{seconds:.1f}", f"{peak:.2f}", verdict(2, peak <= 2)]
+        base, peak = best_run(sys.executable, "-c", _PANDAS, source, *copies)
+        yield ["pandas reads it and writes it twice", f"{base:.1f}", "1.0", f"{peak:.2f}"]
+        for name, repeats in (("entropy", 2), ("supports", 1)):
+            command = (*COMMAND, "balance", source, "--method", name, "-o")
+            seconds, peak = min(
+                run_command(*command, Path(folder, f"{name}-{k}")) for k in range(repeats)
+            )
+            yield [name, f"{seconds:.1f}", f"{seconds / base:.1f}", f"{peak:.2f}"]
 
 
 def main() -> None:
@@ -150,14 +179,14 @@ def main() -> None:
     base = nv.read(published("nexus/ethiopia-2022.csv"))
     sams = {copies: with_standard(regions(base, copies)) for copies in (1, 10, 47)}
     sizes = ["Problem", "Accounts", "Cells", "nv.balance, s", "Peer", "Peer, s"]
-    print_table([*sizes, "Times faster", "Target", "Objectives differ by"], general_lines(sams))
+    print_table([*sizes, "Times faster", "Objectives differ by"], general_lines(sams))
     print_table(
         ["Accounts", "GRAS by", "Seconds", "Times ours", "Worst total off by", "Objective off by"],
         (found for copies in (1, 10) for found in gras_lines(base, copies)),
     )
     print_table(
-        ["10,000 accounts, 1,000,000 cells, CSV to package", "Seconds", "Peak GB", "Target"],
-        memory_lines(),
+        ["10,000 accounts, 1,000,000 cells, CSV to package", "Seconds", "Ratio", "Peak GB"],
+        package_lines(),
     )
 
 

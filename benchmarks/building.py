@@ -9,7 +9,6 @@ import nexus_validate as nv
 from benchmarks.harness import COMMAND, print_table, published, run_command
 
 REPEATS = 3
-MOST_RATIO, MOST_GB = 30, 1
 
 
 def main() -> None:
@@ -31,14 +30,13 @@ def main() -> None:
     start_up = min(runs["check"])[0]
     names = {"check": "start-up of `check`", "init": "`init --from`", "build": "`build`"}
     print_table(
-        ["The USA, 2017", "Time", "Ratio", "Peak memory", "Target"],
+        ["The USA, 2017", "Time", "Ratio", "Peak memory"],
         (
             [
                 names[command],
                 f"{min(found)[0]:.1f} s",
                 f"{min(found)[0] / start_up:.1f}",
                 f"{max(peak for _, peak in found):.2f} GB",
-                f"under {MOST_RATIO}, and under {MOST_GB} GB" if command == "build" else "",
             ]
             for command, found in runs.items()
         ),

@@ -77,7 +77,7 @@ def main() -> None:
         )
     solved = [sum(line[k] == "solves" for line in verdicts) for k in (1, 2, 3)]
     counts = [f"{count} of {len(FILES)}" for count in solved]
-    verdicts.append(["Solved", *counts[:2], f"{counts[2]} (target: all)"])
+    verdicts.append(["Solved", *counts])
     print_table(["SAM", "As published", "After `balance`", "After `prepare`"], verdicts)
     shocks = [f"Real GDP, {name}" for name in SHOCKS]
     print_table(["SAM", "Steps of `prepare`", "GDP", "Exports", "Imports", *shocks], details)

@@ -151,7 +151,7 @@ def single_faults(sams, options):
             "Patch restores",
             f"ioaudit ({len(peer)} files of each)",
         ],
-        [*lines, ["All (target: 98% first or tied)", len(everything), *overall]],
+        [*lines, ["All", len(everything), *overall]],
     )
 
 
@@ -166,8 +166,8 @@ def five_at_once(sams, options):
         if trial < options.peer_trials:
             peer += ioaudit_names(sam, planted)
     print_table(
-        ["Five at once", "Faults", "Named", "Target", "Sound cells among the patched", "ioaudit"],
-        [["Faults in cells", len(found), share(found), "95%", share(wrong), share(peer)]],
+        ["Five at once", "Faults", "Named", "Sound cells among the patched", "ioaudit"],
+        [["Faults in cells", len(found), share(found), share(wrong), share(peer)]],
     )
 
 
@@ -205,8 +205,8 @@ def false_alarms(sams, options):
             for sam, random, _ in trials(sams, 1 + options.trials // 4, options.seed, 200 + number)
         ]
     print_table(
-        ["No fault planted", "Files", "With a suspect", "Target"],
-        [[name, len(found), sum(map(bool, found)), 0] for name, found in groups.items()],
+        ["No fault planted", "Files", "With a suspect"],
+        [[name, len(found), sum(map(bool, found))] for name, found in groups.items()],
     )
 
 

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -72,6 +73,18 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).
 """
 
 
+def use_bytecode(folder: str) -> None:
+    """Let commands keep bytecode: an installed package has it, and a checkout may not."""
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    os.environ.setdefault("PYTHONPYCACHEPREFIX", str(Path(folder, "bytecode")))
+    run_command(*COMMAND, "check", Path(nv.__file__).parents[1] / "datapackages/kenya-2003-macro")
+
+
+def best_run(*command: object, repeats: int = 2) -> tuple[float, float]:
+    """Return the seconds and the peak GB of the quickest of several runs."""
+    return min(run_command(*command) for _ in range(repeats))
+
+
 def run_command(*command: object, statuses: Sequence[int] = (0,)) -> tuple[float, float]:
     """Run a command, and return its seconds and its peak memory in GB."""
     words = [sys.executable, "-c", _MEASURE, *map(str, command)]
@@ -84,6 +97,6 @@ def run_command(*command: object, statuses: Sequence[int] = (0,)) -> tuple[float
 
 def print_table(header: Sequence[str], lines: Iterable[Sequence[object]]) -> None:
     """Print a Markdown table."""
-    for line in [header, ["---"] * len(header), *lines]:
+    for line in chain([header, ["---"] * len(header)], lines):
         print(f"| {' | '.join(map(str, line))} |", flush=True)
     print()

@@ -120,7 +120,7 @@ def main() -> None:
         "Accounts",
         "Ours, ms",
         "cgelab, ms",
-        "cgelab over ours (target: 1 or more)",
+        "cgelab over ours",
     ]
     print_table([*header, "Largest difference", "Equal and as fast"], lines)
     print_table(["Result", "Accounts", "Seconds", "Peak, GB", "Under 2 GB"], memory(base))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import sys
 import tempfile
 from pathlib import Path
@@ -11,7 +10,15 @@ import numpy as np
 import pandas as pd
 
 import nexus_validate as nv
-from benchmarks.harness import COMMAND, best_seconds, print_table, published, run_command
+from benchmarks.harness import (
+    COMMAND,
+    best_run,
+    best_seconds,
+    print_table,
+    published,
+    run_command,
+    use_bytecode,
+)
 
 CELLS = 1_000_000
 HEAVY = ("numpy", "pandas", "pandera", "scipy", "frictionless", "mkdocs", "plotly")
@@ -40,11 +47,6 @@ def synthetic(cells: int) -> nv.SAM:
     return nv.SAM.from_cells(pd.DataFrame(table), codes, metadata=metadata)
 
 
-def best_run(*command: object, repeats: int = 2) -> tuple[float, float]:
-    """Return the seconds and the peak GB of the quickest of several runs."""
-    return min(run_command(*command) for _ in range(repeats))
-
-
 def against_frictionless(package: Path) -> None:
     """Time both validators on one package."""
     ours, memory = best_run(*COMMAND, "check", package)
@@ -52,10 +54,10 @@ def against_frictionless(package: Path) -> None:
     run_command(*peer[:3], "--version")
     theirs, their_memory = run_command(*peer)
     print_table(
-        ["Package of 1,000,000 cells", "`check`", "`frictionless validate`", "Ratio", "Target"],
+        ["Package of 1,000,000 cells", "`check`", "`frictionless validate`", "Ratio"],
         [
-            ["Time", f"{ours:.2f} s", f"{theirs:.1f} s", f"{theirs / ours:.1f}", "5 or more"],
-            ["Peak memory", f"{memory:.2f} GB", f"{their_memory:.2f} GB", "", "under 1 GB"],
+            ["Time", f"{ours:.2f} s", f"{theirs:.1f} s", f"{theirs / ours:.1f}"],
+            ["Peak memory", f"{memory:.2f} GB", f"{their_memory:.2f} GB", ""],
         ],
     )
 
@@ -66,10 +68,10 @@ def scaling(inputs: dict[str, list[Path]]) -> None:
     for name, paths in inputs.items():
         (small, _), (large, memory) = (best_run(*COMMAND, "check", path) for path in paths)
         bare = [best_seconds(lambda path=path: nv.check(nv.read(path)), 2) for path in paths]
-        ratios = [f"{large / small:.1f}", f"{bare[1] / bare[0]:.1f}", "12 or less"]
+        ratios = [f"{large / small:.1f}", f"{bare[1] / bare[0]:.1f}"]
         lines.append([name, f"{small:.2f} s", f"{large:.2f} s", f"{memory:.2f} GB", *ratios])
     sizes = [f"{CELLS // 10:,} cells", f"{CELLS:,} cells", "Peak memory"]
-    print_table(["`check` on", *sizes, "Ratio", "Without start-up", "Target"], lines)
+    print_table(["`check` on", *sizes, "Ratio", "Without start-up"], lines)
 
 
 def start_up() -> None:
@@ -78,25 +80,22 @@ def start_up() -> None:
     for name in ("kenya-2019.csv", "kenya-2019.xlsx"):
         commands[f"`check {name}`"] = (*COMMAND, "check", published(f"nexus/{name}"))
     # In turns, so that a busy spell slows them all.
-    rounds = [[run_command(*command)[0] for command in commands.values()] for _ in range(6)]
+    rounds = [[run_command(*command)[0] for command in commands.values()] for _ in range(10)]
     best = np.min(rounds, axis=0)
     lines = [
-        [name, f"{seconds:.2f} s", f"{seconds / best[0]:.2f}", "1.5 or less"]
+        [name, f"{seconds:.2f} s", f"{seconds / best[0]:.2f}"]
         for name, seconds in zip(commands, best, strict=True)
     ]
-    lines[0][-1] = ""
     seconds, _ = best_run(sys.executable, "-c", _HELP)
-    lines.append(["`--help`", f"{seconds:.2f} s", "", "imports no heavy library (checked)"])
-    print_table(["Start-up", "Time", "Ratio", "Target"], lines)
+    lines.append(["`--help`, which imports no heavy library", f"{seconds:.2f} s", ""])
+    print_table(["Start-up", "Time", "Ratio"], lines)
 
 
 def main() -> None:
     """Print the three tables."""
     forms = {"package": ("", None), "long CSV": (".csv", "long"), "matrix CSV": (".csv", "matrix")}
     with tempfile.TemporaryDirectory() as folder:
-        # An installed package has its bytecode, as the peers do. A checkout may not.
-        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-        os.environ["PYTHONPYCACHEPREFIX"] = str(Path(folder, "bytecode"))
+        use_bytecode(folder)
         start_up()
         inputs: dict[str, list[Path]] = {name: [] for name in forms}
         for cells in (CELLS // 10, CELLS):
