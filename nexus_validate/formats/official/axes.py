@@ -189,12 +189,15 @@ def _mark(printings: Sequence[_Printing], chosen: list[int], totals: set[int], r
     totalled = {number for number, heading in lines if heading.name_says_total or not heading.code}
     inner |= np.array([number not in totalled for number in chosen]) & (gross < 0.2 * gross.sum())
     kept = np.flatnonzero(~worded | (inner & (gross < 0.8 * gross[~worded].sum())))
+    names = dict(reversed(lines))
+    copies = _groups_of_one(values, [names[number] for number in chosen])
+    kept = np.setdiff1d(kept, copies)
     values, bounds, worded = values[kept], bounds[kept], worded[kept]
     sums = find_sums(values, bounds, worded=worded, copies=False, scattered=len(kept) <= _FEW)
     if len(kept) > _FEW and not set(np.flatnonzero(worded).tolist()) <= set(sums):
         sums = find_sums(values, bounds, worded=worded, copies=False)
     leaves = {chosen[k]: n for n, k in enumerate(np.delete(kept, list(sums)).tolist())}
-    subtotals = {chosen[kept[k]] for k in sums}
+    subtotals = {chosen[kept[k]] for k in sums} | {chosen[k] for k in copies}
     for one in printings:
         for k in one.axis.having(""):
             if (number := one.numbers[k]) in leaves:
@@ -204,6 +207,24 @@ def _mark(printings: Sequence[_Printing], chosen: list[int], totals: set[int], r
             elif number in subtotals:
                 one.axis.roles[k] = "total"
     return len(leaves)
+
+
+def _groups_of_one(values: Floats, headings: Sequence[Heading]) -> list[int]:
+    """Return the lines that repeat their only part, as the section O repeats the division O84."""
+    same: dict[bytes, list[int]] = defaultdict(list)
+    for k in np.flatnonzero(values.any(axis=1)).tolist():
+        same[values[k].tobytes()].append(k)
+
+    def holds(whole: Heading, part: Heading) -> bool:
+        wide, narrow = code_key(whole.code), code_key(part.code)
+        if wide.isalpha() and narrow.isdigit():
+            return bool(whole.label) and alike(whole.label, part.label)
+        return 0 < len(wide) < len(narrow) and narrow.startswith(wide)
+
+    groups = (lines for lines in same.values() if len(lines) <= _FEW)
+    return [
+        k for lines in groups for k in lines if any(holds(headings[k], headings[n]) for n in lines)
+    ]
 
 
 def _gathered(printing: _Printing, figures: Floats, places: dict[int, int]) -> Floats:

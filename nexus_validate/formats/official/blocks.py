@@ -16,6 +16,7 @@ from nexus_validate.formats.official.panels import Panel, data_panel, sheet_pane
 from nexus_validate.formats.official.pieces import Axis
 from nexus_validate.formats.official.roles import COLUMN_ROLES, NOT_COUNTED, ROW_ROLES
 from nexus_validate.formats.official.sheet_layout import titles_above
+from nexus_validate.formats.official.transactions import as_table
 from nexus_validate.model.errors import InputError
 from nexus_validate.standards.lines.pairing import alike, code_key, label_key
 
@@ -40,6 +41,7 @@ def cut_block(block: Block, path: Path) -> Cut:
     data = source.data_set or (long_data_set(grid) if grid and block.range is None else None)
     known: Sequence[Sequence[str] | None] = (None, None)
     if data is not None:
+        data = as_table(data)
         panel = data_panel(data, block.row_headings, block.column_headings, block.select)
         known = [list(data.dimensions[d]) for d in (block.row_headings, block.column_headings)]
     elif grid is not None and (area := _RANGE.fullmatch(block.range or "")):

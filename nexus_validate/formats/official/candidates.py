@@ -18,6 +18,7 @@ from nexus_validate.formats.official.files import Source
 from nexus_validate.formats.official.pages import continues, halves, joined
 from nexus_validate.formats.official.panels import Panel, data_panel
 from nexus_validate.formats.official.sheet_layout import find_panels
+from nexus_validate.formats.official.transactions import as_table
 from nexus_validate.model.errors import InputError
 from nexus_validate.standards.lines.words import meaning
 
@@ -96,6 +97,7 @@ class Shelf:
             self._shown.update([] if hidden else [year])
 
     def _add_data(self, path: Path, data: DataSet, country: str | None) -> None:
+        data = as_table(data)
         try:
             for year in {year_in([code]) for code in data.years(country)} or {None}:
                 self._add(year, partial(_slices, path, data, year, country), hidden=False)

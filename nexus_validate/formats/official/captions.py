@@ -16,8 +16,9 @@ SCALES = {
     "billions": 1e9,
     "trillions": 1e12,
 }
-# A fiscal year, such as 2021-22, goes by its first. A range of years is no year.
-_YEARS = re.compile(r"\b(?<!\d )((?:19|20)\d\d)(?: ((?:19|20)?\d\d))?\b")
+# A fiscal year, such as 2021-22, goes by its first. A range of years is no year. A letter may
+# mark a year as provisional or revised.
+_YEARS = re.compile(r"\b(?<!\d )((?:19|20)\d\d)(?: ((?:19|20)?\d\d))?(?:pr?|[er]|sd)?\b")
 _NUMBERED = re.compile(r"^\w+ [\dIVX][\w.]{0,5}\s*[-–—:.]\s+")
 
 
@@ -44,7 +45,9 @@ def unit_in(texts: Iterable[str]) -> str | None:
         for phrase in re.split(r"[();:\[\]]|,\s|\s[-–]\s|(?<=[a-z]{4})\.\s", text):
             if meaning("titles", "scale", phrase):
                 after = re.split(r"(?i)\b(?:in|en|em)\s", phrase)
-                return next((p for p in after if meaning("titles", "scale", p)), phrase).strip(" .")
+                return next((p for p in after if meaning("titles", "scale", p)), phrase).strip(
+                    " ./"
+                )
     return None
 
 
@@ -60,7 +63,7 @@ def _currency(unit: str) -> str | None:
         for word in re.split(r"[\s_'’]+", unit)
         if not word.isdigit() and not any(pattern.fullmatch(plain(word)) for pattern in known)
     ]
-    return " ".join(words).strip(" .") or None
+    return " ".join(words).strip(" ./") or None
 
 
 def caption_of(titles: Sequence[str], year: int | None, country: str | None) -> Caption:

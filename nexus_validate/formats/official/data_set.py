@@ -14,13 +14,14 @@ import pandas as pd
 
 from nexus_validate.formats.grids.grid import Grid, Indices
 from nexus_validate.formats.grids.number_style import plain_mark
-from nexus_validate.formats.grids.numbers import values_of
+from nexus_validate.formats.grids.numbers import Form, values_of
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.sums import Floats
 from nexus_validate.standards.lines.words import meaning
 
 _YEAR = re.compile(r"(19|20)\d\d")
+_KEYS_BY_YEAR = re.compile(r"\w+(,\w+)+\\\w+")
 _MALFORMED = (ValueError, LookupError, TypeError, AttributeError, StopIteration, ArithmeticError)
 
 
@@ -164,6 +165,8 @@ def long_data_set(grid: Grid) -> DataSet | None:
         return None
     head = grid.on_line(int(grid.lines[0]))
     names = dict(zip(grid.places[head].tolist(), grid.words(head), strict=True))
+    if _KEYS_BY_YEAR.fullmatch(next(iter(names.values()))):
+        return _keyed_data_set(grid, names)
     kinds = {place: meaning("titles", "dimension", name) for place, name in names.items()}
     holders = [place for place, kind in kinds.items() if kind == "value"]
     cells = np.flatnonzero(np.isin(grid.places, holders[:1]) & (grid.lines > grid.lines[0]))
@@ -182,6 +185,31 @@ def long_data_set(grid: Grid) -> DataSet | None:
             places.append(at)
     if len(places) < 2:
         return None
+    return _on_grid(grid, cells, dimensions, places)
+
+
+def _keyed_data_set(grid: Grid, names: Mapping[int, str]) -> DataSet | None:
+    """Read a table with the codes of each series in its first cell, and a column for each year."""
+    first, *years = names
+    *keys, by_year = re.split(r"[,\\]", names[first])
+    cells = np.flatnonzero(
+        np.isin(grid.places, years) & (grid.lines > grid.lines[0]) & (grid.forms != Form.NIL)
+    )
+    codes = [text.split(",") for text in grid.flipped.across(first, grid.lines[cells])]
+    if not codes or any(len(each) != len(keys) for each in codes):
+        return None
+    columns = [*zip(*codes, strict=True), [names[place] for place in grid.places[cells].tolist()]]
+    found = [pd.factorize(np.array(column, object)) for column in columns]
+    dimensions = {
+        name: dict.fromkeys(texts, "")
+        for name, (_, texts) in zip((*keys, by_year), found, strict=True)
+    }
+    return _on_grid(grid, cells, dimensions, [at for at, _ in found])
+
+
+def _on_grid(
+    grid: Grid, cells: Indices, dimensions: dict[str, dict[str, str]], places: Sequence[Indices]
+) -> DataSet:
     values, typed = grid.stored[cells], np.isnan(grid.stored[cells])
     mark = plain_mark(grid.subset(cells)) or "."
     values[typed] = values_of(grid.texts[cells[typed]], grid.forms[cells[typed]], mark)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -26,7 +27,7 @@ from nexus_validate.formats.official.pieces import (
     seems_a_table,
     ways_up,
 )
-from nexus_validate.formats.official.roles import NOT_COUNTED
+from nexus_validate.formats.official.roles import FINAL_USES, NOT_COUNTED
 from nexus_validate.formats.official.settle import Settled, settle
 from nexus_validate.formats.official.supply_use import Caption
 from nexus_validate.model.advice import option
@@ -37,6 +38,8 @@ _GOOD, _ENOUGH = 0.85, 3
 _MOST_SETS, _MOST_YEARS, _MOST_UNITS = 16, 4, 5
 # More lines than this that do not count share one entry.
 _MANY = 15
+# Among more open lines than this, so do those with one heading above and codes that start alike.
+_MOST_OPEN = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -207,6 +210,7 @@ def _notes(found: Settled) -> Iterator[str]:
             )
         if piece.source.says("prices"):
             yield f"{piece.panel.name} seems to be at constant prices. A SAM is at current prices."
+    yield from _doubts(found)
     if found.at_basic_prices:
         yield (
             "The use table that was found is at basic prices, so taxes on products are not divided "
@@ -224,6 +228,18 @@ def _notes(found: Settled) -> Iterator[str]:
     for text, share in shares.items():
         if share is not None and share < HOLDS:
             yield f"{text.format(share)} The roles rest on the headings alone: check them."
+
+
+def _doubts(found: Settled) -> Iterator[str]:
+    if not any(piece.columns.having(*FINAL_USES) for piece in found.pieces):
+        yield (
+            f"No heading in {listing(piece.panel.name for piece in found.pieces)} names a final "
+            "use. Only their arithmetic suggests supply and use tables: check that they are."
+        )
+    for piece in found.pieces:
+        counts = Counter(piece.rows.numbers[piece.rows.having("product")].tolist())
+        if sum(count > 1 for count in counts.values()) > len(counts) / 2:
+            yield f"{piece.panel.name} has several lines for each product. They are added up."
 
 
 def _blocks(piece: Piece, names: Mapping[Path, str]) -> Iterator[Block]:
@@ -245,7 +261,12 @@ def _entries(axis: Axis, chosen: range, spans: bool) -> list[Lines]:
     for k in chosen:
         role = axis.roles[k]
         many = role in NOT_COUNTED and role != "open" and counts[role] > _MANY
-        groups.setdefault(role if many or role in ("product", "industry") else k, []).append(k)
+        key: object = role if many or role in ("product", "industry") else k
+        if role == "open" and counts[role] > _MOST_OPEN:
+            heading = axis.headings[k]
+            family = re.sub(r"\d.*", "", heading.code), heading.above[:1], axis.signs[k]
+            key = family if any(family[:2]) else k
+        groups.setdefault(key, []).append(k)
     return [
         Lines(
             at=list_of(lines, axis.headings, spans=spans),

@@ -20,8 +20,9 @@ from nexus_validate.model.errors import InputError, did_you_mean, listing
 
 # What offices print where a figure is nil, too small to show, not known, or confidential.
 _NO_FIGURE = re.compile(
-    r"[.…:·_*]{1,4}|[xX]|\[[a-z]{1,3}\]|\([a-zA-Z]\)|n[./]? ?[adp]\.?|nil", re.I
+    r"[.…:·_*]{1,4}|[xX]|\[[a-z]{1,3}\]|\([a-zA-Z]\)|n[./]? ?[adp]\.?|nil|/{2,3}|ə|-\.-", re.I
 )
+_FLAG = re.compile(r"[bcdefnprsuz]{1,3}")
 _FOOTNOTE = re.compile(
     r"(?<=[\d)])\s*(\*{1,3}|[†‡¹²³]|[(\[](\d|[a-zA-Z]{1,2})[)\]]|\s\d/|\s[a-zEPR]|[epr])$"
 )
@@ -80,4 +81,16 @@ def without_marks(grid: Grid) -> Grid:
     found[[k for k, text in enumerate(distinct) if _NO_FIGURE.fullmatch(text)]] = Form.NIL
     texts, forms = grid.texts.copy(), grid.forms.copy()
     texts[cells], forms[cells] = bare[which], found[which]
-    return replace(grid, texts=texts, forms=forms)
+    return _without_flags(replace(grid, texts=texts, forms=forms))
+
+
+def _without_flags(grid: Grid) -> Grid:
+    """Leave out each column that has no heading, and only flags such as `p` beside its figures."""
+    follows = (np.diff(grid.lines) == 0) & (np.diff(grid.places) == 1)
+    cells = 1 + np.flatnonzero(follows & (grid.forms[:-1] >= Form.PLAIN))
+    cells = cells[grid.forms[cells] == Form.TEXT]
+    flags = cells[[bool(_FLAG.fullmatch(text)) for text in grid.texts[cells]]]
+    if not flags.size:
+        return grid
+    others = np.delete(grid.places, flags)
+    return grid.subset(np.flatnonzero(np.isin(grid.places, others)))

@@ -97,6 +97,7 @@ class Columns:
         free = [line for line in free if not (line.word == "output" and self.has_make)]
         self._expect(free)
         share = balance([x for x in free if x.values.any()], *self.bodies.values())
+        share = self._recount(free, share)
         kinds = {line.word for line in free if line.sign and line.values.any()}
         for line in self.lines:
             if not line.values.any() and line not in self.filled:
@@ -110,6 +111,23 @@ class Columns:
             own = [line for line in self.lines if line.table == table]
             mark_closing(own, counted(own, table, self.bodies[table]), f"total-{table}")
         self._close()
+        return share
+
+    def _recount(self, free: list[Line], share: float) -> float:
+        """Count a line that equals others by chance, as fixed shares of one total may."""
+        for line in self.lines:
+            named = line.word in (*SUPPLY, *FINAL_USES) and not line.heading.says_total
+            if share == 1 or line.role != "total" or not named or line.word == "output":
+                continue
+            signs = [one.sign for one in free]
+            line.expect()
+            better = balance([x for x in (*free, line) if x.values.any()], *self.bodies.values())
+            if better > max(share, HOLDS) and line.sign:
+                line.role, share = "", better
+                free.append(line)
+            else:
+                for one, sign in zip((*free, line), (*signs, 0), strict=True):
+                    one.sign = sign
         return share
 
     def _expect(self, free: Sequence[Line]) -> None:

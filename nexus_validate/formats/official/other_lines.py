@@ -88,7 +88,7 @@ def mark_sums(lines: Sequence[Line], body: Body, place: str) -> None:
         word = total.word if total.heading.meaning(place) not in _SUMMARIES else None
         for part in parts if word else ():
             unnamed = part.word in (None, "consumption", "total", "tax", "subsidy", "memo")
-            unnamed |= word == "investment" and part.heading.names_a_sector
+            unnamed |= word == "investment" and part.heading.names_a_sector and len(parts) > 1
             if unnamed or (word == "npish" and part.word == "government"):
                 part.word = word
     for k in sums:

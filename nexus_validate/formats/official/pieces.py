@@ -217,12 +217,19 @@ def _completed(
     for piece in sorted(family, key=distance):
         if piece.source.doubt > doubt or any(piece.source is other.source for other in chosen):
             continue
+        # Industries may have the products' codes, so their own accounts may seem to go by product.
+        if any(_is_value_added(heading) for heading in piece.panel.columns):
+            continue
         own = _column_names(piece)
         same = [other for other in chosen if other.table == piece.table]
         held = set().union(*map(_column_names, same))
         if 2 * len(own & held) < len(own) and not any(_repeats(piece, other) for other in same):
             chosen.append(piece)
     return sorted(chosen, key=lambda piece: TABLES.index(piece.table))
+
+
+def _is_value_added(heading: Heading) -> bool:
+    return heading.meaning("row") == "value-added" and not heading.meaning("column")
 
 
 def _repeats(piece: Piece, other: Piece) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -63,11 +64,20 @@ def titles_above(grid: Grid, header: Span, places: Span) -> list[str]:
     in_corner = [str(t) for t in grid.texts[within][grid.places[within] <= places[0] + 1]]
     texts = [
         *above.texts[own],
+        *_stated_years(above, header[0]),
         *(text for text in in_corner if _is_title(text)),
         *above.texts[(near & ~own & alone) | top],
         *(text for text in inside if meaning("titles", "scale", text)),
     ]
     return list(dict.fromkeys(" ".join(text.split()) for text in texts if len(text) <= 300))
+
+
+def _stated_years(above: Grid, start: int) -> Iterator[str]:
+    """Yield each line over a table that has a word such as `Year`, and the year beside it."""
+    for line in range(max(1, start - _TITLE_LINES), start):
+        words = above.words(above.on_line(line))
+        if len(words) == 2 and meaning("titles", "dimension", words[0]) == "year":
+            yield " ".join(words)
 
 
 def _is_title(text: str) -> bool:
@@ -111,11 +121,13 @@ class _Sheet:
         holds = (count > words) & (labelled | (count > 1))
         # A figure that was mistyped is no heading.
         holds[1:-1] |= (holds[:-2] & holds[2:]) & (labelled & (words == 1))[1:-1]
-        heads = ~holds & (words > 1)
+        heads, coded = ~holds & (words > 1), -2
         for row in np.flatnonzero(holds & (count > 1)).tolist():
             first = row == 0 or not holds[row - 1]
-            if (first or heads[row + 1 : row + 2].any()) and self._holds_codes(row, first):
-                holds[row] = False
+            # Under a row of codes, figures that mostly rise by chance are no second one.
+            least = 0.6 if first and row - 1 != coded else 0.9
+            if (first or heads[row + 1 : row + 2].any()) and self._holds_codes(row, first, least):
+                holds[row], coded = False, row
         marks = (texts | numbers) & ~holds[:, None]
         rows = np.flatnonzero(holds)
         breaks = [
@@ -126,8 +138,8 @@ class _Sheet:
         ]
         return [band for band in np.split(rows, np.array(breaks, dtype=int) + 1) if band.size]
 
-    def _holds_codes(self, row: int, first: bool) -> bool:
-        """Whether a row of numbers heads the columns."""
+    def _holds_codes(self, row: int, first: bool, least: float) -> bool:
+        """Whether a row of numbers heads the columns. Unlabelled, a `least` share must rise."""
         given = self.sizes[row, self.figures & self.number[row]]
         if np.isnan(given).any() or len(np.unique(given)) < 0.9 * len(given):
             # Tables side by side each count their columns from 1.
@@ -137,7 +149,7 @@ class _Sheet:
         bare &= not self.number[row, : self.stub + 1].any()
         rising, whole = _share(np.diff(given) > 0), (given % 1 == 0).all()
         if bare:
-            return rising >= (0.6 if first else 0.9) and (first or len(given) > 4 or given[0] == 1)
+            return rising >= least and (first or len(given) > 4 or given[0] == 1)
         mixed = (self.text[row] & self.figures).sum() >= max(2, len(given) / 10)
         counts = len(given) > 2 and _share(np.diff(given) == 1) > 0.8
         return bool(whole and (counts or (first and (mixed or (len(given) > 9 and rising > 0.9)))))

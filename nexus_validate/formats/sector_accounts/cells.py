@@ -14,11 +14,11 @@ from nexus_validate.formats.grids.number_style import decimal_mark, plain_mark
 from nexus_validate.formats.grids.numbers import Form, values_of
 from nexus_validate.formats.official.data_set import DataSet, long_data_set
 from nexus_validate.formats.official.files import Source
+from nexus_validate.formats.sector_accounts.by_sector import by_sector
 from nexus_validate.formats.sector_accounts.layout import SectorLayout
+from nexus_validate.formats.sector_accounts.words import WORDS
 from nexus_validate.model.errors import InputError
 from nexus_validate.standards.lines.words import meaning, plain
-
-WORDS = "sector-accounts"
 
 
 class SheetCells:
@@ -97,9 +97,10 @@ class DataSetCells:
         return True
 
     def _find(self, one: str, other: str) -> int | None:
+        """Where both name a dimension, the line's code holds, which is in `one`."""
         given = {
             name.strip(): code.strip()
-            for name, _, code in (part.partition("=") for part in f"{one},{other}".split(","))
+            for name, _, code in (part.partition("=") for part in f"{other},{one}".split(","))
         }
         for name, codes in self._codes.items():
             if given.get(name) not in codes:
@@ -149,7 +150,9 @@ def cells_of(source: Source, layout: SectorLayout) -> Cells:
     places = [one.paid or one.received or "" for one in layout.sectors]
     if any("!" in place for place in places):
         return WorkbookCells(source, layout.decimal)
-    grid = source.grid(layout.sheet)
-    if any("=" in place for place in places) and (data := long_data_set(grid)) is not None:
-        return DataSetCells(data, layout.select)
-    return SheetCells(grid, layout.decimal)
+    if any("=" in place for place in places):
+        is_one_table = layout.sheet or len(source.grids) == 1
+        data = long_data_set(source.grid(layout.sheet)) if is_one_table else None
+        if data := data or by_sector(source, layout.decimal):
+            return DataSetCells(data, layout.select)
+    return SheetCells(source.grid(layout.sheet), layout.decimal)

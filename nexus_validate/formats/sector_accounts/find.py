@@ -13,6 +13,7 @@ import pandas as pd
 
 from nexus_validate.formats.official.data_set import long_data_set
 from nexus_validate.formats.official.files import open_source
+from nexus_validate.formats.sector_accounts.by_sector import by_sector
 from nexus_validate.formats.sector_accounts.cells import Cells
 from nexus_validate.formats.sector_accounts.headings import (
     Heading,
@@ -80,6 +81,9 @@ def find_sector_accounts(
         readings += data_set_headings(data, year, country) if data else sheet_headings(grid)
     readings = list(with_sides_joined(readings, source))
     found = [(one, headings) for headings in readings if (one := _best(headings, str(path)))]
+    if not found and (data := by_sector(source)):
+        gathered = data_set_headings(data, year, country)
+        found = [(one, headings) for headings in gathered if (one := _best(headings, str(path)))]
     if not found:
         return None
     most = max(len(one.layout.lines) for one, _ in found)
@@ -132,7 +136,12 @@ def _best(headings: Headings, file: str) -> Found | None:
     misfit, layout = min(
         ((_misfit(one, headings.cells), one) for one in layouts), key=lambda p: p[0]
     )
-    roles = {line.role for line in layout.lines} | {sector.role for sector in sectors}
+    return Found(layout=layout, misfit=misfit, open=lacking_parts(layout))
+
+
+def lacking_parts(layout: SectorLayout) -> list[str]:
+    """Say which of the usual sectors and lines a layout does not have."""
+    roles = {line.role for line in layout.lines} | {sector.role for sector in layout.sectors}
     lacking = {
         "surplus": "gross operating surplus (B.2)",
         "wages": "compensation of employees (D.1)",
@@ -140,13 +149,12 @@ def _best(headings: Headings, file: str) -> Found | None:
         "enterprises": "corporations (S.11, S.12)",
         "world": "the rest of the world (S.2)",
     }
-    doubts = [
-        f"The sector accounts in {Path(file).name} seem to lack {words}. Add it under "
+    return [
+        f"The sector accounts in {Path(layout.file).name} seem to lack {words}. Add it under "
         "[sector-accounts], or do without it."
         for role, words in lacking.items()
         if role not in roles
     ]
-    return Found(layout=layout, misfit=misfit, open=doubts)
 
 
 def _sectors(found: Mapping[str, Heading]) -> list[Sector]:

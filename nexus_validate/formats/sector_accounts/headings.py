@@ -16,17 +16,16 @@ from nexus_validate.formats.official.captions import year_in
 from nexus_validate.formats.official.data_set import DataSet
 from nexus_validate.formats.official.files import Source
 from nexus_validate.formats.sector_accounts.cells import (
-    WORDS,
     Cells,
     DataSetCells,
     SheetCells,
     WorkbookCells,
 )
 from nexus_validate.formats.sector_accounts.layout import SIDES, Decimal, SectorLayout
+from nexus_validate.formats.sector_accounts.words import WORDS, line_code
 from nexus_validate.model.addresses import column_letters
 from nexus_validate.standards.lines.words import meaning, plain
 
-_CODE = re.compile(r"([abdfkp] ?\d+[a-z0-9]*)( [bdp]\d+\b)?")
 _YEAR = re.compile(r"(?<!\d)(?:19[5-9]|20\d)\d(?!\d)")
 _TITLE_LINES = 6
 _Texts = dict[int, dict[int, str]]
@@ -52,22 +51,15 @@ class Headings:
     decimal: Decimal = None
 
 
-def line_code(texts: list[str]) -> str | None:
-    """Return the SNA code that a line's headings give, or else that which their words suggest."""
-    for text in texts:
-        if found := _CODE.match(plain(text)):
-            known = meaning(WORDS, "code", text)
-            if known in (None, "other"):
-                return found[0].upper().replace(" ", "-")
-            return known
-    return next(filter(None, (meaning(WORDS, "line", text) for text in reversed(texts))), None)
-
-
 def data_set_headings(data: DataSet, year: int | None, country: str | None) -> Iterator[Headings]:
     """Yield the reading of a data set that has a dimension each for sectors, lines and sides."""
     readers = {
         "sector": lambda code, label: _sector([code, label]),
-        "side": lambda code, label: meaning(WORDS, "side", code) or meaning(WORDS, "side", label),
+        "side": lambda code, label: (
+            meaning(WORDS, "side", label)
+            or meaning(WORDS, "side", code)
+            or meaning(WORDS, "entry", code)
+        ),
         "line": lambda code, label: line_code([code, label]),
     }
     found: dict[str, tuple[str, dict[str, str]]] = {}
@@ -78,7 +70,7 @@ def data_set_headings(data: DataSet, year: int | None, country: str | None) -> I
             if name not in (taken for taken, _ in found.values())
         }
         name = max(known, key=lambda name: len(known[name]), default="")
-        if not name or len(known[name]) < 2:
+        if not name or len(set(known[name].values())) < 2:
             return
         found[what] = name, known[name]
     (by_sector, sectors), (by_side, sides), (by_line, codes) = found.values()
@@ -89,7 +81,11 @@ def data_set_headings(data: DataSet, year: int | None, country: str | None) -> I
     lines: dict[str, list[Heading]] = {}
     for code, said in codes.items():
         at = dict.fromkeys(SIDES, f"{by_line}={code}")
-        lines.setdefault(said, []).append(Heading(data.dimensions[by_line][code], at))
+        # A balance may be entered once, under either side or under neither.
+        entries = [f",{by_side}={key}" for key in data.dimensions[by_side] if said[0] == "B"]
+        for entry in ("", *entries):
+            places = {side: place + entry for side, place in at.items()}
+            lines.setdefault(said, []).append(Heading(data.dimensions[by_line][code], places))
     yield Headings(
         cells=DataSetCells(data, select),
         sectors={
@@ -118,9 +114,10 @@ def _fullest(data: DataSet, select: dict[str, str], name: str) -> str:
 
 def years_of(source: Source, layout: SectorLayout) -> set[int]:
     """Return the year of a slice, or the one that a sheet's name or titles give."""
-    if source.data_set is not None or layout.select:
+    place = layout.sectors[0].paid or layout.sectors[0].received or ""
+    if source.data_set is not None or layout.select or "=" in place:
         return {int(code[:4]) for code in layout.select.values() if _YEAR.match(code)}
-    sheet, mark, _ = (layout.sectors[0].paid or layout.sectors[0].received or "").rpartition("!")
+    sheet, mark, _ = place.rpartition("!")
     return _years(source.grid(sheet if mark else layout.sheet))
 
 

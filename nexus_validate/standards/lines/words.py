@@ -17,6 +17,8 @@ _DOTTED_CODE = re.compile(r"\b([BDPS])\.\s?(?=\d)")
 @lru_cache(maxsize=65536)
 def plain(text: str) -> str:
     """Return a heading as lower-case words, without accents or punctuation. `D.21` is `d21`."""
+    # SDMX's code for a total would otherwise be the section T of ISIC.
+    text = "total" if text == "_T" else text
     joined = _DOTTED_CODE.sub(r"\1", _BROKEN.sub("", text[:400]))
     return " ".join(ascii_words(re.sub("[’–—¹²³]", " ", joined)))
 

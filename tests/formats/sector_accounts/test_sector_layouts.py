@@ -59,6 +59,31 @@ def long():
     return [["TIME_PERIOD", "sector", "na_item", "direct", "OBS_VALUE"], *rows]
 
 
+def by_entry():
+    """As SDMX has them: debits, credits, and balances that are neither."""
+    rows = [row for row in long()[1:] if row[4]]
+    entries = {"PAID": "D", "RECV": "C"}
+    return [long()[0], *([*r[:3], "B" if r[2][0] == "B" else entries[r[3]], r[4]] for r in rows)]
+
+
+def with_years(k):
+    rows = [[f"Compte des {FRENCH[k]}"], ["", "", 2019, 2020]]
+    for side, n in SIDES.items():
+        rows += [[side], *([c, v[0], v[n][k] * 2, v[n][k]] for c, v in LINES.items() if v[n][k])]
+    return rows
+
+
+def with_sides(k):
+    lines = ([code, line[0], line[1][k], line[2][k]] for code, line in LINES.items())
+    return [["Code", "", "Uses", "Resources"], *lines]
+
+
+def years_down(k):
+    title, *rows = with_years(k)
+    rows = [[*row, "", "", ""][:4] for row in rows]
+    return [title, *map(list, zip(*rows, strict=True))]
+
+
 HEAD = ["", "", *CODES]
 LAYOUTS = {
     "side by side": {"A": side_by_side()},
@@ -70,6 +95,11 @@ LAYOUTS = {
     "no words for the sides": {"A": side_by_side()[1:]},
     "two sheets": {f"{side} 2020": [HEAD, *half(side)] for side in SIDES},
     "long": {"A": long()},
+    "long, with balances apart": {"A": by_entry()},
+    "a sheet for each sector": {code: with_sides(k) for k, code in enumerate(CODES)},
+    "a sheet for each, by year": {f"Table {k}": with_years(k) for k in range(4)},
+    "a sheet for each, years down": {f"Table {k}": years_down(k) for k in range(4)},
+    "one sector under another": {"A": [row for k in range(4) for row in with_years(k)]},
 }
 
 

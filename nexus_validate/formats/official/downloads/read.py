@@ -12,6 +12,7 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from nexus_validate.formats.excel.open import named_sheet, open_sheets
 from nexus_validate.formats.files.detect import decode, file_bytes, format_of
@@ -27,6 +28,7 @@ from nexus_validate.formats.official.downloads.series import (
     country_of,
     series_of,
     split_labels,
+    unknown_code,
 )
 from nexus_validate.formats.official.downloads.vocabulary import plain, says, shipped_table
 from nexus_validate.formats.text.delimited import delimited_grid
@@ -34,6 +36,7 @@ from nexus_validate.model.errors import InputError, did_you_mean, listing
 from nexus_validate.model.lineage import Source
 from nexus_validate.model.wording import amount
 
+_CODE = re.compile(r"[\w.-]+", re.ASCII)
 _DATE = re.compile(r"(20\d\d)-(\d\d)-(\d\d)|(\d\d?)[/-](\d\d?)[/-](20\d\d)")
 
 
@@ -124,7 +127,11 @@ class Download:
         rows = self._chosen_rows(self.countries[country] if country else self._filled, where)
         series = {row: one for row in rows if (one := self._series(row))}
         grid, cells = self._layout.grid, self._layout.cells
-        cells = cells[cells["row"].isin(series) & ((cells["year"] == year) | (year is None))]
+        cells = cells[(cells["year"] == year) | (year is None)]
+        # Some databases name their series in words.
+        coded = all(_CODE.fullmatch(one.code) for one in series.values())
+        self._tell_unknown(cells[cells["row"].isin(set(rows) - set(series))], coded=coded)
+        cells = cells[cells["row"].isin(series)]
         cells = cells.loc[[not says("missing", [text]) for text in grid.texts[cells["cell"]]]]
         at = cells["cell"].to_numpy()
         every = grid.subset(self._layout.cells["cell"].to_numpy())
@@ -148,6 +155,24 @@ class Download:
 
     def _series(self, row: int) -> Series | None:
         return series_of(self._rows[row], self._layout.titles, self._own)
+
+    def _tell_unknown(self, cells: pd.DataFrame, *, coded: bool) -> None:
+        """A database has many series that no SAM needs, but none whose code is no code at all."""
+        grid, garbled, others = self._layout.grid, list[str](), list[str]()
+        for row, cell in cells.drop_duplicates("row")[["row", "cell"]].values.tolist():
+            code = unknown_code(self._rows[row], self._own)
+            if code is not None and not says("missing", [grid.texts[cell]]):
+                in_capitals = {"code": [code.upper()]}
+                is_sound = _CODE.fullmatch(code) and unknown_code(in_capitals) is not None
+                (garbled if coded and not is_sound else others).append(
+                    f"'{code}' (line {grid.lines[cell]})"
+                )
+        for told, codes, what in (
+            (self.warnings, garbled, "a code that cannot be read"),
+            (self.notes, others, "a series that no SAM needs, or that is not known"),
+        ):
+            text = f"{self.name}: left out, with {what}: {listing(codes, 3)}."
+            told += [text] if codes and text not in told else []
 
     def _chosen_rows(self, rows: list[int], where: Mapping[str, str]) -> list[int]:
         table = self._layout.rows.loc[rows]

@@ -71,14 +71,7 @@ def country_of(row: Row) -> Country | None:
 def series_of(row: Row, titles: list[str], own: Collection[str] = ()) -> Series | None:
     """Return a row's series, if it is annual and of a known data set, or among the user's `own`."""
     tokens = _tokens(row)
-    frequency = row.get("frequency") or [t for t in tokens[:1] + tokens[-1:] if t in ("Q", "M")]
-    if (frequency and not says("annual", frequency)) or (
-        row.get("attribute") and not says("observation", row["attribute"])
-    ):
-        return None
-    texts = [*row.get("code", ()), *_keys(row)]
-    found = next((Series(dataset="", name=t, code=t) for t in texts if t in own), None)
-    found = found or _wdi(texts) or _imf(row, texts) or _un(texts) or _faostat(row)
+    found = _identified(row, own) if _is_annual(row) else None
     if found is None:
         return None
     label = next((t for t in row.get("code", ()) if _is_label(t, found.code)), "")
@@ -99,6 +92,26 @@ def series_of(row: Row, titles: list[str], own: Collection[str] = ()) -> Series 
         scale=found.scale or (float(scale) if scale else None),
         unit_stated=bool(currency or row.get("unit")),
     )
+
+
+def unknown_code(row: Row, own: Collection[str] = ()) -> str | None:
+    """Return the code of an annual row that is of no known series. It may be empty."""
+    if "element" in row or not _is_annual(row) or _identified(row, own):
+        return None
+    return min([*row.get("code", ()), *_keys(row)], key=lambda text: text.count(" "), default="")
+
+
+def _is_annual(row: Row) -> bool:
+    tokens = _tokens(row)
+    frequency = row.get("frequency") or [t for t in tokens[:1] + tokens[-1:] if t in ("Q", "M")]
+    is_figure = not row.get("attribute") or says("observation", row["attribute"])
+    return is_figure and (not frequency or says("annual", frequency))
+
+
+def _identified(row: Row, own: Collection[str]) -> Series | None:
+    texts = [*row.get("code", ()), *_keys(row)]
+    found = next((Series(dataset="", name=t, code=t) for t in texts if t in own), None)
+    return found or _wdi(texts) or _imf(row, texts) or _un(texts) or _faostat(row)
 
 
 def _is_label(text: str, code: str) -> bool:
