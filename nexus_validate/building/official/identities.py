@@ -51,6 +51,11 @@ class Gap:
         return self.first - self.second
 
     @property
+    def is_absorbed(self) -> bool:
+        """Whether it goes into an industry's surplus, and not to the account for gaps."""
+        return self.identity == "industry" and self.size != "large"
+
+    @property
     def message(self) -> str:
         """The gap in words, with its addresses."""
         sides = (
@@ -63,6 +68,8 @@ class Gap:
         return (
             f"The source has a gap of its own of {amount(abs(self.gap))} in {self.identity} "
             f"{self.code}{label}: {', but '.join(sides)}.{self.hint}"
+            + " The industry's value added takes it."
+            * self.is_absorbed
         )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from nexus_validate.building.direct_flows import GAP
 from nexus_validate.building.flows import Flows, summed
@@ -36,6 +36,7 @@ _ACCOUNTS = {
     "valuables": "dstk",
     "discrepancy": GAP,
 }
+_ABSORBING = ("fcap", "fac", "fmix", "flab")
 _BY_LINE = ("atax", "trc", "mtax", "etax", "stax")
 _TRAVEL = ("c-travel", "Purchases abroad by residents, less those at home by non-residents")
 # A row that crosses the columns as a product does is a commodity of its own.
@@ -99,8 +100,11 @@ class Production:
             flows.account(self.products[code], "commodity", label or code)
         self._lines = self._line_accounts()
 
-    def enter(self, terms: Sequence[Term]) -> None:
-        """Fill the cells, and balance each activity, commodity and margin."""
+    def enter(self, terms: Sequence[Term], absorbed: Collection[str] = ()) -> None:
+        """Fill the cells, and balance each activity, commodity and margin.
+
+        The industries in `absorbed` have gaps so small that their incomes take them.
+        """
         flows, figures = self._flows, self._tables.figures
         output: dict[str, list[Term]] = {}
         names = ["table", "row_role", "row", "column_role", "column"]
@@ -124,11 +128,26 @@ class Production:
             for code in self.industries.values():
                 rest = flows.ledger.assuming(flows.surplus(code), *_VALUE_ADDED)
                 flows.add(listed(flows, "fac"), code, rest)
+        self._close(absorbed)
+
+    def _close(self, absorbed: Collection[str]) -> None:
+        flows = self._flows
+        for code in absorbed:
+            self._absorb(self.industries[code])
         listed(flows, GAP)
         for code in flows.of_kind("activity", "margin"):
             flows.pay_rest(code, GAP)
         for code in flows.of_kind("commodity"):
             flows.receive_rest(code, GAP)
+
+    def _absorb(self, activity: str) -> None:
+        """The surplus is a balancing item, so value added stays output less intermediate use."""
+        flows = self._flows
+        gap, paid = flows.surplus(activity), flows.payments(activity)
+        takers = (code for code in _ABSORBING if abs(paid.get(code, 0)) > abs(gap.value))
+        if taker := next(takers, None):
+            label = f"{flows.labels[activity]}: the source's gap between output and costs"
+            flows.add(taker, activity, flows.ledger.named(f"gap:{activity}", label, gap))
 
     def _line_accounts(self) -> dict[tuple[str, str], str]:
         figures = self._tables.figures

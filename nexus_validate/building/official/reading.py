@@ -17,6 +17,7 @@ from nexus_validate.building.recipe.tables import Inputs
 from nexus_validate.formats.official.description import Block
 from nexus_validate.formats.official.read import open_lines, read_supply_use
 from nexus_validate.formats.official.supply_use import SupplyUse
+from nexus_validate.formats.sector_accounts.find import lacking_parts
 from nexus_validate.formats.sector_accounts.layout import SectorLayout
 from nexus_validate.formats.sector_accounts.read import SectorAccounts, read_sector_accounts
 from nexus_validate.model.errors import InputError, did_you_mean, listing
@@ -96,6 +97,7 @@ def read_published(inputs: Inputs) -> Published:
     layout = choices.sector_accounts
     sectors = layout and read_sector_accounts(layout, recipe.folder)
     problems.notes += [*tables.notes, *(sectors.notes if sectors else ())]
+    problems.warnings += lacking_parts(layout) if layout else []
     _check_years(inputs, tables, sectors)
     _check_units(inputs, tables, sectors)
     problems.raise_any(subject)

@@ -32,6 +32,13 @@ def official_report(
     if out := [file.name for file in sam.lineage.files if file.content is None]:
         notes.append(f"Left out of the package, but for its hash: {listing(out)}.")
     rounded = [abs(gap.gap) for gap in published.gaps if gap.size == "rounding"]
+    if absorbed := [gap.gap for gap in published.gaps if gap.is_absorbed]:
+        notes.append(
+            f"Output and costs differ in {len(absorbed):,} of the industries, by up to "
+            f"{amount(max(map(abs, absorbed)))}. Their surplus takes that, so value added is "
+            f"output less intermediate use. It differs by {amount(sum(absorbed))} from the sum of "
+            "the printed incomes."
+        )
     return {
         "title": sam.metadata.title,
         "synthetic": sam.metadata.synthetic,

@@ -63,7 +63,8 @@ def compile_official(
 def _flows(inputs: Inputs, published: Published, figures: Figures) -> tuple[Flows, list[Compared]]:
     flows, tables, sectors = Flows(inputs.ledger), published.tables, published.sectors
     apart = sectors is not None and any(one.role == "npish" for one in sectors.sectors)
-    Production(flows, tables, npish=apart).enter(figures.supply_use)
+    absorbed = {gap.code: gap.gap for gap in published.gaps if gap.is_absorbed}
+    Production(flows, tables, npish=apart).enter(figures.supply_use, absorbed)
     if sectors is None:
         one_private_sector(flows)
         return flows, []
@@ -71,6 +72,7 @@ def _flows(inputs: Inputs, published: Published, figures: Figures) -> tuple[Flow
     rounding = rounding_in(count, float(tables.figures["bound"].max()))
     rounding += rounding_in(2 * len(sectors.labels), float(sectors.figures["bound"].max()))
     rounding = max(rounding, _OF_ALL_FLOWS * float(sectors.figures["value"].abs().sum()))
+    rounding += abs(sum(absorbed.values()))
     faulty = {g.code for g in published.gaps if g.identity == "sector" and g.size != "rounding"}
     institutions = Institutions(flows, sectors, figures.sectors, rounding, faulty)
     institutions.enter()

@@ -24,14 +24,18 @@ def test_init_lists_a_gap_as_open(office, tmp_path):
 
 
 @pytest.mark.parametrize(("more", "stated"), [(900, "accept-gaps = true"), (1, "")])
-def test_a_gap_goes_to_its_own_account_and_no_cell_moves(office, built, more, stated):
+def test_a_gap_goes_to_its_own_account_or_the_surplus_and_no_use_moves(office, built, more, stated):
     office.add(Use={"D6": more})
     office.state(stated)
     result = nv.build(office.folder)
     sam = result.sam
     assert sam.value("c-A01", "a-C10") == 2310 + more
-    assert sam.value("gap", "a-C10") == sam.value("c-A01", "gap") == -more
+    assert sam.value("c-A01", "gap") == -more
+    # The surplus takes a small gap, so that value added is output less intermediate use.
+    taker = "gap" if stated else "fcap"
+    assert sam.value(taker, "a-C10") - (0 if stated else built.sam.value(taker, "a-C10")) == -more
     assert len(sam.cells) == len(built.sam.cells) + 2
+    assert sam.value("s-i", "gov") == built.sam.value("s-i", "gov")
     assert sam.receipts.tolist() == sam.payments.tolist()
     assert {gap["code"] for gap in result.report["source_gaps"]} == {"A01", "C10"}
     assert nv.check(sam).ok
@@ -56,6 +60,14 @@ def test_sector_accounts_of_another_vintage_yield_to_the_tables(office):
     }
     assert unmet == {"consumption": 3020, "saving": -387}
     assert "tables hold" in result.warnings[0]
+
+
+def test_build_warns_of_sector_accounts_without_a_surplus(office):
+    recipe = office.folder / "recipe.toml"
+    lines = recipe.read_text(encoding="utf-8").splitlines()
+    office.write(next(line for line in lines if 'code = "B2' in line), "")
+    office.state("accept-gaps = true")
+    assert "lack gross operating surplus" in " ".join(nv.build(office.folder).warnings)
 
 
 def times_1000(name):
