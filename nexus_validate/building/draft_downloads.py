@@ -174,6 +174,6 @@ def _text(
     if gaps:
         yield "[assume]"
         yield "# The downloads do not give these. Each line is only an example: put in your own"
-        yield '# choice, add reason = "...", and take away its #. It is recorded as an assumption.'
+        yield "# choice and reason, and take away its #. It is recorded as an assumption."
     for line, about in gaps.items():
         yield from ("", f"# {about}", f"# {line}")

@@ -48,6 +48,21 @@ def test_each_gap_is_listed_by_init_and_by_build(drafted):
         assert keys == ["24", "intermediate-demand", "labour-value-added"]
 
 
+def test_an_example_that_is_left_as_it_was_offered_says_so(drafted):
+    toml = drafted("")[0] / "recipe.toml"
+    toml.write_text(re.sub(r"(?m)^# (\S+ = \{)", r"\1", toml.read_text()))
+    with pytest.warns(nv.NexusWarning, match="labour-value-added is still 'Only an example'"):
+        sources = {one.id: one for one in nv.build(toml).sam.lineage.sources}
+    assert sources["assumed-labour-value-added"].note == "Only an example"
+
+
+@pytest.mark.parametrize("code", ["", "ne.gdi.stkb.cn", "NE.GDI STKB.CN", "#REF!"])
+def test_a_row_whose_code_is_garbled_is_named(drafted, code):
+    line = WDI.count("\n") + 1
+    _, found = drafted(wdi=f"{WDI}Kenya,KEN,{code},5000000\n")
+    assert f"a code that cannot be read: '{code}' (line {line})" in " ".join(found.notes)
+
+
 def test_figures_are_converted_cited_and_compared(drafted):
     result = nv.build(drafted()[0])
     sam, lineage = result.sam, result.sam.lineage
@@ -143,7 +158,8 @@ def test_kenya_2019(real, tmp_path):
     with pytest.warns(nv.NexusWarning, match="under \\[assume\\]"):
         (toml,) = nv.init(tmp_path / "ke", from_files=files)
     toml.write_text(re.sub(r"(?m)^# (\S+ = \{)", r"\1", toml.read_text()))
-    result = nv.build(toml)
+    with pytest.warns(nv.NexusWarning, match="Only an example"):
+        result = nv.build(toml)
     assert result.report["gdp"] == pytest.approx(10_237_728, abs=1e-6)
     assert result.sam.value("dtax", "hhd") == pytest.approx(394_135.20675155)
     assert_balances(result.sam)

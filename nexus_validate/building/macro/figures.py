@@ -14,7 +14,7 @@ from nexus_validate.building.macro_accounts import (
     Cell,
     label_of,
 )
-from nexus_validate.building.recipe.assumptions import assumed_item
+from nexus_validate.building.recipe.assumptions import assumed_item, examples_left
 from nexus_validate.building.recipe.download_lines import RATE, DownloadLines
 from nexus_validate.building.recipe.gfs_bop import CodedStatement, macro_cell
 from nexus_validate.building.recipe.tables import Inputs, half_unit
@@ -149,6 +149,7 @@ class MacroFigures:
             if cell:
                 self._claim(cell, ASSUMED, self.items[name])
             self._add_basic_prices()
+        inputs.problems.warnings += examples_left(inputs)
         used = self._assumed | self.payments.assumed | self.finance.assumed
         for key in (key for key in assume if key not in used):
             spot = inputs.recipe.spot("assume", key)

@@ -14,19 +14,34 @@ from nexus_validate.building.recipe.tables import Inputs
 from nexus_validate.model.errors import did_you_mean, listing
 from nexus_validate.model.wording import amount
 
+# The reason of an example, which marks it in the lineage until a person has put in their own.
+EXAMPLE = "Only an example"
+_MARK = f'reason = "{EXAMPLE}"'
+
 
 def item_example(name: str) -> str:
     """Return a line of [assume] that would stand in for a national accounts item."""
     of_value_added = name in ("labour-value-added", "intermediate-demand")
     if of_value_added:
-        return f'{name} = {{ share = 0.5, of = "value-added" }}'
-    return f"{name} = {{ value = 1000 }}"
+        return f'{name} = {{ share = 0.5, of = "value-added", {_MARK} }}'
+    return f"{name} = {{ value = 1000, {_MARK} }}"
 
 
 def heading_example(code: str, cells: list[Cell]) -> str:
     """Return a line of [assume] that sends a heading where most of its parts would go."""
     row, column = Counter(reversed(cells)).most_common(1)[0][0]
-    return f'{code} = {{ to = ["{row}", "{column}"] }}'
+    return f'{code} = {{ to = ["{row}", "{column}"], {_MARK} }}'
+
+
+def examples_left(inputs: Inputs) -> list[str]:
+    """Warn of the lines of [assume] that are still the examples that were offered."""
+    left = [key for key, given in inputs.recipe.choices.assume.items() if given.reason == EXAMPLE]
+    told = (
+        f"Under [assume], the reason for {listing(left, 20)} is still '{EXAMPLE}'. An example is "
+        "no estimate, so the cells that rest on one say nothing about the country. Put in your "
+        "own choice and reason."
+    )
+    return [told] if left else []
 
 
 def assumed_item(inputs: Inputs, name: str, bases: Mapping[str, Term]) -> Term:
