@@ -13,6 +13,7 @@ from nexus_validate.formats.excel.open import Sheet, named_sheet, open_sheets
 from nexus_validate.formats.files.detect import decode, format_of
 from nexus_validate.formats.grids.grid import Grid, place_of
 from nexus_validate.formats.grids.numbers import values_of
+from nexus_validate.formats.official.files import without_marks
 from nexus_validate.formats.text.delimited import delimited_grid
 from nexus_validate.model.addresses import column_letters
 from nexus_validate.model.errors import InputError
@@ -109,10 +110,12 @@ class SourceCells:
         at = np.searchsorted(filled, keys)
         there = filled[at] == keys
         cells, found = at[there], np.zeros((len(keys), 2))
-        typed = np.isnan(grid.stored[cells])
+        # A figure may have a footnote's mark or a flag, as in `12.5 p`.
+        held = without_marks(grid.subset(cells))
+        typed = np.isnan(held.stored)
         for side, mark in enumerate((self._file.decimal or "") * 2 or ".,"):
-            values = grid.stored[cells]
-            values[typed] = values_of(grid.texts[cells[typed]], grid.forms[cells[typed]], mark)
+            values = held.stored.copy()
+            values[typed] = values_of(held.texts[typed], held.forms[typed], mark)
             found[there, side] = values
         return found
 

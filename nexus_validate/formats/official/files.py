@@ -64,10 +64,14 @@ def _opened(content: bytes, name: str) -> Source:
     if kind == "workbook":
         sheets = open_sheets(content, name, None)
         hidden = frozenset(sheet.name for sheet in sheets if sheet.hidden)
-        return Source(name, [without_marks(sheet.grid) for sheet in sheets], hidden)
+        return Source(name, [_cleaned(sheet.grid) for sheet in sheets], hidden)
     if kind != "delimited":
         raise InputError(f"{name} is not a workbook, a CSV file or a JSON-stat file.")
-    return Source(name, [without_marks(delimited_grid(decode(content, name, None)[0], name))])
+    return Source(name, [_cleaned(delimited_grid(decode(content, name, None)[0], name))])
+
+
+def _cleaned(grid: Grid) -> Grid:
+    return _without_flags(without_marks(grid))
 
 
 def without_marks(grid: Grid) -> Grid:
@@ -81,7 +85,7 @@ def without_marks(grid: Grid) -> Grid:
     found[[k for k, text in enumerate(distinct) if _NO_FIGURE.fullmatch(text)]] = Form.NIL
     texts, forms = grid.texts.copy(), grid.forms.copy()
     texts[cells], forms[cells] = bare[which], found[which]
-    return _without_flags(replace(grid, texts=texts, forms=forms))
+    return replace(grid, texts=texts, forms=forms)
 
 
 def _without_flags(grid: Grid) -> Grid:

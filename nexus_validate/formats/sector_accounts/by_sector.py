@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -73,8 +73,9 @@ def _on_sheet(grid: Grid, decimal: str | None) -> list[_Figure]:
     if not any(meaning(WORDS, "title", text) for text in (grid.sheet or "", *top)):
         return []
     year = str(year_in([grid.sheet or ""], top) or "")
-    down = list(_Walk(grid, decimal, year).figures())
-    return down or list(_Walk(grid.flipped, decimal, year, top[:2]).figures())
+    down = list(_Walk(grid, decimal, year).figures(grid.address))
+    across = _Walk(grid.flipped, decimal, year, top[:2])
+    return down or list(across.figures(lambda place, line: grid.address(line, place)))
 
 
 def _side(text: str) -> str | None:
@@ -96,7 +97,7 @@ class _Walk:
         self._sides: dict[int, str] = {}
         self._years: dict[int, str] = {}
 
-    def figures(self) -> Iterator[_Figure]:
+    def figures(self, address: Callable[[int, int], str]) -> Iterator[_Figure]:
         grid = self._grid
         values, typed = grid.stored.copy(), np.isnan(grid.stored)
         mark = decimal_mark(self._decimal) or plain_mark(grid) or "."
@@ -117,7 +118,7 @@ class _Walk:
                     continue
                 for side, code, label in self._lines(place, texts):
                     names = (self._sector, side, code, dated, self._title, label)
-                    yield _Figure(*names, float(values[cell]), grid.address_of(cell))
+                    yield _Figure(*names, float(values[cell]), address(grid.lines[cell], place))
 
     def _heads(self, printed: Mapping[int, str], texts: Mapping[int, str]) -> bool:
         """Take note of a line of headings, and say whether it is one."""

@@ -90,6 +90,14 @@ def test_another_unit_is_refused_by_build_and_scaled_by_init(office, tmp_path, s
     assert nv.check(sam).ok
 
 
+@pytest.mark.parametrize("printed", ["2310 p", "2310 (1)", "2310*"])
+def test_a_figure_with_a_footnote_is_still_what_its_cell_holds(office, printed):
+    office.change(lambda book: book["Use 2020"].__setitem__("D6", printed))
+    sam = nv.build(office.folder).sam
+    assert sam.value("c-A01", "a-C10") == 2310
+    assert nv.check(sam).ok
+
+
 def test_text_in_the_sector_accounts_is_refused(office):
     office.change(lambda book: book["Sectors 2020"].__setitem__("D11", "see the note"))
     with pytest.raises(nv.InputError, match="text where a figure should be, at .*D11"):

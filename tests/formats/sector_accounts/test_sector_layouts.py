@@ -124,11 +124,16 @@ def assert_read(path):
     sums = figures.groupby(["sector", "side"]).sum()
     for sector, income in {"S11": 325, "S13": 230, "S14": 795}.items():
         assert sums[sector, "paid"] == sums[sector, "received"] == income
+    return accounts
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_each_layout_gives_the_same_accounts(tmp_path, name):
-    assert_read(workbook(tmp_path / "accounts.xlsx", LAYOUTS[name]))
+    path = workbook(tmp_path / "accounts.xlsx", LAYOUTS[name])
+    figures, book = assert_read(path).figures, openpyxl.load_workbook(path)
+    for address, value in zip(figures["address"], figures["value"], strict=True):
+        sheet, cell = address.split("!")
+        assert book[sheet.strip("'")][cell].value == value
 
 
 @pytest.mark.parametrize("rows", [side_by_side(), long()], ids=["wide", "long"])
