@@ -10,8 +10,9 @@
     if (message?.type !== QUERY || typeof message.data !== "string") return post.call(this, message, ...rest);
     const words = message.data.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? [];
     const telling = words.filter((word) => !SLIGHT.test(word));
-    // A word is matched by its beginning, so a singular finds its plural too.
-    const asked = (telling.length ? telling : words).map((word) => `+${word.replace(/(?<=.{4})(?:ies|s)$/, "")}`);
+    // A word is matched by its beginning, so a singular finds its plural too. 1 must not find 10.
+    const stem = (word) => (/^\d{1,2}$/.test(word) ? word : `${word.replace(/(?<=.{4})(?:ies|s)$/, "")}*`);
+    const asked = (telling.length ? telling : words).map((word) => `+${stem(word)}`);
     return post.call(this, { ...message, data: asked.join(" ") }, ...rest);
   };
 })();
