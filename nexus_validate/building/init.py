@@ -121,7 +121,7 @@ def _drafts(request: Request) -> list[Drafted]:
         raise InputError(
             f"Nothing to build a SAM from was found in {listing(request.paths)}.",
             advice="A recipe is drafted from supply and use tables, the sector accounts that go "
-            "with them, or statistical downloads.",
+            "with them, or statistical downloads. Sector accounts must be in one file.",
         )
     return drafts
 

@@ -79,6 +79,9 @@ def mark_sums(lines: Sequence[Line], body: Body, place: str) -> None:
         worded=np.array([False, *(_worded(line) for line in lines)]),
         fixed=np.arange(len(lines) + 1) == 0,
     )
+    # A line is no sum of its own `of which`, even where that is the whole for most products.
+    aside = {k for k, line in enumerate(lines, 1) if line.word == "memo"}
+    sums = {k: p for k, p in sums.items() if aside.isdisjoint(p) or lines[k - 1].word in _SUMMARIES}
     plain = {
         lines[k - 1]: [lines[part - 1] for part in parts]
         for k, parts in sorted(sums.items(), key=lambda item: len(item[1]))

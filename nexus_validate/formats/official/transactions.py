@@ -78,4 +78,4 @@ def _folded(
     dimensions[by] = dict(transactions[k] for k in matrices)
     beside = ~frame[by].isin(matrices)
     tables = (frame[beside | (frame[by] == k)].assign(**{by: n}) for n, k in enumerate(matrices))
-    return pd.concat(tables)
+    return pd.DataFrame(pd.concat(tables))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import product
 
@@ -53,7 +53,7 @@ class Headings:
 
 def data_set_headings(data: DataSet, year: int | None, country: str | None) -> Iterator[Headings]:
     """Yield the reading of a data set that has a dimension each for sectors, lines and sides."""
-    readers = {
+    readers: dict[str, Callable[[str, str], str | None]] = {
         "sector": lambda code, label: _sector([code, label]),
         "side": lambda code, label: (
             meaning(WORDS, "side", label)

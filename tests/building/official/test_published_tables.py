@@ -36,6 +36,13 @@ def test_the_netherlands_into_nexus(real, tmp_path):
     assert nv.check(result.sam).ok
 
 
+def test_india_s_small_gaps_leave_value_added_as_output_less_inputs(real, tmp_path):
+    nv.init(tmp_path / "in", from_files=real("official/india-2021.xlsx"))
+    report = nv.build(tmp_path / "in").report
+    assert report["value_added"] == pytest.approx(21_635_585.6, abs=0.1)
+    assert report["gdp"] == pytest.approx(23_597_399.6, abs=0.1)
+
+
 def test_the_uk_has_no_make_matrix(real, tmp_path):
     nv.init(tmp_path / "uk", from_files=real("official/uk-1997-2019.xlsx"))
     result = nv.build(tmp_path / "uk")

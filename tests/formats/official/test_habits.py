@@ -101,6 +101,17 @@ def test_a_use_that_equals_another_by_chance_still_counts(tmp_path, pair):
     assert_read(saved(tmp_path, [sheet.cells() for sheet in pair]), pair)
 
 
+def test_a_total_is_counted_and_not_the_part_that_is_most_of_it(tmp_path, pair):
+    supply, use = pair
+    at = supply.at("p0", "product-tax")[1]
+    part = supply.values[:, at].copy()
+    part[0] -= 50
+    columns = [*supply.columns[:at], ("", "", "Total taxes on products"), ("", "", "of which VAT")]
+    values = np.insert(supply.values, at + 1, part, axis=1)
+    supply = replace(supply, columns=[*columns, *supply.columns[at + 1 :]], values=values)
+    assert_read(saved(tmp_path, [supply.cells(), use.cells()]), pair)
+
+
 def test_many_open_lines_of_one_family_share_an_entry(tmp_path, pair):
     supply, use = pair
     at = use.at("p0", "households")[1]
