@@ -47,7 +47,8 @@ def test_a_cell_stands_in_both_its_accounts_with_its_own_sources_and_level(site)
 
 def test_the_catalogue_gives_place_year_status_and_how_much_is_traced(site):
     text = site["index.html"].text
-    assert "Nowhere · 2020 A small SAM Passes its checks Synthetic data 20 accounts" in text
+    assert "Nowhere · 2020 A small SAM Derived table Balanced. It is not the original." in text
+    assert "Passes its checks Synthetic data 20 accounts" in text
     assert "Kenya · 2003" in text
     # Households buy 1,330 of commodities, and the cells add up to 10,801.
     assert "documented 12.3% standard, unconfirmed 87.7%" in text
@@ -56,8 +57,10 @@ def test_the_catalogue_gives_place_year_status_and_how_much_is_traced(site):
 def test_economies_are_compared_by_their_shares(site):
     bars = {bar["name"]: bar for bar in charts(site["compare.html"])["Demand and imports"]["data"]}
     # KIPPRA: private consumption is 772,972 + 95,043, of a GDP of 1,142,156.
-    assert bars["Kenya 2003"]["x"][0] == pytest.approx(868_015 / 1_142_156)
-    assert "Nowhere 2020 (synthetic)" in bars
+    private = bars["Private consumption"]
+    shares = dict(zip(private["customdata"], private["x"], strict=True))
+    assert shares["Kenya 2003"] == pytest.approx(868_015 / 1_142_156)
+    assert "Nowhere 2020 (synthetic)" in shares
 
 
 def test_the_overview_shows_the_macro_sam_with_its_entries_and_flows(site):
