@@ -55,7 +55,9 @@ def test_a_cells_link_tells_its_whole_story(visit, site, served):
     expect(page.locator("h1")).to_have_text("Synthetic budget survey")
 
 
-def test_the_copied_link_is_the_cells_own(visit, site):
+def test_the_copied_link_is_the_cells_own(visit, site, browser):
+    if browser.browser_type.name == "firefox":
+        pytest.skip("reading the clipboard never returns in a driven Firefox")
     allowed = ["clipboard-read", "clipboard-write"]
     path = "small/explorer.html?row=cmaiz&column=hhd-r1&colour=age"
     page = visit(site, path, served=True, permissions=allowed)

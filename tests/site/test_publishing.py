@@ -125,7 +125,7 @@ def test_a_large_table_is_cut_into_pages_tiles_and_pieces(visit, monkeypatch, tm
     assert len(built.cited("small")) == len(sam.cells)
     assert len(built.linked_cells("small/sources/survey.2.html")) == 2
     page = visit(built, "small/explorer.html")
-    for words in ("Households → Commodities", "hhd-r1 to hhd-u1 → cmaiz to cfood", "Maize"):
+    for words in ("Households → Commodities", "Households → Commodities 1 to 2", "Maize"):
         page.locator("#grid").get_by_role("button", name=words).first.click()
     expect(page.locator("#story")).to_contain_text("small.csv, M5")
     page.goto("small/cell.html?row=row&column=gov")

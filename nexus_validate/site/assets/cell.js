@@ -27,7 +27,7 @@
     const moved = before && after !== null && ` (${nexus.percent((after - before) / Math.abs(before), true)})`;
     const name = (text) => (table.accounts.code.includes(text) ? nexus.accountName(table, table.accounts.code.indexOf(text)) : code(text));
     return el("div", { class: "nx-change" },
-      el("p", {}, !own && [name(column), " to ", name(row), ": "],
+      el("p", {}, !own && [name(row), " from ", name(column), ": "],
         before !== null && `${shown(before)} → `, el("strong", {}, shown(after)), moved || null,
         address && [" at ", code(address)]),
       note && el("p", { class: "nx-quiet" }, note),
