@@ -48,7 +48,7 @@ def workbook(path: Path, rows: Iterable[bytes]) -> Path:
     ):
         for name in set(old.namelist()) - {SHEET}:
             new.writestr(name, old.read(name))
-        with new.open(SHEET, "w") as sheet:
+        with new.open(SHEET, "w", force_zip64=True) as sheet:
             sheet.writelines(
                 chain([b"<worksheet><sheetData>"], rows, [b"</sheetData></worksheet>"])
             )

@@ -135,7 +135,9 @@ def _of_matrix(grid: Grid, anchor: Anchor, stream: TextIO, delimiter: str) -> _S
     for line in stream:
         fields = _fields(line, delimiter, anchor.place)
         if len(fields) > anchor.place and (name := loose(fields[-2].strip())) in names:
-            shape = b"," + fields[-1].encode().translate(marks, others)
+            # A line of so many accounts is long, and its figures are beside the point.
+            rest = fields[-1] if len(names) <= MAX_ACCOUNTS else ""
+            shape = b"," + rest.encode().translate(marks, others)
             beyond = max(shape.count(b",") - width, 0)
             figures.setdefault(name, shape.count(b",9") - beyond)
     # Each other column, such as that of the totals, may hold one of a line's figures.

@@ -84,6 +84,12 @@ def _successors(mapping: pd.DataFrame, wanted: list[str]) -> dict[str, list[str]
     return found
 
 
+def _texts(changes: pd.DataFrame, name: str) -> list[str | None]:
+    if name not in changes:
+        return [None] * len(changes)
+    return [None if pd.isna(text) else str(text) or None for text in changes[name].tolist()]
+
+
 def _changes(
     steps: Iterable[Step], rows: list[str], columns: list[str], sheet: str | None
 ) -> dict[Cell, list[Change]]:
@@ -96,10 +102,10 @@ def _changes(
         ]
         if mine.empty:
             continue
-        mine = described(mine, sheet)
+        mine = described(mine, sheet) if "line" in mine else mine
         cells = zip(mine["row"].tolist(), mine["column"].tolist(), strict=True)
         numbers = ([v if v == v else None for v in mine[n].tolist()] for n in ("before", "after"))
-        texts = ([text or None for text in mine[name].tolist()] for name in _TEXTS)
+        texts = (_texts(mine, name) for name in _TEXTS)
         for cell, change in zip(cells, zip(*numbers, *texts, strict=True), strict=True):
             found[cell].append(Change(step, *change))
     return dict(found)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _TOTAL = r"(tot|totl|totals?|totale|totales|totaux|totais|sums?|somme|suma|soma)"
 _QUALIFIER = (
@@ -24,6 +25,7 @@ _GAP = (
 )
 
 
+@lru_cache(maxsize=65536)
 def _words(label: str) -> str:
     plain = unicodedata.normalize("NFKD", label[:60]).lower()
     return " ".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f]", "", plain)))

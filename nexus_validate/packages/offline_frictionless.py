@@ -93,10 +93,23 @@ def _without_profiles(part: Any) -> Any:
 
 @lru_cache(maxsize=8)
 def _loaded(text: str) -> str:
+    descriptor = json.loads(text)
+    # Most steps have the same Table Schema, which is slow to validate, so each is shown once.
+    first: dict[str, int] = {}
+    same: dict[int, int] = {}
+    resources = descriptor.get("resources")
+    for at, resource in enumerate(resources if isinstance(resources, list) else ()):
+        if isinstance(resource, dict) and resource.get("type") == "table":
+            schema = resource.get("schema")
+            if isinstance(schema, dict) and first.setdefault(key := json.dumps(schema), at) != at:
+                same[at], resource["schema"] = first[key], {"fields": []}
     # The paths have been vetted, and Frictionless's own test refuses a name with $ or % in it.
     with _frictionless(trusted=True) as frictionless:
-        package = frictionless.Package.from_descriptor(json.loads(text))
-        return json.dumps([resource.to_descriptor() for resource in package.resources])
+        package = frictionless.Package.from_descriptor(descriptor)
+        loaded = [resource.to_descriptor() for resource in package.resources]
+        for at, earlier in same.items():
+            loaded[at]["schema"] = loaded[earlier]["schema"]
+        return json.dumps(loaded)
 
 
 def read_cells(

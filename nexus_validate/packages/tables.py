@@ -165,12 +165,12 @@ def _revived(column: pd.Series[Any], *, is_code: bool) -> pd.Series[Any]:
     """Undo what keeps text from being a formula. Codes stay categorical, to save memory."""
     which, written = pd.factorize(column)
     texts = [revived(text.strip() if is_code else text) for text in written.tolist()]
-    numbers, distinct = pd.factorize(pd.Index([*texts, ""], dtype="str"))
-    revised = pd.Categorical.from_codes(numbers[which], categories=distinct)
     if not is_code:
-        return pd.Series(revised.astype("str"))
-    # Unlike remove_unused_categories, this does not sort every line.
-    return pd.Series(revised if (revised == "").any() else revised.remove_categories([""]))
+        return pd.Series(np.array([*texts, ""], dtype=object)[which], dtype="str")
+    texts += [""] * bool((which < 0).any())
+    numbers, distinct = pd.factorize(np.array(texts, dtype=object))
+    codes = pd.Index(distinct, dtype="str")
+    return pd.Series(pd.Categorical.from_codes(numbers[which], categories=codes))
 
 
 def _as_saved(path: Path, fields: Mapping[str, Schema]) -> pd.DataFrame:

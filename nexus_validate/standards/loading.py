@@ -35,7 +35,12 @@ _INHERITED = ("kind", "citation", "required", "variants", "suffixes", "sector_ac
 
 def standard_names() -> list[str]:
     """Return the names of the standards that ship with the product."""
-    return sorted(path.parent.name for path in _shipped().glob("*/standard.toml"))
+    return list(_names_in(_shipped()))
+
+
+@cache
+def _names_in(folder: Path) -> list[str]:
+    return sorted(path.parent.name for path in folder.glob("*/standard.toml"))
 
 
 def load_standard(standard: StandardLike) -> Standard:

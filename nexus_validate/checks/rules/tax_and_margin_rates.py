@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from nexus_validate.checks.engine.conditions import Condition, rules_of
@@ -55,24 +56,18 @@ def rate_facts(sam: SAM, partners: Partners) -> pd.DataFrame:
 
     `mildest` is the rate nearest to zero that the rounding of both allows.
     """
-    parts = []
+    parts, least = [], dust(sam)
     for rate in _RATES:
-        paid, base = (
-            partners.flows("pays", rate.receivers),
-            partners.flows(rate.side, rate.partners),
-        )
-        surely = (paid["value"].abs() - paid["slack"]).clip(lower=0)
-        facts = pd.DataFrame({"row": sam.codes, "value": paid["value"], "base": base["value"]})
-        facts = facts.assign(
-            mildest=surely.where(paid["value"] > 0, -surely) / (base["value"] + base["slack"]),
-            name=rate.name,
-            base_name=rate.base,
-            least=rate.least,
-            most=rate.most,
-        )
+        paid, _, paid_slack = partners.flows("pays", rate.receivers).to_numpy().T
+        base, _, base_slack = partners.flows(rate.side, rate.partners).to_numpy().T
+        surely = np.abs(paid) - paid_slack
         # A rate with no base at all is another rule's finding.
-        has_both = (base["value"] > dust(sam)) & (surely > dust(sam))
-        parts.append(facts[sam.select(rate.payers, required=False) & has_both])
+        at = sam.select(rate.payers, required=False) & (base > least) & (surely > least)
+        with np.errstate(all="ignore"):
+            mildest = np.copysign(surely, paid) / (base + base_slack)
+        facts = {"row": sam.codes[at], "value": paid[at], "base": base[at], "mildest": mildest[at]}
+        limits = {"name": rate.name, "base_name": rate.base, "least": rate.least, "most": rate.most}
+        parts.append(pd.DataFrame(facts | limits, index=sam.codes[at]))
     return pd.concat(parts)
 
 
