@@ -95,7 +95,7 @@ def _of_long(header: LongHeader, stream: TextIO, delimiter: str) -> _Size:
         sep=delimiter,
         header=None,
         usecols=[row, column, value],
-        dtype={row: object, column: object, value: "S1"},
+        dtype={row: "object", column: "object", value: "S1"},
         na_filter=False,
         skipinitialspace=True,
         chunksize=_LINES_AT_ONCE,
