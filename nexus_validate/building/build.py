@@ -11,7 +11,12 @@ from typing import Any, Literal, get_args
 import pandas as pd
 
 from nexus_validate.balancing.balance import BalanceResult, balance_holding
-from nexus_validate.building.assemble import Blocks, assemble, judge_signs, with_satellites
+from nexus_validate.building.assemble import (
+    Blocks,
+    assemble,
+    judge_signs,
+    with_satellites,
+)
 from nexus_validate.building.detail.moved import report_moves
 from nexus_validate.building.detail.stage import Detail
 from nexus_validate.building.macro.figures import MacroFigures
@@ -23,6 +28,7 @@ from nexus_validate.building.rebalance import solver_warnings
 from nexus_validate.building.recipe.settings import Recipe, read_recipe
 from nexus_validate.building.recipe.tables import Inputs
 from nexus_validate.building.report import build_report
+from nexus_validate.building.waivers import other_cells, with_signs_waived
 from nexus_validate.building.warnings import slips_of_unit, unread_input
 from nexus_validate.model.advice import spelt
 from nexus_validate.model.errors import InfeasibleError, InputError, NexusWarning, listing
@@ -114,7 +120,8 @@ def _compile_tables(
             inputs.problems.notes.append(f"With no flow, and so left out: {listing(idle, 99)}.")
     if blocks or is_macro:
         sam = with_satellites(inputs, sam)
-    judge_signs(inputs, sam, blocks or cells)
+    published = detail.table.negative_output if detail and blocks else []
+    judge_signs(inputs, other_cells(sam, published), blocks or cells)
     _stop_at_faults(inputs, macro)
 
     methods = detail.methods if detail and blocks else {}
@@ -126,7 +133,7 @@ def _compile_tables(
         report_moves(report, detail, sam, balanced.sam)
         # Balancing is a part of the build, so the result is no derived table.
         sam = replace(balanced.sam, metadata=sam.metadata)
-    return sam, macro_sam, report
+    return with_signs_waived(sam, published), macro_sam, report
 
 
 def _stop_at_faults(inputs: Inputs, macro: Macro) -> None:

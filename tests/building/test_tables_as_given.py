@@ -26,7 +26,7 @@ ACCOUNTS = "code amaiz ahotl cmaiz chotl flab fcap ent hhd gov stax mtax s-i row
 
 @pytest.fixture
 def build(tmp_path):
-    def built(items=(), **tables):
+    def built(items=(), standard="nexus", **tables):
         files = {
             "sources": "id,title\ns,Made up\n",
             "accounts": ACCOUNTS.replace(" ", "\n"),
@@ -36,7 +36,7 @@ def build(tmp_path):
             "supply": ",imports,stax\nmaiz,80,30\nhotl,20,\n",
         }
         files = {f"{name.replace('_', '-')}.csv": text for name, text in (files | tables).items()}
-        return nv.build(write(tmp_path, files | {"recipe.toml": TOML}))
+        return nv.build(write(tmp_path, files | {"recipe.toml": TOML.replace("nexus", standard)}))
 
     return built
 
@@ -56,6 +56,23 @@ def assert_has(result, expected):
 )
 def test_secondary_output_is_kept_either_way_round(build, supply):
     assert_has(build(supply=supply), {"ahotl cmaiz": 15, "ahotl chotl": 265, "row cmaiz": 65})
+
+
+def test_a_negative_make_cell_is_kept(build):
+    supply = ",maiz,hotl,imports,stax\nmaiz,250,-5,85,30\nhotl,,285,15,\n"
+    with pytest.warns(nv.NexusWarning, match="this output is negative"):
+        result = build(supply=supply)
+    assert_has(result, {"ahotl cmaiz": -5, "ahotl chotl": 285, "row cmaiz": 85})
+    assert [(one.rows, one.columns) for one in result.sam.waivers] == [("ahotl", "cmaiz")]
+    assert nv.check(result.sam).ok
+
+
+def test_under_a_fixed_list_purchases_abroad_go_to_hotels(build):
+    items = {"private-consumption": 375, "imports": 125}
+    use, mapping = USE + "Residents,,,25,,,\n", "code,to\nResidents,imports\n"
+    result = build(items, "nexus-42", use=use, mapping=mapping)
+    assert_has(result, {"chotl hhd": 175, "row chotl": 45, "row cmaiz": 80, "cmaiz hhd": 200})
+    assert "They are put in chotl" in " ".join(result.report["notes"])
 
 
 def test_the_cif_fob_adjustment_keeps_its_sign(build):

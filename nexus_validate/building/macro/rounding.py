@@ -35,7 +35,7 @@ def rounding_moves(values: Mapping[Cell, float], room: Mapping[Cell, float]) -> 
         b_eq=-gaps / scale,
         bounds=[(0, limit / scale) for limit in np.tile(limits, 2)],
     )
-    if not solved.success:
+    if not solved.success or solved.x is None:
         return {}
     moves = (solved.x[: len(cells)] - solved.x[len(cells) :]) * scale
     return {c: float(m) for c, m in zip(cells, moves, strict=True) if abs(m) > 1e-9 * scale}

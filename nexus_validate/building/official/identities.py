@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from nexus_validate.formats.official.supply_use import SupplyUse
@@ -157,7 +158,7 @@ def _gaps(
             continue
         rounding = gap <= max(rounding_in(count, bound), _UNROUNDED * gross)
         small = gap <= max(_OF_LINE * gross / 2, _OF_TABLE * whole)
-        own = members[code]
+        own = np.asarray(members[code])
         yield Gap(
             identity=identity,
             code=code,

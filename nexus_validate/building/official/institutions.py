@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+import pandas as pd
+
 from nexus_validate.building.direct_flows import GAP
 from nexus_validate.building.flows import Flows, summed
 from nexus_validate.building.formulas import ZERO, Term
@@ -80,7 +82,8 @@ class Institutions:
         codes = self._open(accounts)
         self._faulty = {codes[code] for code in faulty}
         self._figures = accounts.figures.assign(
-            account=accounts.figures["sector"].map(codes), term=list(terms)
+            account=accounts.figures["sector"].map(codes),
+            term=pd.Series(terms, accounts.figures.index, object),
         )
 
     def enter(self) -> None:
@@ -174,8 +177,8 @@ class Institutions:
             ("fmix" if "fmix" in have else capital, "mixed-income", mixed),
         ):
             claims[factor] += [(code, role, term) for code, term in given.items()]
-        for factor, owners in claims.items():
-            self._divide(factor, owners)
+        for account, owners in claims.items():
+            self._divide(account, owners)
 
     def _divide(self, factor: str, owners: list[tuple[str, str, Term]]) -> None:
         flows, ledger = self._flows, self._flows.ledger

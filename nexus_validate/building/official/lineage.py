@@ -11,7 +11,7 @@ import pandas as pd
 
 from nexus_validate.building.flows import Cell, Flows
 from nexus_validate.building.formulas import Term
-from nexus_validate.building.official.reading import Published
+from nexus_validate.building.official.reading import Published, described_parts
 from nexus_validate.building.recipe.tables import Inputs
 from nexus_validate.formats.files.detect import file_bytes
 from nexus_validate.model.lineage import Lineage, Source, SourceFile
@@ -106,8 +106,7 @@ class Figures:
 
     def _keep(self, name: str, source: str) -> str:
         recipe = self._inputs.recipe
-        parts = [*recipe.choices.blocks, *filter(None, [recipe.choices.sector_accounts])]
-        marks = (part.decimal for part in parts if part.file == name)
+        marks = (part.decimal for part in described_parts(recipe) if part.file == name)
         path = recipe.folder / name
         file = SourceFile(
             name=path.name,

@@ -42,9 +42,13 @@ class Published:
 
 def named_files(recipe: Recipe) -> list[str]:
     """Return the publishers' files, as the recipe names them."""
-    choices = recipe.choices
-    parts = [*choices.blocks, *filter(None, [choices.sector_accounts])]
-    return list(dict.fromkeys(part.file for part in parts))
+    return list(dict.fromkeys(part.file for part in described_parts(recipe)))
+
+
+def described_parts(recipe: Recipe) -> list[Block | SectorLayout]:
+    """Return the blocks, and the layout of the sector accounts if there is one."""
+    layout = recipe.choices.sector_accounts
+    return [*recipe.choices.blocks, *([layout] if layout else [])]
 
 
 def with_other_files(recipe: Recipe, paths: Sequence[Path], year: int | None) -> Recipe:
@@ -95,7 +99,7 @@ def read_published(inputs: Inputs) -> Published:
     problems.raise_any(subject, InputError)
     tables = read_supply_use(choices.blocks, recipe.folder)
     layout = choices.sector_accounts
-    sectors = layout and read_sector_accounts(layout, recipe.folder)
+    sectors = read_sector_accounts(layout, recipe.folder) if layout else None
     problems.notes += [*tables.notes, *(sectors.notes if sectors else ())]
     problems.warnings += lacking_parts(layout) if layout else []
     _check_years(inputs, tables, sectors)

@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from nexus_validate.building.recipe.tables import Inputs
+from nexus_validate.building.waivers import with_signs_waived
 from nexus_validate.model.cells import cell_names
-from nexus_validate.model.findings import Waiver
 from nexus_validate.model.sam import SAM
-from nexus_validate.model.selectors import selector_text
 from nexus_validate.model.wording import amount, counted
 from nexus_validate.standards.entries import entries_of
 
@@ -28,13 +25,4 @@ def with_published_signs(inputs: Inputs, sam: SAM) -> SAM:
             f"{cell_names(found)}, down to {amount(found['value'].iloc[0])}. They are kept, each "
             "with a waiver."
         )
-    waivers = (
-        Waiver(
-            rule="negative-flow",
-            reason="The publisher's own figures make it negative.",
-            rows=selector_text([row]),
-            columns=selector_text([column]),
-        )
-        for row, column in zip(found["row"], found["column"], strict=True)
-    )
-    return replace(sam, waivers=tuple(waivers))
+    return with_signs_waived(sam, zip(found["row"], found["column"], strict=True))

@@ -12,7 +12,7 @@ from nexus_validate.aggregates.macro import MACRO_ACCOUNTS, macro_frame
 from nexus_validate.building.assemble import with_satellites
 from nexus_validate.building.direct_flows import to_direct_flows
 from nexus_validate.building.flows import Flows
-from nexus_validate.building.formulas import ONE
+from nexus_validate.building.formulas import ONE, Term
 from nexus_validate.building.official.identities import rounding_in
 from nexus_validate.building.official.institutions import Compared, Institutions, one_private_sector
 from nexus_validate.building.official.lineage import Figures
@@ -82,7 +82,7 @@ def _flows(inputs: Inputs, published: Published, figures: Figures) -> tuple[Flow
 def _macro_flows(inputs: Inputs, flows: Flows) -> Flows:
     to_direct_flows(flows)
     macro = Flows(inputs.ledger)
-    targets = {}
+    targets: dict[str, dict[str, Term]] = {}
     for code, (label, kind, members) in MACRO_ACCOUNTS.iterrows():
         macro.account(str(code), kind, label)
         own = flows.of_kind(*members.replace("@", "").split(","))

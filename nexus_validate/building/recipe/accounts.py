@@ -94,7 +94,7 @@ class RecipeAccounts:
             self.members["com"] += (_ABROAD,)
             self.sector[_ABROAD], self.group[_ABROAD] = row[3:]
             notes.append(f"Purchases abroad have a commodity of their own, {_ABROAD}.")
-        return self.sector[_ABROAD]
+        return str(self.sector[_ABROAD])
 
     def in_order(self, accounts: frozenset[str]) -> list[str]:
         """Return accounts in the order of the SAM."""

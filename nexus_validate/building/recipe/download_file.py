@@ -100,7 +100,12 @@ class DownloadFile:
             source = self.settings.source or self._source(series.dataset)
             money = (_SCALE_WORDS.get(self.scale(figure)), self.currency(figure))
             title = f"{series.label} [{series.code}]" if series.label else series.code
-            about = (title, self.country and self.country.name, str(figure.year), self._dated)
+            about = (
+                title,
+                self.country.name if self.country else None,
+                str(figure.year),
+                self._dated,
+            )
             term = inputs.ledger.given(
                 series.name if ":" in series.name else f"{source}:{series.name}",
                 ", ".join(filter(None, about)),

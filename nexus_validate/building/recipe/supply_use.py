@@ -94,6 +94,16 @@ class SupplyUse:
         """The macro cells that the table has figures for."""
         return list(dict.fromkeys(cell for cell, _ in self._terms))
 
+    @property
+    def negative_output(self) -> list[tuple[str, str]]:
+        """The activities and commodities whose cell of the make matrix is negative."""
+        return [
+            (activity, commodity)
+            for (cell, activity), made in self._pairs.items()
+            for commodity, terms in made.items()
+            if cell == OUTPUT and total(terms).value < 0
+        ]
+
     def uses(self, activity: str) -> dict[str, Term]:
         """Return an activity's use of each commodity."""
         found = self._pairs.get((INTERMEDIATES, activity), {})
@@ -190,9 +200,8 @@ class SupplyUse:
             term = self._term("supply", figure)
             if term.value < 0:
                 self._inputs.problems.warnings.append(
-                    f"{figure.line.spot}: output cannot be negative here, so it is left out."
+                    f"{figure.line.spot}: this output is negative. It is kept, with a waiver."
                 )
-                continue
             self._pairs.setdefault((OUTPUT, row), {}).setdefault(column, []).append(term)
             self.placed.append(Placed(figure.line, OUTPUT, row, column, term))
         self._inputs.problems.notes.append(

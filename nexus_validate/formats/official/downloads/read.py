@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -113,7 +114,7 @@ class Download:
         known = shipped_table("datasets").set_index("id")
         about = known.loc[dataset].to_dict() if dataset else {"title": self.name}
         dated = f", dated {self.date}" if self.date else f", saved on {saved}" if saved else ""
-        fields = {str(key): value for key, value in about.items()}
+        fields: dict[str, Any] = {str(key): value for key, value in about.items()}
         return Source(id=dataset or "download", note=f"From {self.name}{dated}.", **fields)
 
     def figures(
