@@ -33,6 +33,8 @@ id,years,degree,sex,job,isic,pay,status
 5,16,1,2,shop,4711,100,paid
 7,15,0,1,shop,4711,20,paid
 """
+# The first household, as two with half its weight.
+TWO_ALIKE = "08,1,5,1,1,1,10,0,40,30,0,\n01,1,5"
 SEX = {"male": 1, "female": 2}
 HOMES = {
     "id": "id",
@@ -54,6 +56,7 @@ LABOUR = {
 
 def settings(homes=(), workers=None, **more):
     found = {
+        "fewest": 1,
         "households": HOMES | dict(homes),
         "spending": {"cfood": "food", "cosrv": "other"},
         "home-consumption": {"amaiz": "grown"},
@@ -136,7 +139,9 @@ def test_a_labour_force_survey_needs_no_households(tmp_path):
     own = {"weight": "w", "residence": {"variable": "town", "rural": "rural", "urban": "urban"}}
     given = {k: LABOUR[k] for k in ("schooling", "earnings")} | own
     given |= {"activity": "isic", "isic-digits": 4}
-    result = nv.shares(tmp_path / "lfs.csv", {"standard": "nexus-42", "workers": given})
+    result = nv.shares(
+        tmp_path / "lfs.csv", {"standard": "nexus-42", "workers": given, "fewest": 1}
+    )
     assert cells(result) == {
         ("flab-n", "isic:0111"): 12,
         ("flab-p", "isic:0111"): 36,
@@ -165,7 +170,7 @@ def test_items_may_be_in_a_file_of_their_own(survey):
     items |= {"spending": {"cmaiz": [101, 102]}, "ignore": 900}
     items |= {"home-value": "own", "home-consumption": {"amaiz": 101}}
     given = {"households": HOMES | {"total-spending": ["food", "other", "grown"]}, "items": items}
-    result = nv.shares(survey, given | {"decimal": "comma", "multiply": {"paid": 52}})
+    result = nv.shares(survey, given | {"fewest": 1, "decimal": "comma", "multiply": {"paid": 52}})
     assert cells(result) == {
         ("cmaiz", "hhd-f1"): 2 * 2 * 52,
         ("cmaiz", "hhd-n1"): 5 * 3 * 52,
@@ -196,13 +201,23 @@ def test_a_fault_is_named_with_its_line(survey, old, new, said):
 
 
 def test_records_and_shares_are_left_out_only_when_asked(survey):
-    survey.write_text(HOUSEHOLDS.replace("07,10", "07,-9"))
+    survey.write_text(HOUSEHOLDS.replace("07,10", "07,-9").replace("01,2,5", TWO_ALIKE))
     given = settings(standard="nexus-42", missing=-9, fewest=2) | {"skip-incomplete": True}
     with pytest.warns(nv.NexusWarning) as told:
         result = nv.shares(survey, given)
     assert "since w is missing: 1 record" in str(told[0].message)
     assert result.population.sum() == 90
-    assert (result.shares["observations"] >= 2).all()
+    assert result.shares["observations"].min() == 2
+
+
+def test_no_respondent_s_own_amount_is_shown_unless_asked(survey):
+    given = settings(standard="nexus-42")
+    del given["fewest"]
+    with pytest.raises(nv.InputError, match="fewest = 1"):
+        nv.shares(survey, given)
+    survey.write_text(HOUSEHOLDS.replace("01,2,5", TWO_ALIKE))
+    with pytest.warns(nv.NexusWarning, match="under 3 observations"):
+        assert cells(nv.shares(survey, given)) == {("cfood", "hhd-r1"): 10 + 10 + 5 * 20}
 
 
 def test_the_survey_is_never_overwritten(survey):

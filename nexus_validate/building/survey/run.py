@@ -149,13 +149,19 @@ def _table(parts: list[pd.DataFrame], chosen: SurveySettings) -> pd.DataFrame:
     lines = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COLUMNS)
     if (twice := lines.duplicated(["row", "column"])).any():
         raise InputError(f"Two parts of the settings give {_cells(lines[twice])}. Keep one.")
+    too_few = f"they have under {chosen.fewest} observations, the `fewest` that may be shown"
     for dropped, why in (
         (lines["value"] < 0, "their sum is negative"),
-        (lines["observations"] < chosen.fewest, f"they have under {chosen.fewest} observations"),
+        (lines["observations"] < chosen.fewest, too_few),
     ):
         if len(lost := lines[dropped.loc[lines.index]]):
             _warn(f"Some shares are left out, since {why}: {_cells(lost)}.")
             lines = lines.drop(lost.index)
+    if parts and lines.empty:
+        raise InputError(
+            f"No share is left with {chosen.fewest} observations or more.",
+            advice="If respondents' own amounts may be shown, set fewest = 1 in the settings.",
+        )
     seen = lines["observations"]
     thin = seen < chosen.thin
     if thin.any():
@@ -167,7 +173,7 @@ def _table(parts: list[pd.DataFrame], chosen: SurveySettings) -> pd.DataFrame:
     if single := int((seen == 1).sum()):
         _warn(
             f"One respondent's weighted amount can be read from {counted(single, 'share')}. "
-            "Before you publish, set fewest = 3 to leave such shares out."
+            "Before you publish, take away `fewest`, so that such shares are left out."
         )
     # Wages and land are shares of an activity, incomes of their payer, and spending of its account.
     of_column = lines["row"].astype("str").str.match(r"hhd-|flab-|flnd-|fcap-")

@@ -104,7 +104,7 @@ class SurveySettings(_Table):
     source: str = "survey"
     standard: Literal["nexus-58", "nexus-42"] = "nexus-58"
     thin: int = 30
-    fewest: int = 1
+    fewest: int = 3
     missing: Values = []
     skip_incomplete: bool = False
     decimal: Literal["point", "comma"] = "point"
