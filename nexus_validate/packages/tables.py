@@ -139,8 +139,8 @@ def _refuse_long(path: Path) -> None:
 def _parsed(content: bytes, header: list[str], numbers: list[str]) -> pd.DataFrame:
     """Read numbers exactly: as bytes where they are plain, since pandas is slow at that."""
 
-    def read(number: type | str, **options: Any) -> pd.DataFrame:
-        frame: pd.DataFrame = pd.read_csv(
+    def read(number: type | str, **options: Any) -> Any:
+        return pd.read_csv(
             io.BytesIO(content),
             header=0,
             names=header,
@@ -150,15 +150,17 @@ def _parsed(content: bytes, header: list[str], numbers: list[str]) -> pd.DataFra
             skip_blank_lines=False,
             **options,
         )
-        return frame
 
-    frame = read(_NUMBER, na_filter=False)
-    for name in numbers:
-        values = exact_numbers(np.asarray(frame[name].to_numpy(), dtype=_NUMBER))
-        if values is None:
-            return read(float, na_values={name: [""] for name in numbers}, **_EXACT_FLOATS)
-        frame[name] = values
-    return frame
+    parts: list[pd.DataFrame] = []
+    for part in read(_NUMBER, na_filter=False, chunksize=2**17):
+        for name in numbers:
+            values = exact_numbers(np.asarray(part[name].to_numpy(), dtype=_NUMBER))
+            if values is None:
+                blanks = {name: [""] for name in numbers}
+                return pd.DataFrame(read(float, na_values=blanks, **_EXACT_FLOATS))
+            part[name] = values
+        parts.append(part)
+    return pd.concat(parts) if len(parts) > 1 else parts[0]
 
 
 def _revived(column: pd.Series[Any], *, is_code: bool) -> pd.Series[Any]:

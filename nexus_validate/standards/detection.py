@@ -91,7 +91,7 @@ def _follows(accounts: pd.DataFrame, standard: Standard, wider: Standard | None)
     if len(missing) > len(strays) + int(_FAULTS * len(standard.required)):
         return False
     two_sided = accounts["in_rows"] & accounts["in_columns"]
-    present = set(found.loc[two_sided & found["known"], "national"].str.casefold())
+    present = set(map(str.casefold, set(found["national"][two_sided & found["known"]].tolist())))
     absent = [code for code in standard.suggested if code.casefold() not in present]
     if len(strays) > _FAULTS * len(accounts) and not _are_slips(strays.index, absent, 0.6):
         return False

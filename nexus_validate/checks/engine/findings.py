@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from nexus_validate.checks.engine.conditions import Condition, Failures
 from nexus_validate.checks.engine.waivers import Waiving
@@ -27,7 +28,7 @@ def grouped(sam: SAM, found: Failures, waiving: Waiving) -> list[Finding]:
     """Return one rule's findings, the largest first. What is waived is grouped apart."""
     condition = found.condition
     cases = found.cases.assign(waiver=waiving.numbers(condition.rule.name, found.cases))
-    cases = cases.iloc[np.argsort(-np.abs(cases["value"].to_numpy()), kind="stable")]
+    cases = cases.iloc[_largest_first(cases["value"].to_numpy(float))]
     groups = cases.groupby(["waiver", *condition.by], sort=False, observed=True, dropna=False)
     worded = cases[groups.cumcount() < max(MOST_MEMBERS // max(groups.ngroups, 1), _GROUP)]
     singles = dict(zip(worded.index, _worded(sam, condition, worded, waiving), strict=True))
@@ -44,6 +45,14 @@ def grouped(sam: SAM, found: Failures, waiving: Waiving) -> list[Finding]:
             for f, (why, advice) in pairs
         )
     return findings
+
+
+def _largest_first(values: NDArray[np.float64]) -> NDArray[np.int64]:
+    """Order by size, and equals by position. Two quick sorts take less time than a stable one."""
+    sizes = np.where(np.isnan(values), np.inf, -np.abs(values))
+    order = np.argsort(sizes)
+    ranks = np.cumsum(sizes[order] != np.append(np.nan, sizes[order])[:-1])
+    return np.asarray(np.sort(ranks * len(order) + order) % max(len(order), 1), dtype=np.int64)
 
 
 def _worded(

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from pydantic_core import from_json, to_json
 
 _LIVE = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
-_AT_ONCE = 20_000
 _PLAIN = re.compile(r"\w[\w .+()/-]*")
 # Spoils any byte with which JSON could say something other than a number.
 _OF_NUMBERS = bytes(byte if byte in b"0123456789.,+-eE" else ord("!") for byte in range(256))
@@ -45,10 +44,6 @@ def exact_numbers(fields: NDArray[np.bytes_]) -> NDArray[np.float64] | None:
 
     So does one that fills the array's width, since it may have been cut short.
     """
-    if len(fields) > _AT_ONCE:
-        parts = [exact_numbers(fields[k : k + _AT_ONCE]) for k in range(0, len(fields), _AT_ONCE)]
-        read = [part for part in parts if part is not None]
-        return np.concatenate(read) if len(read) == len(parts) else None
     values, filled = np.full(len(fields), np.nan), fields != b""
     letters = fields[filled].view(np.uint8).reshape(-1, fields.itemsize)
     if letters[:, -1].any():
