@@ -14,8 +14,8 @@ TEXTS = {
     "shares.csv": "account,into,share\nhhd-u1,hhd-u1,0.4\nhhd-u1,hhd-u2,0.6\n",
     "survey.csv": "weight,size,urban,food\n"
     + "".join(f"10,2,{n % 2},{n + 1}\n" for n in range(10)),
-    "survey.toml": 'thin = 1\n[spending]\ncfood = "food"\n[households]\nweight = "weight"\n'
-    'size = "size"\nresidence = { variable = "urban", rural = 0, urban = 1 }\n',
+    "survey.toml": 'thin = 1\nfewest = 1\n[spending]\ncfood = "food"\n[households]\n'
+    'weight = "weight"\nsize = "size"\nresidence = { variable = "urban", rural = 0, urban = 1 }\n',
     "year.toml": '[[controls]]\nname = "gdp"\nvalue = 1900\n',
     "figures.csv": "code,value_added,demand,price,import_price,duty\n"
     + "".join(
