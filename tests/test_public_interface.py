@@ -29,6 +29,7 @@ JSON_RUNS = {
     "update": "update sam.csv --settings year.toml -o updated",
     "prepare": "prepare sam.csv -o prepared",
     "kinds": "kinds sam.csv -o kinds.csv",
+    "compare": "compare fictivia-2020 kenya-2003-macro",
     "rates": "rates sam.csv",
     "summary": "summary sam.csv",
     "multipliers": "multipliers sam.csv",

@@ -42,7 +42,7 @@ Target = str | Path | Mapping[str, Any] | pd.Series | pd.DataFrame
 @door
 def aggregate(
     sam: Table,
-    to: Target | None = None,
+    to: Target | None,
     *,
     template: str | Path | None = None,
     output: str | Path | None = None,
@@ -60,7 +60,8 @@ def aggregate(
             gendered or regional variant), or `national-accounts` (their sectors, where the standard
             lists them). Or a mapping from selectors to new codes: a dict, or a file or DataFrame
             with the columns `account`, `group` and optionally `label`. The group `*` leaves
-            accounts as they are. An unmapped account is an error.
+            accounts as they are. An unmapped account is an error. None, with a `template`, merges
+            nothing.
         template: A CSV file or a workbook to write: a mapping to fill in, with each account's label
             and total. Its groups start as those of `to`, or as the accounts themselves.
         output: Where to write the merged table.

@@ -60,7 +60,7 @@ def test_accounts_of_no_known_group_are_named(sam):
 @pytest.mark.filterwarnings("error::nexus_validate.NexusWarning")
 def test_a_template_is_filled_in_read_back_and_not_written_over(tmp_path):
     sam, path = village(), tmp_path / "mapping.csv"
-    nv.aggregate(sam, template=path)
+    nv.aggregate(sam, None, template=path)
     lines = pd.read_csv(path, index_col="account", dtype={"group label": "str"})
     assert lines.loc["mill", ["kind", "total", "group"]].tolist() == ["activity", 200, "mill"]
     lines.loc[["poor", "rich"], ["group", "group label"]] = ["homes", "All homes"]
@@ -69,7 +69,7 @@ def test_a_template_is_filled_in_read_back_and_not_written_over(tmp_path):
         merged = nv.aggregate(sam, mapping)
         assert (merged.receipts["homes"], merged.accounts["label"]["homes"]) == (200, "All homes")
     with pytest.raises(nv.InputError):
-        nv.aggregate(sam, template=path)
+        nv.aggregate(sam, None, template=path)
 
 
 def test_a_template_can_start_from_the_groups(cli, tmp_path):
