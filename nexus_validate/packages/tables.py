@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from nexus_validate.formats.files.csv_text import csv_text, exact_numbers, revived
 from nexus_validate.formats.files.limits import MAX_CELLS, refuse_above
@@ -29,6 +30,9 @@ _EXACT_FLOATS: dict[str, Any] = (
 _LINES_AT_ONCE = 100_000
 # One more than the longest number that `write_csv` writes.
 _NUMBER = "S25"
+_CODE_BYTES = 24
+_CODE = f"S{_CODE_BYTES}"
+_LARGE = 1_000_000
 
 
 @cache
@@ -113,7 +117,11 @@ def _as_written(path: Path, fields: Mapping[str, Schema]) -> pd.DataFrame | None
         return None
     numbers = [name for name in _numeric(fields) if name in header]
     try:
-        frame = _parsed(content, header, numbers)
+        frame = _from_bytes(content, header, numbers)
+        if frame is None:
+            blanks = {name: [""] for name in numbers}
+            types = dict.fromkeys(numbers, "float")
+            frame = pd.DataFrame(_parsed(content, header, types, na_values=blanks, **_EXACT_FLOATS))
     except ValueError:
         return None
     # Lines that are longer than the header make pandas take their first fields for an index.
@@ -136,31 +144,52 @@ def _refuse_long(path: Path) -> None:
             refuse_above(MAX_CELLS + 1, lines, "lines", str(path))
 
 
-def _parsed(content: bytes, header: list[str], numbers: list[str]) -> pd.DataFrame:
-    """Read numbers exactly: as bytes where they are plain, since pandas is slow at that."""
+def _parsed(content: bytes, header: list[str], types: Mapping[str, str], **options: Any) -> Any:
+    return pd.read_csv(
+        io.BytesIO(content),
+        header=0,
+        names=header,
+        # Not "category": from pandas 3.1, that makes the codes 01 and 1 the same number.
+        dtype={name: types.get(name, "object") for name in header},
+        keep_default_na=False,
+        skip_blank_lines=False,
+        **options,
+    )
 
-    def read(number: type | str, **options: Any) -> Any:
-        return pd.read_csv(
-            io.BytesIO(content),
-            header=0,
-            names=header,
-            # Not "category": from pandas 3.1, that makes the codes 01 and 1 the same number.
-            dtype={name: number if name in numbers else object for name in header},
-            keep_default_na=False,
-            skip_blank_lines=False,
-            **options,
-        )
 
-    parts: list[pd.DataFrame] = []
-    for part in read(_NUMBER, na_filter=False, chunksize=2**17):
-        for name in numbers:
-            values = exact_numbers(np.asarray(part[name].to_numpy(), dtype=_NUMBER))
-            if values is None:
-                blanks = {name: [""] for name in numbers}
-                return pd.DataFrame(read(float, na_values=blanks, **_EXACT_FLOATS))
-            part[name] = values
-        parts.append(part)
-    return pd.concat(parts) if len(parts) > 1 else parts[0]
+def _from_bytes(content: bytes, header: list[str], numbers: list[str]) -> pd.DataFrame | None:
+    """Read a large table of plain numbers and short codes, without an object for each field."""
+    if len(content) < _LARGE:
+        return None
+    types = dict.fromkeys(_CODES, _CODE) | dict.fromkeys(numbers, _NUMBER)
+    parts: dict[str, list[Any]] = {name: [] for name in header}
+    for part in _parsed(content, header, types, na_filter=False, chunksize=2**17):
+        for name in header:
+            values: Any = np.asarray(part[name].to_numpy(), dtype=types.get(name))
+            if name in numbers:
+                values = exact_numbers(values)
+            if values is None or not isinstance(part.index, pd.RangeIndex):
+                return None
+            parts[name].append(values)
+    columns: dict[str, Any] = {name: np.concatenate(parts.pop(name)) for name in header}
+    for name in set(_CODES).intersection(header).difference(numbers):
+        if columns[name].view(np.uint8)[_CODE_BYTES - 1 :: _CODE_BYTES].any():
+            whole = _parsed(content, header, {}, na_filter=False, usecols=[name])
+            columns[name] = whole[name].to_numpy()
+        else:
+            columns[name] = _categories(columns[name])
+    return pd.DataFrame(columns, copy=False)
+
+
+def _categories(codes: NDArray[np.bytes_]) -> pd.Categorical:
+    """Number codes by their bytes, eight at a time."""
+    first, *others = codes.view(np.uint64).reshape(len(codes), -1).T
+    which = pd.factorize(first)[0]
+    for more in filter(np.any, others):
+        which = pd.factorize(which * len(codes) + pd.factorize(more)[0])[0]
+    at = np.zeros(which.max() + 1, dtype=np.int64)
+    at[which] = np.arange(len(codes))
+    return pd.Categorical.from_codes(which, pd.Index([code.decode() for code in codes[at]]))
 
 
 def _revived(column: pd.Series[Any], *, is_code: bool) -> pd.Series[Any]:
