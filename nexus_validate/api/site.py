@@ -158,7 +158,7 @@ def _refuse(examinations: list[Examination], draft: bool) -> None:
     if failed and not draft:
         raise DataError(
             f"{_named(failed)} {'fails' if len(failed) == 1 else 'fail'} the check, so nothing was "
-            "published. Mend or waive these errors, or mark every page with "
+            "published. Fix or waive these errors, or mark every page with "
             f"{option('--draft', True)}.",
             _errors(failed),
         )

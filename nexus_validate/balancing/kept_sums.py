@@ -115,7 +115,7 @@ def _macro_note(macro: Problem, moves: pd.Series[float]) -> tuple[str, ...]:
     gaps = np.abs(macro.constraints.residuals(macro.prior))[: len(macro.codes)]
     largest = str(moves.abs().idxmax())
     return (
-        f"The macro SAM was itself out by up to {amount(gaps.max(), 4)} "
+        f"The macro SAM was itself unbalanced by up to {amount(gaps.max(), 4)} "
         f"({macro.codes[int(gaps.argmax())]}), so it was balanced first, and then kept. Its "
         f"largest move was {amount(moves[largest], 4)}, in {largest}; the controls list them all.",
     )

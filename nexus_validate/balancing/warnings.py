@@ -115,8 +115,8 @@ def gap_warnings(sam: SAM, *, suspects: bool) -> tuple[str, ...]:
             for k in worst
         ]
         found.append(
-            f"The gaps are far larger than a residual, with {counted(large.size, 'account')} out "
-            f"by more than {LARGE_GAP:.0%}: {listing(named)}"
+            f"The gaps are far larger than a residual, with {counted(large.size, 'account')} "
+            f"unbalanced by more than {LARGE_GAP:.0%}: {listing(named)}"
             f"{', among others' if large.size > len(worst) else ''}. Balancing spreads such gaps "
             "over the other cells and does not find their cause."
         )

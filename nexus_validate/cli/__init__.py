@@ -20,6 +20,7 @@ import typer
 
 from nexus_validate import __version__
 from nexus_validate.cli.forcing import group_with_force, with_force
+from nexus_validate.cli.flags import Command, Group
 from nexus_validate.cli.output import set_up_streams, show_error, show_warning
 from nexus_validate.model.advice import command_line
 from nexus_validate.model.errors import (
@@ -32,7 +33,7 @@ from nexus_validate.model.errors import (
 
 # The panels of `--help`. Command `x` is the function or the Typer group `x` in the module cli/x.py.
 COMMANDS: dict[str, list[str]] = {
-    "Check and mend": ["check", "balance", "prepare", "patch", "diff"],
+    "Check and fix": ["check", "balance", "prepare", "patch", "diff"],
     "Convert, document and publish": ["convert", "pack", "trace", "site"],
     "Build": ["init", "shares", "build", "split", "update", "aggregate"],
     "Analyse": [
@@ -72,6 +73,7 @@ def _program(
 def application(only: str | None = None) -> typer.Typer:
     """Return the program with every command, or with the one that is about to run."""
     app = typer.Typer(
+        cls=Group,
         callback=_program,
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -82,9 +84,13 @@ def application(only: str | None = None) -> typer.Typer:
         for name in names if only is None else {only} & set(names):
             command = getattr(import_module(f"{__name__}.{name}"), name)
             if isinstance(command, typer.Typer):
-                app.add_typer(group_with_force(command), name=name, rich_help_panel=panel)
+                for member in command.registered_commands:
+                    member.cls = Command
+                app.add_typer(
+                    group_with_force(command), name=name, cls=Group, rich_help_panel=panel
+                )
             else:
-                app.command(name, rich_help_panel=panel)(with_force(command))
+                app.command(name, cls=Command, rich_help_panel=panel)(with_force(command))
     return app
 
 

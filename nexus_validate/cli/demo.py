@@ -26,7 +26,7 @@ def demo(
         Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to work in.")
     ] = Path("nexus-demo"),
 ) -> None:
-    """Run the whole job on the shipped examples: build, check, mend, balance, analyse, publish."""
+    """Run the whole job on the shipped examples: build, check, fix, balance, analyse, publish."""
     from nexus_validate.building.init import OFFICE_WORKBOOK
 
     with atomic_folder(output) as scratch, chdir(scratch):
@@ -74,7 +74,7 @@ def _steps() -> Iterator[tuple[str, str, int]]:
 
 
 def _submit() -> None:
-    """Write the SAM as a builder might send it in: in whole numbers, and with one slip."""
+    """Write the SAM as a builder might send it in: in whole numbers, and with one error."""
     from nexus_validate.api.files import read, write
     from nexus_validate.model.sam import SAM
 

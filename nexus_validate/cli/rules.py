@@ -13,7 +13,7 @@ def rules(
     ] = None,
     format: Annotated[Literal["text", "json"], typer.Option(help="How to print it.")] = "text",
 ) -> None:
-    """Explain the rules of `check`: what each means, why it matters, and how to mend it."""
+    """Explain the rules of `check`: what each means, why it matters, and how to fix it."""
     from nexus_validate.checks.registry import all_rules, rule_named
     from nexus_validate.reports.reference.rules import every_rule_text, rules_json, rules_text
 

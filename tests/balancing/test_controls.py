@@ -98,7 +98,7 @@ def test_keep_macro_first_balances_a_macro_sam_that_does_not(method):
 def test_keep_macro_on_kenya_2019_reports_its_gap_of_32(real):
     prior = nv.read(real("nexus/kenya-2019.csv"))
     result = balanced(prior, keep="macro")
-    assert "The macro SAM was itself out by up to 32 " in result.notes[0]
+    assert "The macro SAM was itself unbalanced by up to 32 " in result.notes[0]
     assert np.abs(macro_frame(result.sam) - macro_frame(prior)).max(axis=None) < 32
     for line in result.report["controls"]:
         assert line["result"] == pytest.approx(line["target"], rel=1e-10)

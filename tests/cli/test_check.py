@@ -155,7 +155,7 @@ def test_a_wrong_call_gets_one_message_and_changes_nothing(cli, tmp_path, argume
 
 
 def test_rules_are_explained(cli):
-    assert "How to mend it" in cli("rules", "outside-entries").out
+    assert "How to fix it" in cli("rules", "outside-entries").out
     assert "Did you mean outside-entries" in cli("rules", "outside-entry").err
     listed = json.loads(cli("rules", "--format", "json").out)["rules"]
     assert all(f"{rule['name']} ({rule['severity']}" in cli("rules").out for rule in listed[:3])

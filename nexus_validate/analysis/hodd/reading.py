@@ -173,7 +173,7 @@ def _from_etd(table: pd.DataFrame, file: str) -> pd.DataFrame:
     for line, name, year in table.loc[
         table.duplicated(["series", "year"]), ["line", "series", "year"]
     ].values:
-        raise InputError(f"{file}, line {line}: {name} stands twice for {year}.")
+        raise InputError(f"{file}, line {line}: {name} appears twice for {year}.")
     figures = _numbers(table, list(columns.values()), file).set_axis(sectors, axis=1)
     grouped = pd.DataFrame(
         {s: figures[c].sum(axis=1, skipna=False) for s, c in _ETD_SECTORS.items()}

@@ -163,7 +163,7 @@ def infeasible(problem: Problem, conflict: Conflict) -> ConflictError:
             "one out, it takes the difference"
         )
     error = ConflictError(
-        f"No table meets all of these at once; together they are out by "
+        f"No table meets all of these at once; together they disagree by "
         f"{amount(conflict.shortfall)}:\n" + "\n".join(lines) + f"\nTo relax them, {either}."
     )
     error.weights, error.pressed = conflict.weights, pressed

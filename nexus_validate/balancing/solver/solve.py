@@ -87,7 +87,7 @@ def solve_pliably(
     what = (
         "has those means as its totals, so the totals were left free"
         if means[worst]
-        else "meets every sum that was to be kept, so those gave way by what rounding explains"
+        else "meets every sum that was to be kept, so those moved, by no more than their rounding"
     )
     note = (
         f"No balanced table with these cells {what}. The largest move was "

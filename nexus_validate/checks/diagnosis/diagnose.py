@@ -105,7 +105,7 @@ class _Accuser:
         message = words.message(slip, self.left)
         rivals = listing(words.alternative(other) for other in tie[1:])
         if rank:
-            message += f" But {words.alternative(tie[0])} is at least as likely: mend only one."
+            message += f" But {words.alternative(tie[0])} is at least as likely: fix only one."
             reason += f", instead of the change to {words.place(tie[0].changes[0])}"
         elif rivals:
             message += f" The gaps also fit {rivals}, so compare with the source."
@@ -175,7 +175,7 @@ def _table_suspect(sam: SAM, fault: TableFault) -> Suspect:
     after = account_gaps(mended)
     out = after.index[after["out"]]
     if len(out):
-        more = "Some accounts would still not balance, so check again once this is mended."
+        more = "Some accounts would still not balance, so check again once this is fixed."
         finding = replace(finding, message=f"{fault.message} {more}")
     return replace(suspect, finding=finding, accounts=frozenset(sam.codes.difference(out)))
 
@@ -192,8 +192,8 @@ def _notes(sam: SAM, unexplained: np.typing.NDArray[np.bool_], named: bool) -> t
     else:
         message = (
             f"There is no single culprit: {count:,} of {len(sam.codes):,} accounts "
-            f"{'are' if count > 1 else 'is'} out, and no slip in a few cells explains that. An "
-            "unbalanced prior looks like this; `balance` spreads such gaps."
+            f"{'are' if count > 1 else 'is'} unbalanced, and no error in a few cells explains "
+            "that. An unbalanced prior looks like this; `balance` spreads such gaps."
         )
     rule = NO_SINGLE_CULPRIT
     return (Finding(rule=rule.name, severity=rule.severity, message=message),)

@@ -129,10 +129,12 @@ class Wording:
         sizes = np.abs(self._ledger.as_printed(gaps)).tolist()
         if not alone:
             one, other = self._sam.codes[ends]
-            return f"Account {one} is out by {amount(sizes[0])}, and {other} by {amount(sizes[1])}."
+            this, that = map(amount, sizes)
+            return f"Account {one} is unbalanced by {this}, and {other} by {that}."
         size = abs(effect(slip.changes, self._ledger.count)[ends[0]])
         about = "" if np.allclose(sizes, size, rtol=1e-5, atol=0) else "about "
-        return f"{who} are out by {about}{'twice that' if slip.kind == 'sign' else amount(size)}."
+        gap = "twice that" if slip.kind == "sign" else amount(size)
+        return f"{who} are unbalanced by {about}{gap}."
 
     def _remedy(self, slip: Slip) -> str:
         first = slip.changes[0]

@@ -15,9 +15,9 @@ from nexus_validate.model.sam import SAM
 SUSPECT_CELL = Rule(
     name="suspect-cell",
     severity="error",
-    meaning="One slip in this cell, or in its row or column, would explain what is wrong with the "
-    "table. The message says what probably happened, and what value mends it.",
-    why="Balancing would spread the slip over the whole economy, and hide it.",
+    meaning="One error in this cell, or in its row or column, would explain what is wrong with "
+    "the table. The message says what probably happened, and what value fixes it.",
+    why="Balancing would spread the error over the whole economy, and hide it.",
     mend="Compare the cell with its source. `check --suggest FILE` writes the corrections as a "
     "table, and `patch` applies it. Of cells that tie, change only one.",
 )
@@ -25,7 +25,7 @@ NO_SINGLE_CULPRIT = Rule(
     name="no-single-culprit",
     severity="note",
     meaning="The gaps do not point at a few cells, so none is named. That is how an unbalanced "
-    "prior looks, and also a slip that many cells would fit alike.",
+    "prior looks, and also an error that many cells would fit alike.",
     why="Changing the likeliest cell would close a gap and probably make a right cell wrong.",
     mend="If the table is a prior, run `nexus-validate balance`. If it should balance already, "
     "`check --previous OLD` or `diff` shows what changed since a sound version.",

@@ -180,7 +180,7 @@ SECTORS = (
             name="secondary-product",
             severity="warning",
             meaning="An activity supplies the commodity of another sector.",
-            why="In a Nexus SAM each activity has one commodity, so the value may have slipped "
+            why="In a Nexus SAM each activity has one commodity, so the value may have moved "
             "into the wrong column.",
             mend="Move it to the activity's own commodity, or waive it if the product is real.",
         ),

@@ -91,7 +91,7 @@ _CONDITIONS = (
         lambda cases, _: f"has a line with no whole year or no number (year {_years(cases)}).",
     ),
     _condition(
-        _UNUSABLE, lambda f: f["step"] == 0, lambda cases, _: f"stands twice in {_years(cases)}."
+        _UNUSABLE, lambda f: f["step"] == 0, lambda cases, _: f"appears twice in {_years(cases)}."
     ),
     _condition(
         _MISSING_YEAR, lambda f: f["step"] > 1, lambda cases, _: f"lacks {_skipped(cases)}."

@@ -36,7 +36,7 @@ CLAIMS = (
         ),
         fails=lambda facts: facts["value"].abs() > facts["shown"],
         describe=lambda case: (
-            f"{case.account} is out by {amount(case.value)}, which passes only through the "
+            f"{case.account} is unbalanced by {amount(case.value)}, which passes only through the "
             "precision that the table states for itself. Its digits and recorded steps explain at "
             f"most {amount(case.shown, 3)}."
         ),

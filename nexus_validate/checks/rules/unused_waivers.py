@@ -13,7 +13,7 @@ UNUSED_WAIVER = Rule(
     name="unused-waiver",
     severity="warning",
     meaning="A waiver excuses nothing in the tables that it applies to.",
-    why="Either its block is mistyped, or the fault has been mended and the waiver would hide "
+    why="Either its block is mistyped, or the fault has been fixed and the waiver would hide "
     "its return.",
     mend="Correct the waiver's rule and block, or delete it. If it is meant for a table that was "
     "not checked this time, name that table in its `files`.",

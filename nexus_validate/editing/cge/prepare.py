@@ -179,7 +179,7 @@ def _refusal(report: Report) -> DataError:
         if finding.standing == "error"
     ]
     return DataError(
-        f"No cure mends {counted(len(errors), 'error')}, so the SAM is not fit for a CGE model. "
+        f"No cure fixes {counted(len(errors), 'error')}, so the SAM is not fit for a CGE model. "
         "Correct or waive what follows, or name the cures to apply just those.",
         errors,
     )

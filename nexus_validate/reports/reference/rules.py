@@ -30,7 +30,7 @@ def page() -> str:
 def _markdown(rule: Rule) -> str:
     return (
         f"### {rule.name}\n\n*{_standing(rule).capitalize()}.* {rule.meaning}\n\n"
-        f"- **Why it matters:** {rule.why}\n- **How to mend it:** {rule.mend}"
+        f"- **Why it matters:** {rule.why}\n- **How to fix it:** {rule.mend}"
     )
 
 
@@ -46,7 +46,7 @@ def rules_text(rules: Sequence[Rule]) -> str:
                 f"{rule.name} ({_standing(rule)})",
                 paragraph(rule.meaning, "  "),
                 paragraph(f"Why it matters: {rule.why}", "  "),
-                paragraph(f"How to mend it: {rule.mend}", "  "),
+                paragraph(f"How to fix it: {rule.mend}", "  "),
             ]
         )
         for rule in rules

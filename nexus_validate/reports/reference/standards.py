@@ -20,7 +20,7 @@ and this page are derived. Choose one with `--standard`, or
 
 _DETECTION = """\
 Without `--standard`, the narrowest standard that the codes follow is taken, and the report says
-which. A few unknown or missing codes do not move a table to a wider standard, where the slip
+which. A few unknown or missing codes do not move a table to a wider standard, where the error
 would pass. `kenya-2003` and `sna` are never detected.
 
 In `nexus-58`, `nexus-42` and `nexus`, a listed code may carry suffixes for gender or region:

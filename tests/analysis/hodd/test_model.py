@@ -234,7 +234,7 @@ def test_the_layout_of_that_database_on_figures_of_our_own(tmp_path):
     ("lines", "rule", "message"),
     [
         ("2000,VA,1,m\n2003,VA,1,m", "missing-year", "VA lacks 2001 to 2002"),
-        ("2000,VA,1,m\n2000,VA,2,m", "unusable-observation", "VA stands twice in 2000"),
+        ("2000,VA,1,m\n2000,VA,2,m", "unusable-observation", "VA appears twice in 2000"),
         ("2000,VA,1,m\n2001,VA,1,m\n2000,C,1,bn", "series-unit", "C is in 'bn' in 2000"),
         ("2000,PA,100,\n2001,PA,104,", "series-unit", "looks like percent"),
         ("2000,R,-3,\n2001,R,2,", "not-positive", "R is not positive in 2000"),

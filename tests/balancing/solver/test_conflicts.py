@@ -73,7 +73,9 @@ def test_two_measures_of_gdp_that_differ_are_named_and_no_other_control(method):
     values = {"exports": 260, "gdp": 1800, "gdp-expenditure": 1810}
     controls = [{"name": name, "value": value} for name, value in values.items()]
     message = refusal(noisy_nexus(), method=method, settings={"controls": controls})
-    assert "out by 10:\n- the control 'gdp' = 1,800\n- the control 'gdp-expenditure'" in message
+    assert (
+        "disagree by 10:\n- the control 'gdp' = 1,800\n- the control 'gdp-expenditure'" in message
+    )
     assert "exports" not in message
     assert "row total" not in message
     assert "wider error" in message
@@ -83,7 +85,7 @@ def test_two_measures_of_gdp_that_differ_are_named_and_no_other_control(method):
 def test_a_control_against_the_kept_entries(method):
     settings = {"controls": [{"name": "gdp", "value": 1900}]}
     message = refusal(small_sam(), method=method, keep="macro", settings=settings)
-    assert "out by 100" in message
+    assert "disagree by 100" in message
     assert "(fac, act) = 1,690 and (tax, com) = 110" in message
     assert "keep fewer sums" in message
 
@@ -99,7 +101,7 @@ def test_a_conflict_among_small_cells_is_found_beside_large_ones(unit):
 def test_fixed_cells_that_conflict_only_through_a_free_one():
     ring = sam_of([[0, 5, 0], [0, 0, 7], [4, 0, 0]])
     message = refusal(ring, settings={"cells": [{"rows": "a,c", "fixed": True}]})
-    assert "out by 1:" in message
+    assert "disagree by 1:" in message
     assert "the fixed value of (a, b) and (c, a)" in message
 
 
@@ -116,7 +118,7 @@ def test_a_negative_total_needs_negative_cells_or_least_squares():
 def test_supports_cannot_go_beyond_three_sigmas():
     """0.9 less 75% is 0.225, and 0.1 plus 75% is 0.175."""
     message = refusal(sam_of([[0, 0.9], [0.1, 0]]), method="supports")
-    assert "out by 0.05" in message
+    assert "disagree by 0.05" in message
     assert "the range of the error on (a, b) and (b, a)" in message
     assert "widen the errors" in message
 

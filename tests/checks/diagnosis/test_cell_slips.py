@@ -44,7 +44,7 @@ def test_a_lost_minus_sign_is_worded_for_an_economist():
     cells = {("ctrad", "gov"): 258, ("ctrad", "s-i"): 42, ("s-i", "gov"): 44}
     (finding,) = diagnosed(faulty(cells)).findings
     assert finding.message.endswith(
-        "(s-i) 44. Both accounts are out by twice that. "
+        "(s-i) 44. Both accounts are unbalanced by twice that. "
         "A lost minus sign would explain it: -44 balances both."
     )
     assert (finding.value, finding.suggested) == (44, -44)

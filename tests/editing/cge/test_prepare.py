@@ -82,7 +82,7 @@ def test_a_gap_beyond_rounding_is_not_spread():
 
 def test_an_error_with_no_cure_is_refused_unless_cures_are_named():
     sam = looped(*loops.DIAGONAL, (7, "hhd-u1 flnd"))
-    with pytest.raises(nv.DataError, match="No cure mends 1 error") as refusal:
+    with pytest.raises(nv.DataError, match="No cure fixes 1 error") as refusal:
         nv.prepare(sam)
     assert [(f.row, f.column) for f in refusal.value.findings] == [("flnd", "hhd-u1")]
     result = nv.prepare(sam, "diagonal,re-exports")
