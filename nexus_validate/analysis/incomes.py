@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from nexus_validate.aggregates.people import POPULATION, scale_of
 from nexus_validate.analysis.flows import Flows
@@ -66,7 +68,7 @@ def heads_for(flows: Flows, given: list[Satellite]) -> Heads | None:
         return None
 
 
-def inequality(incomes: Floats, people: Floats) -> dict[str, float]:
+def inequality(incomes: Floats, people: NDArray[np.floating[Any]]) -> dict[str, float]:
     """Return the Gini and Theil indices between groups. They need every income to be positive.
 
     With p a group's share of people and s its share of income:

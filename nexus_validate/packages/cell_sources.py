@@ -22,7 +22,8 @@ def cell_sources(sam: SAM) -> pd.DataFrame:
     """
     tracer, lineage = Tracer(sam), sam.lineage
     links = tracer.provenance.links
-    found = lineage.attributions[_SAID].iloc[links["rule"]].assign(cell=links["cell"].to_numpy())
+    found: pd.DataFrame = lineage.attributions[_SAID].iloc[links["rule"]]
+    found = found.assign(cell=links["cell"].to_numpy())
     if any("source" in step.changes for step in lineage.steps[1:]):
         cited = tracer.history.query("step > 0")
         roles = [lineage.steps[number].operation for number in cited["step"]]
@@ -30,5 +31,5 @@ def cell_sources(sam: SAM) -> pd.DataFrame:
         found = pd.concat([found, cited]).sort_values("cell", kind="stable")
     found = found[(found["source"] != "") & (sam.values[found["cell"].to_numpy(int)] != 0)]
     found = found.drop_duplicates(ignore_index=True)
-    cells = sam.table[["row", "column"]].iloc[found["cell"].to_numpy(int)].reset_index(drop=True)
-    return cells.join(found[_SAID].astype("str"))
+    cells: pd.DataFrame = sam.table[["row", "column"]].iloc[found["cell"].to_numpy(int)]
+    return cells.reset_index(drop=True).join(found[_SAID].astype("str"))

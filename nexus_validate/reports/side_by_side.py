@@ -10,7 +10,7 @@ from nexus_validate.reports.document import Document, Table
 
 def comparison_document(shares: pd.DataFrame, *, flat: bool = False) -> Document:
     """Show a table for each topic, or one `flat` table of them all."""
-    formats, headings = dict.fromkeys(shares, ".1%"), {name: name for name in shares}
+    formats, headings = dict.fromkeys(shares.columns, ".1%"), {n: n for n in shares.columns}
     if flat:
         tables = [Table("shares", "Shares", shares, headings, formats)]
     else:

@@ -52,7 +52,7 @@ def bars(
 
     `colours` names a colour of theme.css for each column. A trace holds that name as its `meta`.
     """
-    tones = [colours[name] if colours else f"series-{k}" for k, name in enumerate(frame, 1)]
+    tones = [colours[str(name)] if colours else f"series-{k}" for k, name in enumerate(frame, 1)]
     labelled = not stacked and frame.shape[1] <= 2
     places, names, several = list(range(len(frame))), _texts(frame.index), frame.shape[1] > 1
     data = [

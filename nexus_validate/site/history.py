@@ -58,8 +58,8 @@ def balancing_moves(sam: SAM) -> NDArray[np.float64]:
             moves = [_carried(pd.concat(moves), step)]
         elif step.operation in _BALANCING:
             values = step.changes[["before", "after"]].astype(float).fillna(0)
-            moved = values["after"] - values["before"]
-            moves.append(step.changes[_SIDES].astype("str").assign(moved=moved))
+            change = values["after"] - values["before"]
+            moves.append(step.changes[_SIDES].astype("str").assign(moved=change))
     if not moves:
         return np.zeros(len(sam.values))
     every = pd.concat(moves)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -55,7 +56,7 @@ def series_from(
         told.setdefault(source, []).append(f"{name} = {re.sub('[{}]', '', formula)}")
         measure = known_series()["measure"][name]
         values = table[name].dropna() / (1e6 if measure == "volume" else 1)
-        about = {"series": name, "unit": _UNITS[measure], "source": source}
+        about: dict[str, Any] = {"series": name, "unit": _UNITS[measure], "source": source}
         lines.append(values.rename("value").reset_index().assign(**about))
     sources: dict[Source, Source] = {}
     remarks = _SECTORS + "".join(

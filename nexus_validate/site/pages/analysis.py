@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -169,6 +169,7 @@ class Analysis:
         file = download_name(self.edition, ".zip")
         own = [f"nexus-validate multipliers {file}"]
         derived = [f"nexus-validate io derive {file} -o io", "nexus-validate multipliers io"]
+        models: list[tuple[str, str, list[str], Callable[[], pd.DataFrame]]]
         models = [("Input-output multiplier", _IO_MEANING, own, lambda: self.effects)]
         if self.sam.metadata.kind == "sam":
             models = [
@@ -192,7 +193,8 @@ class Analysis:
             + self.cut
         )
         figure = charts.bars(drawn, "Output for each unit of demand", digits=".2f")
-        shown = self._table("multipliers", "Output multipliers", table, dict.fromkeys(table, ".2f"))
+        formats = dict.fromkeys(table.columns, ".2f")
+        shown = self._table("multipliers", "Output multipliers", table, formats)
         yield Chart(figure, shown, reading, methods)
 
     def linkages(self) -> Iterator[Chart]:

@@ -45,7 +45,7 @@ def comparison_charts(shares: pd.DataFrame) -> list[Chart]:
         shown = table[[name for name in key if name in table]]
         if shown.shape != table.shape:
             shown = shown.assign(**{_REST: table.drop(columns=list(shown)).sum(axis=1)})
-        if lacking := [name for name in shares if name not in table.index]:
+        if lacking := [name for name in shares.columns if name not in table.index]:
             reading += f" Left out, since their accounts do not tell it: {', '.join(lacking)}."
         figure = charts.bars(shown, "", digits=".1%", stacked=True, colours=key)
         formats = dict.fromkeys(table.columns, ".1%")
@@ -87,5 +87,5 @@ def _content(editions: Sequence[Edition]) -> dict[str, Any]:
             for name, edition in zip(names, editions, strict=True)
         ],
         "reasons": (),
-        **shares.attrs,
+        **{str(key): value for key, value in shares.attrs.items()},
     }
