@@ -19,8 +19,8 @@ from typing import Annotated, NoReturn
 import typer
 
 from nexus_validate import __version__
-from nexus_validate.cli.forcing import group_with_force, with_force
 from nexus_validate.cli.flags import Command, Group
+from nexus_validate.cli.forcing import group_with_force, with_force
 from nexus_validate.cli.output import set_up_streams, show_error, show_warning
 from nexus_validate.model.advice import command_line
 from nexus_validate.model.errors import (
