@@ -15,8 +15,9 @@ from nexus_validate.formats.excel.open import open_sheets
 from nexus_validate.formats.files.detect import decode, file_bytes, format_of
 from nexus_validate.formats.files.errors import NoMatrixError
 from nexus_validate.formats.files.file_formats import BY_SUFFIX
+from nexus_validate.formats.headed_table import grid_table
 from nexus_validate.formats.modelling.symbols import Parameter
-from nexus_validate.formats.side_tables import grid_table, read_table
+from nexus_validate.formats.side_tables import read_table
 from nexus_validate.model.errors import NexusError
 
 # Headers of the small tables that go with a SAM: controls, mappings, shares, satellites and rules.

@@ -13,7 +13,8 @@ import pandas as pd
 
 from nexus_validate.formats.excel.open import open_sheets
 from nexus_validate.formats.files.detect import file_bytes, format_of
-from nexus_validate.formats.side_tables import grid_table, read_side_table, table_name
+from nexus_validate.formats.headed_table import grid_table
+from nexus_validate.formats.side_tables import read_side_table, table_name
 from nexus_validate.formats.unknown_columns import unknown_columns
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing

@@ -15,7 +15,7 @@ from nexus_validate.formats.grids.grid import Grid
 from nexus_validate.formats.grids.headings import folded
 from nexus_validate.formats.grids.numbers import Form
 from nexus_validate.formats.grids.parsed_table import Contents
-from nexus_validate.formats.side_tables import grid_table
+from nexus_validate.formats.headed_table import grid_table
 from nexus_validate.model.accounts import KINDS
 from nexus_validate.model.cells import PRECISION_COLUMNS, cell_keys
 from nexus_validate.model.precision import rounding_units
