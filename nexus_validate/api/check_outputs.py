@@ -8,6 +8,7 @@ from pathlib import Path
 
 from nexus_validate.checks.run import Examination
 from nexus_validate.formats.files.atomic import atomic_file, refuse_overwrite
+from nexus_validate.formats.files.package_files import refuse_package_file
 from nexus_validate.formats.files.replacing import refuse_replacing, writing
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError
@@ -54,6 +55,7 @@ class CheckOutputs:
         self._returns = _returns(verdicts, self._folder) if self._folder else {}
         for output in (*self._files, *self._returns.values()):
             refuse_overwrite(output, *inputs)
+            refuse_package_file(output)
         if self._workbook is not None and self._workbook.is_file():
             from nexus_validate.reports.verdicts.workbook import is_edited
 

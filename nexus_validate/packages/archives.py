@@ -20,9 +20,9 @@ from nexus_validate.formats.files.limits import (
     UNPACKING_ALLOWANCE,
     refuse_above,
 )
+from nexus_validate.formats.files.package_files import DESCRIPTORS
 from nexus_validate.formats.files.replacing import shown_as
 from nexus_validate.model.errors import InputError, listing
-from nexus_validate.packages.vetting import DESCRIPTORS
 
 _MOST_FILES = 10_000
 _DAMAGE = (

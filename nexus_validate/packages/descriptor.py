@@ -17,12 +17,12 @@ import pandas as pd
 
 from nexus_validate.formats.files.journal import recover
 from nexus_validate.formats.files.limits import MAX_BYTES, refuse_above
+from nexus_validate.formats.files.package_files import DESCRIPTOR
 from nexus_validate.model.errors import InputError
 from nexus_validate.model.shipped import shipped
 from nexus_validate.packages.archives import holds_package, named_as, unpacked
 from nexus_validate.packages.offline_frictionless import loaded_resources, standard_faults
 from nexus_validate.packages.vetting import (
-    DESCRIPTOR,
     descriptor_name,
     inside,
     package_folder,

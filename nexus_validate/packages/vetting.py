@@ -10,11 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from nexus_validate.formats.files.limits import refuse_above
+from nexus_validate.formats.files.package_files import DESCRIPTOR, DESCRIPTORS
 from nexus_validate.model.errors import InputError
 
 FORMAT = 1
-DESCRIPTOR = "datapackage.json"
-DESCRIPTORS = (DESCRIPTOR, "datapackage.yaml", "datapackage.yml")
 STANDARD_PROFILE = re.compile(
     r"https?://(datapackage\.org/profiles/\d\.\d|(specs\.)?frictionlessdata\.io/schemas)/"
     r"(tabular-)?(data-?(package|resource)|table-?(schema|dialect)|csv-dialect)\.json#?"

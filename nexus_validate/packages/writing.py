@@ -14,6 +14,7 @@ import pandas as pd
 
 from nexus_validate.formats.files.atomic import atomic_file, atomic_folder
 from nexus_validate.formats.files.locks import locked
+from nexus_validate.formats.files.package_files import DESCRIPTOR
 from nexus_validate.formats.files.replacing import refuse_replacing
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, listing
@@ -42,7 +43,7 @@ from nexus_validate.packages.offline_frictionless import built
 from nexus_validate.packages.reading import is_package
 from nexus_validate.packages.resources import CSV, is_ours, is_record, table_of
 from nexus_validate.packages.tables import schema_for, table_schemas, write_csv
-from nexus_validate.packages.vetting import DESCRIPTOR, file_content
+from nexus_validate.packages.vetting import file_content
 from nexus_validate.standards.declarations import FILES
 from nexus_validate.standards.loading import load_standard
 

@@ -6,12 +6,13 @@ import hashlib
 from collections.abc import Mapping
 from typing import Any
 
+from nexus_validate.formats.files.package_files import DESCRIPTOR
 from nexus_validate.model.findings import Finding
 from nexus_validate.model.rule import Rule
 from nexus_validate.packages.declared import contradictions
 from nexus_validate.packages.descriptor import Package, Resource, profile_faults
 from nexus_validate.packages.resources import is_ours
-from nexus_validate.packages.vetting import DESCRIPTOR, file_content
+from nexus_validate.packages.vetting import file_content
 
 PROFILE = Rule(
     name="package-descriptor",

@@ -19,6 +19,7 @@ from nexus_validate.formats.files.journal import (
     undo,
 )
 from nexus_validate.formats.files.locks import LOCK, locked
+from nexus_validate.formats.files.package_files import refuse_package_file
 from nexus_validate.formats.files.replacing import (
     refuse_read_only,
     refuse_replacing,
@@ -59,6 +60,7 @@ def atomic_file(path: str | Path, *, for_review: bool = False) -> Iterator[Path]
         if target.exists() and not target.is_file():
             what = "a folder" if target.is_dir() else "not an ordinary file"
             raise InputError(f"{path} is {what}. Give the name of a file to write.")
+        refuse_package_file(path)
         refuse_read_only(Path(path))
         scratch = _beside(target)
         try:
