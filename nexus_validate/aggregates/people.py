@@ -7,7 +7,6 @@ import re
 from nexus_validate.standards.lines.words import meaning
 
 EMPLOYMENT, POPULATION = "employment", "population"
-SCALE_NAMES = {1e12: "trillions", 1e9: "billions", 1e6: "millions", 1e3: "thousands"}
 _SCALES = {
     1e12: r"trillions?|tn|trn",
     1e9: r"billions?|bn|bil|bln|milliards?",

@@ -14,9 +14,8 @@ from nexus_validate.formats.official.downloads.countries import currency_of
 from nexus_validate.formats.official.downloads.read import Download, Figure, read_download
 from nexus_validate.model.errors import InputError, did_you_mean
 from nexus_validate.model.lineage import SourceFile
+from nexus_validate.model.scales import SCALE_NAMES
 from nexus_validate.model.sources import free_id
-
-_SCALE_WORDS = {scale: word for word, scale in UNITS.items() if scale != 1}
 
 
 def saved_on(path: Path) -> str:
@@ -98,7 +97,7 @@ class DownloadFile:
         series, inputs = figure.series, self._inputs
         if series.name not in self._terms:
             source = self.settings.source or self._source(series.dataset)
-            money = (_SCALE_WORDS.get(self.scale(figure)), self.currency(figure))
+            money = (SCALE_NAMES.get(self.scale(figure)), self.currency(figure))
             title = f"{series.label} [{series.code}]" if series.label else series.code
             about = (
                 title,

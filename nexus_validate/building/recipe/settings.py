@@ -18,11 +18,12 @@ from nexus_validate.building.recipe.download_settings import (
 from nexus_validate.formats.official.description import Block
 from nexus_validate.formats.sector_accounts.layout import SectorLayout
 from nexus_validate.model.errors import InputError
+from nexus_validate.model.scales import SCALE_NAMES
 from nexus_validate.model.toml_file import TomlFile, read_toml
 from nexus_validate.model.toml_settings import STRICT_TABLE, SettingsError, Texts, validated
 
 RECIPE_FILE = "recipe.toml"
-UNITS = {"units": 1, "thousands": 1e3, "millions": 1e6, "billions": 1e9, "trillions": 1e12}
+UNITS = {"units": 1, **{name: scale for scale, name in SCALE_NAMES.items()}}
 
 Measure = Literal["share", "percent", "amount", "rate"]
 Absorber = Literal[

@@ -9,10 +9,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from nexus_validate.aggregates.people import SCALE_NAMES, scale_of
+from nexus_validate.aggregates.people import scale_of
 from nexus_validate.formats.grids.grid import Grid
 from nexus_validate.model.addresses import address
 from nexus_validate.model.errors import InputError
+from nexus_validate.model.scales import SCALE_NAMES
 from nexus_validate.model.totals import is_total
 from nexus_validate.standards.lines.words import meaning
 

@@ -21,7 +21,6 @@ import pandas as pd
 from nexus_validate.aggregates.people import (
     EMPLOYMENT,
     POPULATION,
-    SCALE_NAMES,
     satellite_name,
     scale_of,
 )
@@ -32,6 +31,7 @@ from nexus_validate.model.advice import option
 from nexus_validate.model.errors import listing
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
+from nexus_validate.model.scales import SCALE_NAMES
 from nexus_validate.model.totals import is_total
 from nexus_validate.standards.inference.needs import with_inferred_kinds
 from nexus_validate.standards.lines.words import patterns
