@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from nexus_validate.checks.settings import absolute
 from nexus_validate.formats.files.atomic import MANIFEST
 from nexus_validate.formats.files.file_formats import BY_SUFFIX
 from nexus_validate.formats.files.journal import JOURNAL
@@ -84,11 +85,11 @@ class Gathering:
             yield Found(path, "not a format for tables")
 
     def _table_or_folder(self, path: Path, is_folder: bool) -> Iterator[Found]:
-        if _plain(path) in self.known:
-            if reason := self.known[_plain(path)]:
+        if absolute(path) in self.known:
+            if reason := self.known[absolute(path)]:
                 yield Found(path, reason)
-        elif _plain(path) in self.marked and not self.is_submitted(path):
-            if reason := self.marked[_plain(path)]:
+        elif absolute(path) in self.marked and not self.is_submitted(path):
+            if reason := self.marked[absolute(path)]:
                 yield Found(path, reason)
         elif self.is_excluded(path):
             yield Found(path, "excluded in the settings")
@@ -115,14 +116,10 @@ class Gathering:
         walk = self
         for marker, (what, files) in _MARKERS.items():
             if os.path.isfile(folder / marker):  # noqa: PTH113
-                own = dict.fromkeys(map(_plain, files(folder / marker)), f"part of {what}")
+                own = dict.fromkeys(map(absolute, files(folder / marker)), f"part of {what}")
                 excuse = f"lies in {what}, and is not a SAM"
                 walk = replace(walk, marked={**own, **walk.marked}, excuse=excuse)
         return walk
-
-
-def _plain(path: Path) -> Path:
-    return Path(os.path.abspath(path))  # noqa: PTH100
 
 
 def _is_table(path: Path) -> bool:
@@ -176,7 +173,7 @@ def _written_files(folder: Path) -> dict[Path, str | None]:
         return {}
     files = [folder / name for name in names if name and "\0" not in name]
     packages = [file.parent for file in files if file.name == "datapackage.json"]
-    return dict.fromkeys(map(_plain, (*files, *packages)))
+    return dict.fromkeys(map(absolute, (*files, *packages)))
 
 
 def _package_files(folder: Path, sam: SAM | None, submitted: bool) -> dict[Path, str | None]:
@@ -186,10 +183,12 @@ def _package_files(folder: Path, sam: SAM | None, submitted: bool) -> dict[Path,
         resources = [one for one in package.resources.values() if "path" in one]
     except Exception:
         # The package has failed for this already, and nothing tells which files are its own.
-        return dict.fromkeys(map(_plain, folder.glob("*")), "lies in a package that cannot be read")
+        return dict.fromkeys(
+            map(absolute, folder.glob("*")), "lies in a package that cannot be read"
+        )
     known: dict[Path, str | None] = {}
     for resource in resources:
-        path = _plain(folder / resource["path"])
+        path = absolute(folder / resource["path"])
         if sam is None:
             known[path] = None
         elif package.is_foreign:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import difflib
 import re
-import tomllib
 from collections.abc import Sequence
 from functools import cache
 
@@ -13,6 +12,7 @@ import pandas as pd
 from nexus_validate.formats.files.errors import quoted
 from nexus_validate.model.errors import InputError, listing
 from nexus_validate.model.shipped import shipped
+from nexus_validate.model.toml_file import read_toml
 
 
 def unknown_columns(table: pd.DataFrame, file: str, known: Sequence[str]) -> list[str]:
@@ -63,5 +63,5 @@ def _bearing(header: str, values: set[str], near: str | None, table: pd.DataFram
 
 @cache
 def _words() -> dict[str, set[str]]:
-    lists = tomllib.loads((shipped("schemas") / "side-table-words.toml").read_text("utf-8"))
+    lists = read_toml(shipped("schemas") / "side-table-words.toml").values
     return {name: set(words) for name, words in lists.items()}

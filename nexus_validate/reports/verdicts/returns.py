@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from nexus_validate.checks.settings import absolute
 from nexus_validate.model.findings import Report
 from nexus_validate.packages.vetting import package_folder
 
@@ -16,7 +16,7 @@ def workbook_paths(reports: Sequence[Report], folder: Path) -> list[Path]:
 
     Tables that pass get a name as well, so that no name depends on the verdicts.
     """
-    wholes = [Path(os.path.abspath(package_folder(r.path or "SAM"))) for r in reports]  # noqa: PTH100
+    wholes = [absolute(package_folder(r.path or "SAM")) for r in reports]
     stems = [whole.name if whole.is_dir() else whole.stem for whole in wholes]
     names: list[str] = []
     for whole, stem in zip(wholes, stems, strict=True):
