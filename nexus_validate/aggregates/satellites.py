@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 
 import pandas as pd
 
-from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
+from nexus_validate.model.errors import InputError, did_you_mean, listing, warn
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
 
@@ -62,7 +61,7 @@ def _merged(
     # An empty account, or one of another kind, is not expected to have a figure.
     expected = target.isin(groups) & kinds.isin(kinds[values.index]) & (weights["total"] != 0)
     if len(lacking := sam.codes[expected].difference(values.index, sort=False)):
-        _warn(
+        warn(
             f"The satellite '{satellite.name}' has no figure for {listing(lacking)}, so it covers "
             f"only part of {listing(target[lacking].unique())}."
         )
@@ -72,13 +71,9 @@ def _merged(
     weight = weights[str(satellite.weight)].reindex(values.index).mask(alone, 1.0)
     totals = weight.groupby(groups, sort=False).sum()
     if (totals == 0).any():
-        _warn(
+        warn(
             f"The rate '{satellite.name}' is left out for {listing(totals.index[totals == 0])}, "
             f"whose weight '{satellite.weight}' is zero."
         )
     merged = (values * weight).groupby(groups, sort=False).sum() / totals
     return replace(satellite, values=merged[totals != 0])
-
-
-def _warn(text: str) -> None:
-    warnings.warn(text, NexusWarning, stacklevel=2)

@@ -19,7 +19,7 @@ from nexus_validate.api.satellites import GivenSatellites, gathered
 from nexus_validate.formats.files.atomic import refuse_overwrite
 from nexus_validate.formats.files.locks import locked
 from nexus_validate.model.advice import option, spelt
-from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
+from nexus_validate.model.errors import InputError, did_you_mean, listing, warn
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
 from nexus_validate.packages.credit import stated
@@ -193,23 +193,19 @@ def _refreshed(sam: SAM, earlier: Package | None, reason: str | None, *, releasi
     if earlier is None:
         return sam
     if records := [resource["path"] for resource in earlier.changed if is_record(resource)]:
-        _warn(
+        warn(
             f"The package's record of what was done has been changed, in {listing(records)}. It "
             "is packed as it now stands. To change a value, edit the cells table."
         )
     saved = (file_content(earlier.file(r)) for r in earlier.changed if r["name"] == "cells")
     edited = with_edits_recorded(sam, reason, exponents=any(b"E+" in text for text in saved))
     if len(edited.lineage.steps) > len(sam.lineage.steps) and sam.metadata.doi and not releasing:
-        _warn(
+        warn(
             f"The DOI {sam.metadata.doi} names the numbers before this edit, so the citation now "
             f"says that they were changed. To release a new version, give {option('--revises')}."
         )
         return replace(edited, metadata=edited.metadata.derived("edit"))
     return with_reason(edited, reason) if reason and not releasing else edited
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, NexusWarning, stacklevel=4)
 
 
 def _target(path: Path | None, folder: str | Path | None, inputs: list[Any]) -> Path:

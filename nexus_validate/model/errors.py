@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import warnings
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Self
 
@@ -65,6 +66,11 @@ class InfeasibleError(DataError):
 
 class NexusWarning(UserWarning):
     """The work was done, with a guess or a loss that the user should know of."""
+
+
+def warn(text: str) -> None:
+    """Issue a `NexusWarning`. A public function shows it at the line of its caller."""
+    warnings.warn(text, NexusWarning, stacklevel=2)
 
 
 def listing(names: Iterable[object], most: int = 8) -> str:

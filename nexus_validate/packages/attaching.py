@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import fields, replace
 from pathlib import Path
@@ -17,7 +16,7 @@ from nexus_validate.formats.headed_table import grid_table
 from nexus_validate.formats.side_tables import read_side_table, table_name
 from nexus_validate.formats.unknown_columns import unknown_columns
 from nexus_validate.model.advice import option
-from nexus_validate.model.errors import InputError, NexusWarning, did_you_mean, listing
+from nexus_validate.model.errors import InputError, did_you_mean, listing, warn
 from nexus_validate.model.lineage import Source, attribution_table
 from nexus_validate.model.metadata import Metadata
 from nexus_validate.model.sam import SAM
@@ -103,7 +102,7 @@ def _from_package(sam: SAM, path: Path) -> tuple[list[Source], pd.DataFrame]:
     if not fits.all():
         unfit = theirs.lineage.attributions[~fits].drop_duplicates(["rows", "columns"])
         blocks = [f"({rows}, {columns})" for rows, columns in unfit[["rows", "columns"]].to_numpy()]
-        _warn(
+        warn(
             f"{path} has rules for {counted(len(blocks), 'block')} that this table lacks, which "
             f"were left out: {listing(blocks, 3)}."
         )
@@ -118,12 +117,12 @@ def _warn_if_of_another_table(ours: Metadata, theirs: Metadata, path: Path) -> N
     subject = f"{path} documents the table of {' '.join(str(other) for _, other in pairs.values())}"
     stated = [pair for pair in pairs.values() if pair[0]]
     if any(str(own).casefold() != str(other).casefold() for own, other in stated):
-        _warn(
+        warn(
             f"{subject}, but this one is of {' '.join(str(own) for own, _ in stated)}. Its cells "
             "are now credited to those sources: correct the ones that differ."
         )
     elif unstated := [option(f"--{about}") for about, (own, _) in pairs.items() if not own]:
-        _warn(f"{subject}. Make sure that this is that table, and say so with {listing(unstated)}.")
+        warn(f"{subject}. Make sure that this is that table, and say so with {listing(unstated)}.")
 
 
 def _fitted(sam: SAM, selector: str) -> str:
@@ -137,10 +136,6 @@ def _fitted(sam: SAM, selector: str) -> str:
         for term in selector_terms(sam.codes, selector)
         if term in sam.codes or sam.select([term.removeprefix("!")], required=False).any()
     )
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, NexusWarning, stacklevel=4)
 
 
 def _tables(path: Path | pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
@@ -188,7 +183,7 @@ def _vetted(table: pd.DataFrame, name: str) -> pd.DataFrame:
     # Not `rows`: a SAM has a column for the account `row`.
     if _is_filled(table, "columns", "source", "id", "title", "entry", "data"):
         for text in unknown_columns(table, name, _COLUMNS):
-            _warn(text)
+            warn(text)
     return table
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 from nexus_validate.formats.files.replacing import refuse_replacing
 from nexus_validate.model.advice import option
 from nexus_validate.model.cells import cell_names, cell_table
-from nexus_validate.model.errors import NexusWarning
+from nexus_validate.model.errors import warn
 from nexus_validate.model.lineage import Step
 from nexus_validate.model.replay import replay
 from nexus_validate.model.sam import SAM
@@ -39,7 +38,7 @@ def with_edits_recorded(sam: SAM, reason: str | None = None, *, exponents: bool 
         cut[:] = False
     sam = _with_values(sam, differing, np.where(cut, replayed, stored), edited=~cut)
     if cut.any():
-        _warn(
+        warn(
             f"{counted(int(cut.sum()), 'cell')} had only lost the digits that a spreadsheet does "
             f"not show, and got them back: {cell_names(differing[cut], 3)}."
         )
@@ -84,11 +83,7 @@ def _question_shortened(cells: pd.DataFrame, *, exponents: bool) -> None:
             advice=f"To get their digits back, pack it without {flag}, and then again with it. "
             f"To keep them as edits, give {option('--force', True)}.",
         )
-    _warn(f"{said}: {names}. With {flag}, they are kept as edits. The step has their old values.")
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, NexusWarning, stacklevel=3)
+    warn(f"{said}: {names}. With {flag}, they are kept as edits. The step has their old values.")
 
 
 def _cut_short(stored: NDArray[np.float64], true: NDArray[np.float64]) -> NDArray[np.bool_]:

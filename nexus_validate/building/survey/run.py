@@ -21,7 +21,7 @@ from nexus_validate.building.survey.workers import SurveyWorkers
 from nexus_validate.formats.files.atomic import atomic_file, refuse_overwrite
 from nexus_validate.formats.files.replacing import shown_as
 from nexus_validate.formats.side_tables import table_name, write_table
-from nexus_validate.model.errors import InputError, NexusWarning, listing
+from nexus_validate.model.errors import InputError, NexusWarning, listing, warn
 from nexus_validate.model.showing import Shown
 from nexus_validate.model.wording import counted
 
@@ -137,10 +137,6 @@ def _people(
     return homes, workers
 
 
-def _warn(text: str) -> None:
-    warnings.warn(text, NexusWarning, stacklevel=2)
-
-
 def _cells(lines: pd.DataFrame) -> str:
     return listing(("(" + lines["row"] + ", " + lines["column"] + ")").tolist(), 5)
 
@@ -155,7 +151,7 @@ def _table(parts: list[pd.DataFrame], chosen: SurveySettings) -> pd.DataFrame:
         (lines["observations"] < chosen.fewest, too_few),
     ):
         if len(lost := lines[dropped.loc[lines.index]]):
-            _warn(f"Some shares are left out, since {why}: {_cells(lost)}.")
+            warn(f"Some shares are left out, since {why}: {_cells(lost)}.")
             lines = lines.drop(lost.index)
     if parts and lines.empty:
         raise InputError(
@@ -166,12 +162,12 @@ def _table(parts: list[pd.DataFrame], chosen: SurveySettings) -> pd.DataFrame:
     thin = seen < chosen.thin
     if thin.any():
         thinnest = _cells(lines.loc[seen[thin].nsmallest(3).index])
-        _warn(
+        warn(
             f"Thin, with under {chosen.thin} observations: {thin.sum():,} of "
             f"{counted(len(lines), 'share')}, such as {thinnest}."
         )
     if single := int((seen == 1).sum()):
-        _warn(
+        warn(
             f"One respondent's weighted amount can be read from {counted(single, 'share')}. "
             "Before you publish, take away `fewest`, so that such shares are left out."
         )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +9,7 @@ import pandas as pd
 
 from nexus_validate.checks.rules import cge_calibration
 from nexus_validate.editing.cge.changes import recorded, with_empty_accounts
-from nexus_validate.model.errors import NexusWarning, listing
+from nexus_validate.model.errors import listing, warn
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount, counted
 from nexus_validate.standards.detection import standard_of, with_standard
@@ -54,20 +53,16 @@ def empty_accounts(sam: SAM) -> SAM:
         lost = satellite.values[satellite.values.index.isin(idle) & (satellite.values != 0)]
         if len(lost):
             figures = [f"{code} ({amount(value)})" for code, value in lost.items()]
-            _warn(f"The satellite '{satellite.name}' loses the dropped {listing(figures)}.")
+            warn(f"The satellite '{satellite.name}' loses the dropped {listing(figures)}.")
     satellites = (replace(s, values=s.values.drop(idle, errors="ignore")) for s in sam.satellites)
     result, standard = replace(result, satellites=tuple(satellites)), standard_of(sam)
     if (needed := standard.missing(result.accounts)) and not standard.missing(sam.accounts):
         nexus = load_standard("nexus")
         fits = nexus.classify(result.accounts)["known"].all() and not nexus.missing(result.accounts)
         wider = "nexus" if fits else "generic"
-        _warn(f"{standard.name} requires {listing(needed)}, so the result follows {wider}.")
+        warn(f"{standard.name} requires {listing(needed)}, so the result follows {wider}.")
         return with_standard(result, wider)
     return result
-
-
-def _warn(text: str) -> None:
-    warnings.warn(text, NexusWarning, stacklevel=2)
 
 
 def model_accounts(sam: SAM) -> SAM:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 
 import pandas as pd
@@ -21,7 +20,7 @@ from nexus_validate.building.macro_accounts import (
 )
 from nexus_validate.editing.update.macro_totals import NewTotals, adopted, named_totals, number
 from nexus_validate.editing.update.recipe_figures import RecipeFigures
-from nexus_validate.model.errors import NexusWarning, listing
+from nexus_validate.model.errors import listing, warn
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
 
@@ -62,7 +61,7 @@ def recipe_totals(sam: SAM, given: RecipeFigures, ledger: Ledger, prefix: str) -
         elif term.value or block in before:
             blocks.setdefault(block, []).append(term)
     if lost:
-        _warn(
+        warn(
             f"The SAM has no accounts that show {listing(lost, 99)} apart, so the recipe's figures "
             "for these are not used."
         )
@@ -95,10 +94,6 @@ def recipe_totals(sam: SAM, given: RecipeFigures, ledger: Ledger, prefix: str) -
         notes=notes,
         files=given.files,
     )
-
-
-def _warn(text: str) -> None:
-    warnings.warn(text, NexusWarning, stacklevel=6)
 
 
 def _accounts(sam: SAM) -> tuple[pd.Series[str], dict[str, str]]:
@@ -156,7 +151,7 @@ def _place_discrepancy(
     if abs(gap - taken) > 1e-12 * abs(stated):
         sums[absorber] += number(sign * (taken - gap))
     if abs(gap) > 1e-9 * abs(stated):
-        _warn(
+        warn(
             f"{name} is {amount(sums[absorber].value)}, and not "
             f"{amount(stated)} as given, since the recipe puts the statistical discrepancy there."
         )
@@ -194,6 +189,6 @@ def _free_gdp(
             parts = (c for c in sums if (c[0] in _INCOMES) == is_income)
             found = abs(sum(_side(cell) * sums[cell].value for cell in parts))
             if abs(found - gdp) > 1e-5 * gdp:
-                _warn(f"GDP is {amount(found)}, the sum of its parts, and not {amount(gdp)}.")
+                warn(f"GDP is {amount(found)}, the sum of its parts, and not {amount(gdp)}.")
             return None
     return gdp

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -34,7 +33,7 @@ from nexus_validate.editing.update.recipe_figures import (
 from nexus_validate.editing.update.recipe_totals import recipe_totals
 from nexus_validate.editing.update.scaling import grown, scaled_to
 from nexus_validate.editing.update.signs import balanced_with_turns
-from nexus_validate.model.errors import InputError, NexusWarning, listing
+from nexus_validate.model.errors import InputError, listing, warn
 from nexus_validate.model.metadata import Metadata
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.detection import with_standard
@@ -87,23 +86,17 @@ def update(
 
     prior, balanced = balanced_with_turns(prior, solve)
     for text in solver_warnings(prior, balanced):
-        _warn(text)
+        warn(text)
     if sam.satellites:
-        _warn(
-            f"The satellites are still the old year's: {listing(s.name for s in sam.satellites)}."
-        )
+        warn(f"The satellites are still the old year's: {listing(s.name for s in sam.satellites)}.")
     year = year or (about.year if about else None)
     return _redescribed(with_ranges_moved(prior, balanced.sam), about, year)
-
-
-def _warn(text: str) -> None:
-    warnings.warn(text, NexusWarning, stacklevel=3)
 
 
 def _warn_of_units(sam: SAM, settings: BalanceSettings) -> None:
     sums = control_sums(sam, settings, method_named(settings.method))
     for text in unit_warnings(sums.names, sums.matrix @ sam.values, sums.targets):
-        _warn(text)
+        warn(text)
 
 
 def _unit_differs(old: Metadata, new: Metadata) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import product
@@ -20,7 +19,7 @@ from nexus_validate.building.formulas import ZERO, Ledger, Term
 from nexus_validate.building.macro_accounts import Cell
 from nexus_validate.editing.sources import cited
 from nexus_validate.editing.update.macro_totals import NewTotals, number
-from nexus_validate.model.errors import DataError, InputError, NexusWarning, listing
+from nexus_validate.model.errors import DataError, InputError, listing, warn
 from nexus_validate.model.formulas import BEFORE
 from nexus_validate.model.lineage import Source
 from nexus_validate.model.sam import SAM
@@ -32,10 +31,6 @@ _BY_SIZE = Source(
     title="An entry that the old SAM lacks is spread by the accounts' size",
     kind="assumption",
 )
-
-
-def _warn(text: str) -> None:
-    warnings.warn(text, NexusWarning, stacklevel=4)
 
 
 def grown(sam: SAM, settings: BalanceSettings) -> SAM:
@@ -133,7 +128,7 @@ def scaled_to(
     notes = [f"With no figure, and so carried from the old SAM: {listing(kept, 99)}."] * bool(kept)
     scaled = _revised(sam, cells, factors, f"Scaled to {to}", [*new.notes, *notes])
     if gone := [f"({', '.join(cell)})" for cell in blocks if cell in filled - free - held.keys()]:
-        _warn(f"The new macro SAM has nothing in {listing(gone)}, so those cells are now 0.")
+        warn(f"The new macro SAM has nothing in {listing(gone)}, so those cells are now 0.")
     scaled, accounts = _with_new_blocks(scaled, new, {c: held[c] for c in held if c not in filled})
 
     blocks, block_of = _blocks(scaled, accounts, new.joined)
@@ -191,7 +186,7 @@ def _warn_of_units(sums: Mapping[Cell, tuple[float, float]], unit_differs: bool)
     thousands = round(float(np.median(np.log10(np.abs(new / old)))) / 3) if unit_differs else 0
     names = [f"the new ({row}, {column})" for row, column in pairs]
     for text in unit_warnings(names, old * 1000.0**thousands, new):
-        _warn(text)
+        warn(text)
 
 
 def _blocks(
@@ -224,7 +219,7 @@ def _with_new_blocks(
                 "has no cell to scale. Put some in with patch, or build the SAM from a recipe."
             )
         if max(len(rows), len(columns)) > 1:
-            _warn(f"({', '.join(cell)}) is new, so it is spread by the accounts' size.")
+            warn(f"({', '.join(cell)}) is new, so it is spread by the accounts' size.")
         for (row, a), (column, b) in product(rows.items(), columns.items()):
             part = term if a * b == 1 else term * number(a * b)
             lines.append((row, column, part.value, part.formula))
