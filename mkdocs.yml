@@ -34,48 +34,58 @@ nav:
   - Home: index.md
   - Tutorial: tutorial.md
   - How to:
-      - how-to/mend-a-failing-sam.md
-      - how-to/gate-a-repository.md
-      - how-to/pack-an-ifpri-sam.md
-      - how-to/document-sources.md
-      - how-to/trace-a-workbook.md
-      - how-to/balance-to-controls.md
-      - how-to/build-from-supply-and-use.md
-      - how-to/build-from-sources.md
-      - how-to/build-from-downloads.md
-      - how-to/tabulate-a-survey.md
-      - how-to/change-detail-or-year.md
-      - how-to/prepare-for-a-cge-model.md
-      - how-to/analyse.md
-      - how-to/work-in-a-notebook.md
-      - how-to/analyse-an-io-table.md
-      - how-to/run-the-macro-model.md
-      - how-to/publish.md
-      - how-to/release.md
+      - Check:
+          - how-to/fix-a-failing-sam.md
+          - how-to/balance-to-controls.md
+          - how-to/gate-a-repository.md
+      - Build:
+          - how-to/build-from-supply-and-use.md
+          - how-to/build-from-downloads.md
+          - how-to/build-from-sources.md
+          - how-to/tabulate-a-survey.md
+          - how-to/change-detail-or-year.md
+      - Analyse:
+          - how-to/analyse.md
+          - how-to/analyse-an-io-table.md
+          - how-to/work-in-a-notebook.md
+          - how-to/prepare-for-a-cge-model.md
+          - how-to/run-the-macro-model.md
+      - Document and publish:
+          - how-to/pack-an-ifpri-sam.md
+          - how-to/document-sources.md
+          - how-to/trace-a-workbook.md
+          - how-to/release.md
+          - how-to/publish.md
   - Reference:
       - reference/cli.md
       - reference/python.md
-      - reference/rules.md
-      - reference/standards.md
-      - reference/file-formats.md
-      - reference/package-format.md
-      - reference/settings.md
-      - reference/balance-settings.md
-      - reference/recipe.md
-      - reference/office-recipe.md
-      - reference/blocks.md
-      - reference/downloads.md
+      - Checking and balancing:
+          - reference/rules.md
+          - reference/standards.md
+          - reference/settings.md
+          - reference/balance-settings.md
+      - Files:
+          - reference/file-formats.md
+          - reference/package-format.md
+          - reference/limits.md
+      - Building:
+          - reference/office-recipe.md
+          - reference/blocks.md
+          - reference/recipe.md
+          - reference/downloads.md
       - reference/model.md
-      - reference/limits.md
-      - benchmarks.md
-      - architecture.md
+      - The project:
+          - benchmarks.md
+          - reference/real-files.md
+          - architecture.md
   - Methods:
-      - methods/lineage.md
       - methods/tolerance.md
       - methods/diagnosis.md
       - methods/balancing.md
       - methods/compiling.md
-      - methods/cge.md
       - methods/kinds.md
       - methods/analysis.md
+      - methods/cge.md
+      - methods/lineage.md
+  - Glossary: glossary.md
   - Data: data/index.md
