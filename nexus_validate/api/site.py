@@ -79,9 +79,9 @@ def build_site(
     for target in targets:
         refuse_overwrite(target, *(e.report.path for e in editions if e.report.path and paths))
     editions = with_addresses(editions, url)
-    for target, write in ((project, write_project), (folder, write_site)):
-        if target is not None:
-            write(editions, Path(target), title=title, draft=draft, url=url, progress=progress)
+    for place, write in ((project, write_project), (folder, write_site)):
+        if place is not None:
+            write(editions, Path(place), title=title, draft=draft, url=url, progress=progress)
     return targets[0] / ("mkdocs.yml" if folder is None else "index.html")
 
 
