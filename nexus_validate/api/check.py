@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from nexus_validate.api.files import FileOptions, given_kinds, read
 from nexus_validate.api.gathering import Found, Gathering
 from nexus_validate.api.governing import Governing
 from nexus_validate.api.other_files import why_no_table
+from nexus_validate.api.other_sheets import other_sheet_findings
 from nexus_validate.checks.engine.tolerance import Tolerance
 from nexus_validate.checks.registry import rule_named
 from nexus_validate.checks.rules.control_totals import read_controls
@@ -189,7 +191,16 @@ class Checker:
         found = self._examined(sam, settings)
         stated = needs_stating(found.sam or sam)
         basis = "chosen" if settings.standard else "stated" if stated else "detected"
-        return replace(found, report=replace(found.report, path=str(path), standard_from=basis))
+        report = replace(found.report, path=str(path), standard_from=basis)
+        if others := other_sheet_findings(sam.lineage.origin, settings, partial(self._sheet, path)):
+            report = replace(report, findings=judged([*report.findings, *others], settings))
+        return replace(found, report=report)
+
+    def _sheet(self, path: str | Path, settings: CheckSettings) -> Report:
+        try:
+            return self._examine(path, settings).report
+        except NexusError as error:
+            return _refused(path, error).report
 
     def _examine_package(self, path: str | Path, settings: CheckSettings) -> Examination:
         from nexus_validate.checks.engine.package_lines import in_package

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 from nexus_validate.formats.excel.open import Sheet, find_sheet, named_sheet, open_sheets
 from nexus_validate.formats.files.errors import NoMatrixError
@@ -17,13 +19,26 @@ from nexus_validate.formats.layout import read_grid
 from nexus_validate.formats.long.header import find_long_header, guess_long_header
 from nexus_validate.formats.matrix.locate import find_anchor
 from nexus_validate.formats.sam_workbook.companion_sheets import COMPANIONS, with_companions
-from nexus_validate.formats.sam_workbook.related_sheets import described, is_working, summarises
+from nexus_validate.formats.sam_workbook.related_sheets import (
+    described,
+    has_gaps,
+    is_working,
+    summarises,
+)
 from nexus_validate.model.advice import option
 from nexus_validate.model.errors import InputError, NexusError, listing
 
 USUAL_SHEET = "SAM"
 
 Reader = Callable[[Grid], Contents]
+
+
+class OtherTable(NamedTuple):
+    """A table beside the chosen one. It `is_doubtful` if it reads badly, or does not balance."""
+
+    sheet: str
+    is_summary: bool
+    is_doubtful: bool
 
 
 def read_workbook(content: bytes, file: str, options: ReadOptions) -> Contents:
@@ -48,6 +63,33 @@ def read_workbook(content: bytes, file: str, options: ReadOptions) -> Contents:
     )
     contents.origin = replace(contents.origin, findings=(note, *contents.origin.findings))
     return with_companions(contents, sheets)
+
+
+def other_tables(content: bytes, file: str, chosen: str, options: ReadOptions) -> list[OtherTable]:
+    """Return the sheets beside the chosen one that hold a table, even a faulty or a hidden one."""
+    sheets = open_sheets(content, file, None)
+    tried: dict[Sheet, Contents | NexusError] = {}
+    for sheet in (sheet for sheet in sheets if sheet.name != chosen):
+        try:
+            tried[sheet] = read_grid(sheet.grid, options=options)
+        except NoMatrixError:
+            continue
+        except NexusError as error:
+            tried[sheet] = error
+    if not tried:
+        return []
+    main = read_grid(named_sheet(sheets, chosen).grid, options=options)
+    others, codes = [], set(main.accounts.index)
+    for sheet, found in tried.items():
+        table = found if isinstance(found, Contents) and not found.guessed else None
+        if table is None and re.search(COMPANIONS, sheet.name):
+            continue
+        if isinstance(found, Contents) and is_working(found, [main]):
+            continue
+        if _is_clean(found) or "refusal" in sheet.packed or _rivals(sheet.grid, codes):
+            is_summary = table is not None and summarises(table, main)
+            others.append(OtherTable(sheet.name, is_summary, table is None or has_gaps(table)))
+    return others
 
 
 def _only_table(sheets: list[Sheet], read: Reader) -> tuple[Contents, str]:

@@ -82,6 +82,16 @@ def summarises(macro: Contents, detail: Contents) -> bool:
     return False
 
 
+def has_gaps(found: Contents) -> bool:
+    """Whether a SAM is plainly unbalanced. This is a glance, and no check."""
+    if found.metadata.kind != "sam":
+        return False
+    receipts, payments = _sums(found, "row"), _sums(found, "column")
+    units = rounding_units(found.cells["value"].to_numpy())
+    room = _sums(found, "row", units) + _sums(found, "column", units) + 1e-4 * np.abs(receipts)
+    return bool((np.abs(receipts - payments) > room + 1e-9 * np.abs(receipts).sum()).any())
+
+
 def _sums(found: Contents, side: str, weights: Values | None = None) -> Values:
     at = found.accounts.index.get_indexer(pd.Index(found.cells[side], dtype="str"))
     values = found.cells["value"].to_numpy() if weights is None else weights

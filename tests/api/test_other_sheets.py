@@ -1,0 +1,37 @@
+"""A sound sheet does not vouch for the others."""
+
+import pandas as pd
+import pytest
+
+import nexus_validate as nv
+from tests.examples import small_sam
+
+
+def workbook(folder, added):
+    sound = small_sam().to_frame()
+    other = sound.astype(object)
+    other.iloc[0, 1] = added if isinstance(added, str) else sound.fillna(0).iloc[0, 1] + added
+    with pd.ExcelWriter(path := folder / "two.xlsx") as book:
+        sound.to_excel(book, sheet_name="SAM")
+        other.to_excel(book, sheet_name="Second")
+    return path
+
+
+def said(report):
+    return [
+        (f.severity, "'Second'" in f.message) for f in report.findings if f.rule == "other-sheets"
+    ]
+
+
+@pytest.mark.parametrize("added", [500, "unknown"])
+def test_an_unsound_second_sheet_is_named_and_fails_a_submission(tmp_path, added):
+    path = workbook(tmp_path, added)
+    plain, submitted = nv.check(path), nv.check(path, submitted=True)
+    assert (plain.ok, said(plain)) == (True, [("warning", True)])
+    assert (submitted.exit_status, said(submitted)) == (1, [("error", True)])
+    assert said(nv.check(path, sheet="SAM", submitted=True)) == []
+
+
+def test_a_submission_with_two_sound_sheets_passes(tmp_path):
+    report = nv.check(workbook(tmp_path, 0), submitted=True)
+    assert (report.ok, said(report)) == (True, [("note", True)])
