@@ -45,7 +45,6 @@ class Series:
     sector: str = ""
     scale: float | None = None
     shown_scale: float = 1
-    unit_stated: bool = True
 
 
 def split_labels(texts: list[str]) -> list[str]:
@@ -90,7 +89,6 @@ def series_of(row: Row, titles: list[str], own: Collection[str] = ()) -> Series 
         constant=says("constant", [*units, *titles]),
         sector=meant(SECTORS, sectors) or "".join(sectors[:1]),
         scale=found.scale or (float(scale) if scale else None),
-        unit_stated=bool(currency or row.get("unit")),
     )
 
 
