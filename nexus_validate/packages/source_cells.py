@@ -151,14 +151,17 @@ def _spot(cell: str) -> tuple[str | None, int, int] | None:
 def _shown(
     grid: Grid, line: int, place: int, reach: int, headings: Sequence[str | None]
 ) -> list[int]:
-    """Return the lines near a cell, and the one above it that prints its heading."""
+    """Return the lines near a cell, and the one that prints its heading.
+
+    That may lie after the cell, since sector accounts often print their headings in the middle.
+    """
     last = max(line, int(grid.lines.max(initial=0)))
     near = set(range(max(1, line - reach), min(last, line + reach) + 1))
-    above = np.flatnonzero((grid.places == place) & (grid.lines < line))
+    in_line = np.flatnonzero((grid.places == place) & ((grid.lines < line) | (grid.texts != "")))
     wanted = [" ".join(text.split()) for text in headings if text]
     lengths = {
-        int(grid.lines[cell]): len(text)
-        for cell, text in zip(above, grid.words(above), strict=True)
+        int(grid.lines[cell]): (len(text), grid.lines[cell] < line)
+        for cell, text in zip(in_line, grid.words(in_line), strict=True)
         if any(
             (" ".join(text.split()) in heading if grid.texts[cell] else text == heading)
             for heading in wanted

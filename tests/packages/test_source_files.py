@@ -117,6 +117,12 @@ def test_an_excerpt_has_the_figure_and_its_headings(name):
     )
 
 
+def test_an_excerpt_has_a_heading_that_is_printed_after_the_figure():
+    file = SourceFile(name="a.csv", content=b"Firms,State,,Firms\n5,7,Saving,1\n")
+    part = SourceCells(file).excerpt("A2", rows=0, columns=0, headings=["Saving", "Firms"])
+    assert part.cells == (("Firms", ""), ("5", "Saving"))
+
+
 def test_two_files_of_one_name_are_both_kept():
     lineage, _ = Lineage().with_file(SourceFile(name="a.csv", content=b"1"))
     assert lineage.with_file(SourceFile(name="a.csv", content=b"1"))[1] == "a.csv"
