@@ -172,7 +172,7 @@ def io_flows(sam: SAM, tolerance: float | str | None = None) -> Flows:
         )
     if supplied.any():
         flows.assumptions.append(
-            "Imports stand under output, so coefficients are per unit of supply. Each product is "
+            "Imports are under output, so coefficients are per unit of supply. Each product is "
             "imported in its average share, and the output multiplier includes those imports."
         )
     flows.warnings.extend(unknown_inputs(sam, parts))

@@ -69,7 +69,7 @@ def render(
         result: What one of these functions returned, unchanged.
         format: `github`, `junit` and `sarif` are for the report of `check`. CSV holds the first
             table only.
-        all: Cut no list or table short.
+        all: Give every list and table in full.
 
     Returns:
         The text.

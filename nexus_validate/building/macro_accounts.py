@@ -135,9 +135,9 @@ ITEMS = {
     "land-value-added": _filling(("flnd", "act"), "Optional, or leave it to rates"),
     "intermediate-demand": _filling(("com", "act"), f"Needed, {_RATES}", required=True),
     "margins": _filling(("trc", "com"), f"Optional, {_RATES}"),
-    "activity-taxes": _filling(("atax", "act"), "Optional: outranks GFSM 112", signed=True),
+    "activity-taxes": _filling(("atax", "act"), "Optional: overrules GFSM 112", signed=True),
     "product-taxes": Item(
-        "Taxes less subsidies on products", hint="Optional: outranks GFSM 114 and 115", signed=True
+        "Taxes less subsidies on products", hint="Optional: overrules GFSM 114 and 115", signed=True
     ),
     "private-consumption": _filling(CONSUMPTION, "Needed", required=True),
     "home-consumption": _filling(("act", "hhd"), "Optional, or leave it to rates"),

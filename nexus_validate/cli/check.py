@@ -55,7 +55,7 @@ def check(
         Path | None, _option("The settings, in place of the nearest nexus-validate.toml.", "FILE")
     ] = None,
     format: Annotated[Format, _option("How to print the report.", panel="Output")] = "text",
-    full: Annotated[bool, _option("Cut no list short.", None, "--all", panel="Output")] = False,
+    full: Annotated[bool, _option("Shorten no list.", None, "--all", panel="Output")] = False,
     report: Annotated[
         list[Path] | None,
         _option(

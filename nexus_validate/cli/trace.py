@@ -19,7 +19,7 @@ def trace(
         str | None, typer.Option(metavar="ID", help="List the cells that rest on this source.")
     ] = None,
     format: Annotated[Literal["text", "json"], typer.Option(help="How to print it.")] = "text",
-    full: Annotated[bool, typer.Option("--all", help="Cut no long list or tree short.")] = False,
+    full: Annotated[bool, typer.Option("--all", help="Print lists and trees in full.")] = False,
 ) -> None:
     """Say where one cell came from, or which cells rest on a source."""
     from nexus_validate.api import trace as api

@@ -181,7 +181,7 @@ def _named(frame: pd.DataFrame, line: Any, key: list[str]) -> str:
 def _of_key(key: list[str]) -> _Test:
     def cause(frame: pd.DataFrame, line: Any) -> str:
         first = (frame[key] == frame.loc[line, key]).all(axis=1).idxmax()
-        return f"{_named(frame, line, key)} stands on line {first} already. It is a primary key."
+        return f"{_named(frame, line, key)} is on line {first} already. It is a primary key."
 
     return _Test(f"key {listing(key)}", lambda frame: ~frame.duplicated(key), cause)
 

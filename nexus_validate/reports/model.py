@@ -66,7 +66,7 @@ def estimates_document(estimates: Estimates, *, for_people: bool = True) -> Docu
             ),
             Table(
                 "forms",
-                "Rival forms, on the years that they share",
+                "Alternative forms, on the years that they share",
                 estimates.forms,
                 _FIT,
                 _FORMATS,

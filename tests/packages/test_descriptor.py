@@ -172,7 +172,7 @@ def test_a_hash_cannot_be_left_out_and_pack_puts_it_back(package, given):
         ("gov,gov,,0.5", "line 73: the value is missing"),
         ("gov,gov,1,-1", "line 73: the bound cannot be below 0"),
         ("gvo,gov,1,0.5", "line 73: the row 'gvo' is not in the accounts table. Did you mean gov"),
-        ("amaiz,cmaiz,1,0.5", "line 73: row amaiz, column cmaiz stands on line 2 already"),
+        ("amaiz,cmaiz,1,0.5", "line 73: row amaiz, column cmaiz is on line 2 already"),
     ],
 )
 def test_a_bad_line_is_refused_even_under_a_true_hash(cli, package, line, words):

@@ -124,7 +124,7 @@ def _asked_forms(forms: Mapping[str, str]) -> dict[str, str]:
             known = dict.fromkeys(name for e in rivals for name in (e.block, e.series))
             blocks = listing(dict.fromkeys(e.block for e in rivals))
             hint = did_you_mean(key, known) or f" These have: {blocks}."
-            raise InputError(f"'{key}' has no rival forms.{hint}")
+            raise InputError(f"'{key}' has no other forms.{hint}")
         if form not in {e.form for e in named}:
             known = dict.fromkeys(e.form for e in named)
             raise InputError(f"'{key}' has no form '{form}'. Its forms are {listing(known)}.")

@@ -105,7 +105,7 @@ class Divider:
 
     def _comparable(self, parts: Sequence[ScopedShare], subject: str) -> bool:
         faults = [
-            (part, f"This {part.measure} stands beside a {parts[0].measure} ({parts[0].spot}) in "
+            (part, f"This {part.measure} is given with a {parts[0].measure} ({parts[0].spot}) in "
              f"dividing {subject}. Give them one measure.")
             for part in parts
             if part.measure != parts[0].measure

@@ -180,7 +180,7 @@ class Wording:
         else:
             state = f"{_times(slip.step)}, as if in another unit"
             remedy = f"{'Multiplying' if slip.step > 0 else 'Dividing'} by {10 ** abs(slip.step):,}"
-            remedy += ", with the lost digits read off the gaps," if slip.estimated else ""
+            remedy += ", with the lost digits taken from the gaps," if slip.estimated else ""
         touched = effect(slip.changes, ledger.count) != 0
         closed = int((touched & ledger.is_out(ledger.gaps) & ~ledger.is_out(left)).sum())
         changed = sum(change.rise != 0 for change in slip.changes)

@@ -100,7 +100,7 @@ class HeldShares:
 
     def _miss(self, hold: _Hold, account: int, got: float) -> str:
         why = (
-            "Narrower lines outrank a size. If it is only a filler, remove it."
+            "Narrower lines win over a size. If it is only a filler, remove it."
             if hold.rank == _SIZE
             else "No balanced table has all the stated shares, so these moved."
         )

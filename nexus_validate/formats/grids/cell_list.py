@@ -31,7 +31,7 @@ _SIDES = ("row", "column")
 REPEATED_CELL = Rule(
     name="repeated-cell",
     severity="error",
-    meaning="In a long table, one pair of row and column stands on several lines.",
+    meaning="In a long table, one pair of row and column appears on several lines.",
     why="They may be duplicates, parts or different years, so they are never added up.",
     mend="Keep one line for each cell.",
     waivable=False,
@@ -145,7 +145,7 @@ def _refuse_repeats(records: pd.DataFrame, origin: Origin) -> None:
         numbers = lines["line"].tolist()
         findings.append(
             REPEATED_CELL.finding(
-                f"Cell ({row}, {column}) stands on lines {listing(numbers)}.",
+                f"Cell ({row}, {column}) appears on lines {listing(numbers)}.",
                 row=row,
                 column=column,
                 address=address(numbers[1], lines["place"].iloc[1], origin.sheet),

@@ -35,7 +35,7 @@ PAIRED_BY_POSITION = Rule(
     name="paired-by-position",
     severity="warning",
     meaning="A row and a column bear different names, and were taken for one account because "
-    "they stand in the same position or have the same total.",
+    "they are in the same position or have the same total.",
     why="If they are not the same account, its balance means nothing.",
     mend="Give both the same code.",
 )

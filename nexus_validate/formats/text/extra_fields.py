@@ -40,6 +40,6 @@ def refuse_long_lines(grid: Grid, header: int, lines: Indices, width: int | None
     if findings:
         opening = (
             f"{grid.file} has {counted(len(long), 'line')} with more fields than its header. "
-            f"A number or label that holds {grid.delimiter!r} must stand in quotation marks."
+            f"A number or label that holds {grid.delimiter!r} must be in quotation marks."
         )
         raise at_places(opening, findings, len(long))

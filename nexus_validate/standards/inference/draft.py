@@ -200,7 +200,7 @@ class _Fit:
             for found in (evidence.clues, evidence.set_clues)
         )
         kind, narrower = narrow_kind(at, [*clues, *of_sets], self.roles, shares, self.network)
-        said = [f"it stands under '{clue.text}'" for clue in of_sets[:1]]
+        said = [f"it is listed under '{clue.text}'" for clue in of_sets[:1]]
         said += [f"its name has '{clue.text}'" for clue in clues if clue.use != "detail"][:1]
         if not said and self.namesakes[at, role]:
             said.append("its code is like those of others of this kind")

@@ -29,7 +29,7 @@ def test_a_column_in_another_unit():
 def test_a_column_that_was_rounded_in_a_larger_unit_gets_its_digits_back():
     frame = sound()
     frame["hhd-r1"] = (frame["hhd-r1"] / 100).round()
-    assert "with the lost digits read off the gaps" in only_message(frame)
+    assert "with the lost digits taken from the gaps" in only_message(frame)
 
 
 def test_an_account_in_another_unit():

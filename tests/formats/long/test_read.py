@@ -83,7 +83,7 @@ def test_years_side_by_side(tmp_path):
 
 
 def test_a_repeated_cell_is_named_and_never_summed(tmp_path):
-    with pytest.raises(InputError, match=r"\(amaiz, cmaiz\) stands on lines 2 and 73"):
+    with pytest.raises(InputError, match=r"\(amaiz, cmaiz\) appears on lines 2 and 73"):
         read_lines(tmp_path, [*LINES, ["AMAIZ", "cmaiz", 1]])
 
 

@@ -72,7 +72,7 @@ def test_labels_come_from_the_sets(tmp_path):
         ("com     4.5      ", "com       4.50000", "Line 4 has '4.50000' under two headings"),
         ("4.5", " NA", r"Line 4 has 'NA' in cell \(com, act\)"),
         ("4.5", "4,5", "Line 4 has '4,5'"),
-        ("s-i       8", "com       8", r"Cell \(com, act\) stands on lines 4 and 5"),
+        ("s-i       8", "com       8", r"Cell \(com, act\) appears on lines 4 and 5"),
     ],
 )
 def test_a_fault_is_reported_by_line(tmp_path, old, new, message):
