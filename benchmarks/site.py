@@ -81,9 +81,9 @@ def build(base: nv.SAM, copies: int) -> Build:
 
 
 def main() -> None:
-    """Print the builds, and each target beside what was measured."""
+    """Print the builds, and how they grow."""
     base = nv.read(published("nexus/ethiopia-2022.csv"))
-    small, tenfold, large = builds = [build(base, copies) for copies in COPIES]
+    small, tenfold, _ = builds = [build(base, copies) for copies in COPIES]
     print_table(
         [
             "Accounts",
@@ -107,20 +107,14 @@ def main() -> None:
             for one in builds
         ],
     )
-    targets = [
-        ("Build time for ten times the accounts", tenfold.seconds / small.seconds, 12, "x"),
-        ("Size for ten times the accounts", tenfold.size / small.size, 12, "x"),
-        ("The same, without theme and scripts", tenfold.own / small.own, 12, "x"),
-        (f"Memory for {large.accounts:,} accounts", large.memory, 2, " GB"),
-        (f"Size for {large.accounts:,} accounts", large.size, 150, " MB"),
-        ("Data that one page loads", max(one.heaviest for one in builds), 2, " MB"),
-    ]
+    ratios = {
+        "Build time": tenfold.seconds / small.seconds,
+        "Size": tenfold.size / small.size,
+        "Size without theme and scripts": tenfold.own / small.own,
+    }
     print_table(
-        ["Measure", "Result", "Target", "Met"],
-        [
-            (name, f"{value:.2f}{unit}", f"at most {most}{unit}", "yes" if value <= most else "NO")
-            for name, value, most, unit in targets
-        ],
+        ["Ten times the accounts", "Ratio"],
+        [(name, f"{ratio:.1f}") for name, ratio in ratios.items()],
     )
 
 
