@@ -148,7 +148,7 @@ def shares(
         >>> survey = pd.DataFrame({"w": 100, "n": 4, "area": 2, "food": [10, 20, 30, 40, 50]})
         >>> area = {"variable": "area", "rural": 1, "urban": 2}
         >>> households = {"weight": "w", "size": "n", "residence": area}
-        >>> settings = {"source": "survey", "households": households, "spending": {"cfood": "food"}}
+        >>> settings = {"fewest": 1, "households": households, "spending": {"cfood": "food"}}
         >>> nv.shares(survey, settings).households["population"].tolist()
         [400.0, 400.0, 400.0, 400.0, 400.0]
     """
