@@ -8,17 +8,20 @@ import pandas as pd
 from nexus_validate.aggregates.macro import macro_frame, require_macro
 from nexus_validate.aggregates.named import macro_aggregates
 from nexus_validate.analysis import structure
-from nexus_validate.analysis.flows import require_balance, require_table, unknown_inputs
+from nexus_validate.analysis.flows import require_balance, require_table, table_name, unknown_inputs
 from nexus_validate.analysis.incomes import BETWEEN_GROUPS, heads_of, inequality
 from nexus_validate.analysis.structure import by_account, paid, production_columns, share
 from nexus_validate.analysis.system import Mask
-from nexus_validate.model.errors import InputError
+from nexus_validate.model.advice import option
+from nexus_validate.model.errors import DataError, InputError
 from nexus_validate.model.metadata import Satellite
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import amount
 from nexus_validate.standards.inference.needs import with_inferred_kinds
 from nexus_validate.standards.inference.omissions import left_out_of_gdp
 from nexus_validate.standards.inference.record import kinds_notes, kinds_warnings
+from nexus_validate.standards.io.naming import mixed_taxes
+from nexus_validate.standards.io.sums import Floats
 from nexus_validate.standards.io.table import IOTable, io_parts
 
 _SIDES = {
@@ -134,9 +137,10 @@ def _io_summary(sam: SAM) -> dict[str, pd.DataFrame]:
     bought = parts.inputs & sam.select("@input-imports,@input-product-tax", required=False)
     inputs = parts.rows.values[parts.lines(parts.rows, bought)].sum(axis=0)
     known = bool(sam.select("@value-added", required=False).any())
-    value_added = (paid(sam, "@value-added") if known else parts.output - inputs) * parts.sectors
+    output, doubts = _io_output(sam, parts, bought)
+    value_added = (paid(sam, "@value-added") if known else output - inputs) * parts.sectors
     production = _stated(
-        by_account(sam, "@sector", production_columns(parts.output, inputs, value_added)),
+        by_account(sam, "@sector", production_columns(output, inputs, value_added)),
         "Intermediate use includes any imported inputs and taxes on products.",
         *([] if known else ["No line is value added, so it is output less intermediate use."]),
     )
@@ -147,11 +151,25 @@ def _io_summary(sam: SAM) -> dict[str, pd.DataFrame]:
     elif parts.demands.any():
         tables = {"gdp": _io_gdp(sam, parts, value_added.sum(), known), **tables}
     # The doubts go with the first table, which is GDP wherever there is one.
-    next(iter(tables.values())).attrs["warnings"] += unknown_inputs(sam, parts)
+    next(iter(tables.values())).attrs["warnings"] += [*unknown_inputs(sam, parts), *doubts]
     growth = next((found for found in sam.attachments if found.name == "growth"), None)
     if growth is not None:
         tables["growth"] = _stated(growth.table.copy(), f"{growth.title}.")
     return tables
+
+
+def _io_output(sam: SAM, parts: IOTable, bought: Mask) -> tuple[Floats, list[str]]:
+    """Return each sector's output, with the doubts about the value added in it."""
+    if parts.scale is not None or not bought.any() or (parts.inputs & ~bought).any():
+        guessed = {finding.summary for finding in sam.lineage.origin.findings}
+        return parts.output, [doubt for doubt in mixed_taxes(sam) if doubt in guessed]
+    if parts.total is None:
+        raise DataError(
+            f"{table_name(sam)} has no row of value added and none of output, so it gives no GDP.",
+            advice=f"Add one, or give the kinds of its rows with {option('--kinds')}.",
+        )
+    doubt = "The table has no row of value added, so that is its printed output less its inputs."
+    return parts.rows.values[parts.total] * parts.sectors, [doubt]
 
 
 def _io_gdp(sam: SAM, parts: IOTable, of_sectors: float, known: bool) -> pd.DataFrame:

@@ -100,7 +100,8 @@ def subtotal_gaps(sam: SAM, parts: IOTable, side: str) -> list[tuple[str, pd.Dat
     kinds = accounts["kind"].to_numpy()
     for line in np.flatnonzero((lines.accounts >= 0) & (kinds[lines.accounts] == "subtotal")):
         code, label = sam.codes[lines.accounts[line]], accounts["label"].iloc[lines.accounts[line]]
-        crossing = lines.printed[line] & (parts.sectors | across)
+        # Beyond the sectors, a 0 is how some offices print a sum that they did not work out.
+        crossing = lines.printed[line] & (parts.sectors | (across & (lines.values[line] != 0)))
         run, fit = lines.best_run(int(line), counted)
         if side == "row" and line == parts.total:
             # Its sectors have a rule of their own, and under final demand offices differ.

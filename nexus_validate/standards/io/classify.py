@@ -19,7 +19,7 @@ from nexus_validate.model.findings import Finding
 from nexus_validate.model.rule import Rule
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import counted
-from nexus_validate.standards.io.naming import headed_lines, line_kinds
+from nexus_validate.standards.io.naming import headed_lines, line_kinds, mixed_taxes
 from nexus_validate.standards.io.pairing import sector_pairs, with_paired_columns
 from nexus_validate.standards.io.roles import Lines, settle
 from nexus_validate.standards.io.sums import LIKELY, Mask, printed_order, side_of
@@ -123,6 +123,8 @@ def _sectors(sam: SAM) -> Mask:
         # `Import trade` is a sector if it pays value added.
         if kind not in ("total", "subtotal") and _hires(sam, sectors, rows[number]):
             break
+        if kind == "total" and not any(inputs[:number]) and _is_small(sam, sectors, rows[number]):
+            break
         sectors[rows[number]] = False
         # `Intermediate goods` may be a sector, and only its figures can tell.
         if (
@@ -182,6 +184,19 @@ def _households(sam: SAM, sectors: Mask, headings: list[tuple[str, str]]) -> Mas
     # Households that employ staff are a sector, but other sectors buy next to nothing from it.
     hired = costs[both[rows]].sum() > _LEAST_WAGES * costs[sectors[rows]].sum()
     return np.asarray(both & hired & (earning == both).all())
+
+
+def _is_small(sam: SAM, sectors: Mask, account: int) -> bool:
+    """Whether a row is mostly too small to be output, and is not the sectors' sum either."""
+    others = sectors & (np.arange(len(sectors)) != account)
+    lines = side_of(sam, "row", others)
+    own, rest = (lines.values[lines.accounts == at][:, others].sum(axis=0) for at in (account, -1))
+    labels = sam.accounts["label"].to_numpy()
+    words = [heading_kind("row", sam.codes[at], labels[at]) for at in lines.accounts]
+    earned = [word in kinds_under("value-added") for word in words] & (lines.accounts >= 0)
+    least = rest + lines.values[earned][:, others].max(axis=0, initial=0)
+    small = (own < 0.9 * least) & (np.abs(own - rest) > 0.02 * rest)
+    return bool(own.any() and small.mean() > LIKELY)
 
 
 def _adds_up(sam: SAM, sectors: Mask, account: int) -> bool:
@@ -282,5 +297,6 @@ def _doubts(sam: SAM, rows: Lines) -> list[Finding]:
             f"The table adds up only without {listing(sam.codes[at[dropped]])}, which GDP "
             "therefore leaves out."
         )
+    messages += mixed_taxes(sam)
     advice = f"Give the kinds with {spelt(command='--kinds FILE', python='kinds=')}."
     return [LINES.finding(message, severity="warning", advice=advice) for message in messages]

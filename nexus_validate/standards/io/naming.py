@@ -7,10 +7,11 @@ import re
 import numpy as np
 
 from nexus_validate.model.accounts import kinds_under
+from nexus_validate.model.errors import listing
 from nexus_validate.model.sam import SAM
 from nexus_validate.standards.io.roles import Lines
 from nexus_validate.standards.io.sums import LIKELY, Mask, side_of
-from nexus_validate.standards.io.words import PLAIN_KIND, lone_kind, says_total
+from nexus_validate.standards.io.words import PLAIN_KIND, lone_kind, names_both_taxes, says_total
 from nexus_validate.standards.lines.pairing import label_key
 
 _EARNED = kinds_under("value-added")
@@ -96,3 +97,22 @@ def _name_inputs(lines: Lines, kinds: np.ndarray, paid_by_final_users: Mask) -> 
             among = kinds[line - 1] in _EARNED and "input-production-tax" not in named
             on_production = among and "input-product-tax" in named
         kinds[line] = _TAXES[on_production]
+
+
+def mixed_taxes(sam: SAM) -> list[str]:
+    """Warn where one row may hold both kinds of tax, and no printed value added settles it."""
+    rows = sam.accounts[sam.accounts["in_rows"]]
+    kinds = rows["kind"]
+    taxes = rows.loc[kinds.isin(_TAXES), "label"]
+    if kinds[taxes.index].nunique() != 1 or not kinds.isin(_EARNED).any():
+        return []
+    heads = {str(code): label for code, label in rows.loc[kinds != "sector", "label"].items()}
+    words = {code: lone_kind("row", code, label) for code, label in heads.items()}
+    open_ = [c for c in taxes.index if words[c] == "tax" or names_both_taxes(c, heads[c])]
+    if "value-added" in words.values() or len(open_) < len(taxes):
+        return []
+    on, error = ("products", "low") if _TAXES[0] in set(kinds) else ("production", "high")
+    return [
+        f"All of {listing(open_)} is counted as taxes on {on}, and no row holds the other kind. If "
+        f"it mixes taxes on products and on production, value added is too {error}."
+    ]

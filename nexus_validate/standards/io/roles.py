@@ -190,7 +190,9 @@ def settle(rows: Lines, columns: Lines) -> None:
                 if rows.signs.sum() > 1:
                     _solve([rows], *target)
                 return
-        if rows.signs.sum() > 1 and columns.signs.sum() > 1:
+        # Without value added the sides cannot agree, and any signs that fit would do so by chance.
+        earns = not np.isin(rows.words[rows.free()], [*_SUPPLIES, "import-block", "other"]).all()
+        if earns and rows.signs.sum() > 1 and columns.signs.sum() > 1:
             _solve([rows, columns], np.zeros(rows.values.shape[1]), np.zeros(rows.values.shape[1]))
         return
     # Imports under output may add to the supply that the columns use up.

@@ -72,6 +72,13 @@ def mentions_wages(code: str, label: str) -> bool:
     )
 
 
+def names_both_taxes(code: str, label: str) -> bool:
+    """Whether a row's heading names taxes on products and taxes on production."""
+    text = plain(label or code)
+    named = {name for words, name in patterns("supply-use", "row") if words.search(text)}
+    return {"product-tax", "production-tax"} <= named
+
+
 def _own(place: str, text: str) -> str | None:
     if any(map(str.isalpha, plain(text))) and (found := meaning("input-output", place, text)):
         return found

@@ -145,3 +145,29 @@ def test_sectors_may_be_named_like_a_total_and_a_primary_input(tmp_path, last):
 def test_a_textbooks_letters_are_no_long_header(tmp_path):
     outputs = [f"{line},{total}" for line, total in zip(WHOLE, (100, 200), strict=False)]
     sound(tmp_path, [",farm,mill,C,I,X", *outputs, *WHOLE[2:]])
+
+
+def test_a_last_sector_coded_x_is_not_output(tmp_path):
+    sound(tmp_path, [line.replace("mill", "X") for line in (TOP, *WHOLE)])
+
+
+def test_without_value_added_gdp_comes_from_printed_output_or_is_refused(tmp_path):
+    table = read(tmp_path, "\n".join([TOP, *BOUGHT, OUTPUT]))
+    assert gdp(table)[["value-added", "gdp", "gdp-expenditure"]].tolist() == [145, 167, 167]
+    assert "no row of value added" in nv.summary(table)["gdp"].attrs["warnings"][0]
+    (path := tmp_path / "bare.csv").write_text("\n".join([TOP, *BOUGHT]))
+    with pytest.raises(nv.DataError, match="no row of value added and none of output"):
+        nv.summary(nv.read(path, standard="io"))
+
+
+@pytest.mark.parametrize("heading", ["Indirect taxes", "Taxes on products and production"])
+def test_one_row_for_both_kinds_of_tax_is_warned_of(tmp_path, heading):
+    table = read(tmp_path, "\n".join([TOP, *WHOLE]).replace("D21X31", heading))
+    assert any("mixes taxes" in f.message for f in nv.check(table).findings if f.severity != "note")
+    assert "mixes taxes" in nv.summary(table)["gdp"].attrs["warnings"][0]
+
+
+@pytest.mark.parametrize(("printed", "ok"), [(0, True), (130, True), (13, False)])
+def test_a_zero_under_final_demand_is_a_subtotal_not_worked_out(tmp_path, printed, ok):
+    lines = [TOP, *BOUGHT, f"Total intermediate use,45,110,76,{printed}", *WHOLE[4:]]
+    assert nv.check(read(tmp_path, "\n".join(lines))).ok is ok
