@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -22,6 +23,9 @@ DONE = {
     "prepare": "prepared for a CGE model",
     "derive": "turned into an input-output table",
 }
+_DERIVED = re.compile(
+    r"Derived table, (.+?) with nexus-validate\. The original is: (.+)", re.DOTALL
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,8 +67,8 @@ class Metadata:
 
     def derived(self, operation: str) -> Metadata:
         """Return the metadata of a changed table, which keeps the credit and claims no more."""
-        about = self
-        if not self._cites_its_original():
+        about = self._with_cited_derivation()
+        if not about._cites_its_original():
             if (original := self._reference()) is None:
                 return self
             release: dict[str, Any] = dict.fromkeys(("version", "date", "doi", "previous_doi"))
@@ -80,6 +84,13 @@ class Metadata:
         if not self._cites_its_original():
             return self
         return replace(self, citation=self.original, doi=self.doi or self.original_doi)
+
+    def _with_cited_derivation(self) -> Metadata:
+        """A file that is not a package keeps a table's derivation only in its citation."""
+        cited = _DERIVED.fullmatch(self.citation or "")
+        if self.derivation or not cited:
+            return self
+        return replace(self, derivation=tuple(cited[1].split(", then ")), original=cited[2])
 
     def _cites_its_original(self) -> bool:
         """A derived table that was given a citation or a DOI of its own is an original in turn."""
