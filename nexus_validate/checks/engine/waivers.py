@@ -24,7 +24,7 @@ class Waiving:
     """The waivers that apply to one table, and which of them have excused something."""
 
     def __init__(self, sam: SAM, waivers: Sequence[Waiver]) -> None:
-        self._accounts = sam.accounts
+        self._accounts, self._groups = sam.accounts, sam.sector_groups
         self.waivers = tuple(dict.fromkeys(waivers))
         self.used: set[Waiver] = set()
 
@@ -67,6 +67,8 @@ class Waiving:
             # A finding may be about an account that the table lacks.
             absent = codes[positions(self._accounts.index, codes) < 0].dropna().unique()
             accounts = pd.concat([self._accounts, account_table(absent)])
-            chosen = np.append(select(accounts, selector, required=False), False)
+            chosen = np.append(
+                select(accounts, selector, required=False, groups=self._groups), False
+            )
             inside &= chosen[positions(accounts.index, codes)]
         return inside
