@@ -27,7 +27,7 @@ _DESCRIBED = (
 )
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Comparison(Shown):
     """The differences between two tables, as DataFrames with the largest change first.
 

@@ -2,17 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from numbers import Integral, Real
 
 import numpy as np
 
 from nexus_validate.analysis.flows import Flows, io_flows, require_table, sam_flows, table_name
 from nexus_validate.analysis.system import Mask
+from nexus_validate.checks.engine.tolerance import Tolerance
 from nexus_validate.model.advice import option
-from nexus_validate.model.errors import DataError, InputError
+from nexus_validate.model.errors import ArgumentError, DataError, InputError
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.selectors import Selector
 from nexus_validate.model.wording import amount
+
+_TYPES: dict[str, tuple[tuple[type, ...], str]] = {
+    **dict.fromkeys(
+        ("exogenous", "constrained", "income", "consumption"),
+        ((Iterable,), "text, such as a code or a @kind, or a list of such"),
+    ),
+    "type_ii": ((Integral, np.bool_), "True or False"),
+    "propensity": ((Real,), "a number"),
+    "tolerance": ((Real, str, Tolerance), 'a number, or text such as "0.1%"'),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +47,12 @@ class Closure:
     consumption: Selector | None = None
     propensity: float | None = None
     tolerance: float | str | None = None
+
+    def __post_init__(self) -> None:
+        for name, (kinds, wanted) in _TYPES.items():
+            value = getattr(self, name)
+            if value is not None and not isinstance(value, kinds):
+                raise ArgumentError(f"In Closure(), {name} must be {wanted}, not {value!r:.40}.")
 
 
 def closed_flows(sam: SAM, closure: Closure) -> Flows:

@@ -49,7 +49,7 @@ from nexus_validate.standards.inference.needs import with_inferred_kinds
 from nexus_validate.standards.inference.record import kinds_notes, kinds_warnings
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class BalanceResult(Shown):
     """A balanced SAM, and how it was reached.
 

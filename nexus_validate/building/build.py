@@ -41,7 +41,7 @@ Stage = Literal["macro", "prior", "balanced"]
 _MOST_MOVED = 50
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class BuildResult(Shown):
     """A compiled SAM.
 

@@ -71,7 +71,7 @@ class Waiver:
     columns: str = "*"
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Report(Shown):
     """The verdict on one table.
 
@@ -120,7 +120,7 @@ class Report(Shown):
         )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Verdicts(Shown):
     """The reports on several paths, and the reason for each path that was passed over."""
 

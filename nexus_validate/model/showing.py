@@ -5,8 +5,9 @@ A public function hands its result a `View`. One that has none, as after picklin
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Sized
 from html import escape
+from numbers import Number
 from typing import Any, TypeVar
 
 from nexus_validate.model.wording import one_line
@@ -15,6 +16,7 @@ from nexus_validate.model.wording import one_line
 View = Callable[[Any, str, bool], str]
 _Result = TypeVar("_Result")
 _VIEW = "_view"
+_LONGEST = 60
 
 
 def with_view(result: _Result, view: View) -> _Result:
@@ -37,6 +39,17 @@ def without_view(result: object) -> dict[str, Any]:
 class Shown:
     """A result that prints as the command line does, and is a table in a notebook."""
 
+    def __repr__(self) -> str:
+        """Name each part in a few words. A dataclass needs `repr=False` to inherit this."""
+        parts = self if isinstance(self, dict) else without_view(self)
+        verdict = {"ok": self.ok} if hasattr(self, "ok") else {}
+        briefs = (
+            f"{name}={_brief(part)}"
+            for name, part in {**verdict, **parts}.items()
+            if part is not None and not name.startswith("_")
+        )
+        return f"{type(self).__name__}({', '.join(briefs)})"
+
     def __str__(self) -> str:
         view = view_of(self)
         return view(self, "text", False) if view else repr(self)
@@ -50,6 +63,16 @@ class Shown:
 
     def __getstate__(self) -> dict[str, Any]:
         return without_view(self)
+
+
+def _brief(part: object) -> str:
+    if isinstance(part, str):
+        return repr(part if len(part) <= _LONGEST else f"{part[:_LONGEST]}...")
+    if isinstance(part, Number):
+        return str(part)
+    shape = getattr(part, "shape", [len(part)] if isinstance(part, Sized) else [])
+    size = " x ".join(map(str, shape))
+    return f"<{type(part).__name__}{' of ' * bool(size)}{size}>"
 
 
 def html_text(text: str, tag: str = "p") -> str:

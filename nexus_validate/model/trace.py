@@ -87,7 +87,7 @@ class CellStep:
     source: str | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Trace(Shown):
     """Where one cell came from. `low` and `high` bound its value before any rounding."""
 

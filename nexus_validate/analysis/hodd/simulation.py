@@ -23,7 +23,7 @@ _TOLERANCE = 1e-12
 _ACCEPTED = 1e-9
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Simulation(Shown):
     """The model's series by year: as observed, in the `baseline`, and in the `scenario`.
 
