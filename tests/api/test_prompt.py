@@ -10,7 +10,7 @@ from tests.examples import small_sam
 def test_a_result_has_a_short_repr():
     sam = small_sam()
     assert repr(nv.check(sam)).startswith("Report(ok=True, ")
-    for result in (nv.check(sam), nv.compare([sam, sam]), nv.summary(sam), nv.balance(sam)):
+    for result in (nv.check(sam), nv.diff(sam, sam), nv.summary(sam), nv.balance(sam)):
         assert len(repr(result)) < 600
     assert all(kind.__repr__ is Shown.__repr__ for kind in Shown.__subclasses__())
 
