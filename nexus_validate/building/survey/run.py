@@ -26,7 +26,7 @@ from nexus_validate.model.showing import Shown
 from nexus_validate.model.wording import counted
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class SharesResult(Shown):
     """A survey, tabulated.
 
