@@ -28,6 +28,8 @@ _QUOTED = re.compile(r'(?<![^,;\t|\n])"(?:[^"]|"")*+"(?![^,;\t|\r\n])')
 _SAMPLE_LINES = 60
 _FIELDS_AT_ONCE = 100_000
 _LETTERS_AT_ONCE = 2_000_000
+# The csv module's own limit, which frictionless raises for the whole process when it is imported.
+_LONGEST_FIELD = 131_072
 
 
 def delimited_grid(text: str, file: str) -> Grid:
@@ -143,8 +145,8 @@ def _unquoted(text: str, delimiter: str, file: str) -> Iterator[tuple[Indices, l
             widths[[not line for line in lines]] = 0
             lines = list(filter(None, lines))
         fields = delimiter.join(lines).split(delimiter) if lines else []
-        if max(map(len, lines), default=0) > (most := csv.field_size_limit()):
-            refuse_above(most, max(map(len, fields)), "characters in one field", file)
+        if max(map(len, lines), default=0) > _LONGEST_FIELD:
+            refuse_above(_LONGEST_FIELD, max(map(len, fields)), "characters in one field", file)
         yield widths, fields
 
 
