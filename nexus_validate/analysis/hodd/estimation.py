@@ -22,7 +22,7 @@ from nexus_validate.standards.series import observations
 _LABOUR_MARKET = ("employment", "earnings")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Estimates(Shown):
     """The estimated model.
 

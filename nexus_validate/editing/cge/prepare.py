@@ -57,7 +57,7 @@ _ROUNDS = 5
 _BALANCED = 1e-12
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class PrepareResult(Shown):
     """A balanced SAM after its cures, and what they did.
 
