@@ -68,7 +68,7 @@ def test_a_fault_in_a_file_of_totals_names_the_line(tmp_path, table, message):
 def test_settings_that_cannot_be_read(tmp_path):
     with pytest.raises(nv.InputError, match="absent.toml cannot be read"):
         balanced(small_sam(), settings=tmp_path / "absent.toml")
-    with pytest.raises(nv.InputError, match="path of a TOML file, or a dict"):
+    with pytest.raises(nv.InputError, match="settings must be a path, a dict or a DataFrame"):
         balanced(small_sam(), settings=3)
 
 
