@@ -52,6 +52,7 @@ METADATA = nv.Metadata(
     year=2024,
     currency="KES",
     unit="million",
+    publisher="The nexus-validate contributors",
     citation="Estimated from Kenya National Bureau of Statistics (2025), Economic Survey 2025, "
     "Tables 2.1, 2.4 and 2.6, as quoted in a report of 18 April 2026 on a prototype input-output "
     "model for Kenya.",

@@ -206,6 +206,7 @@ def main():
         description="Series on which to try the macro model. They describe no real economy.",
         country="Fictivia",
         licence="MIT",
+        publisher="The nexus-validate contributors",
         synthetic=True,
     )
     nv.write(series, Path(__file__).parents[1] / "datapackages" / "fictivia-series")

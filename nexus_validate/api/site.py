@@ -25,6 +25,7 @@ from nexus_validate.model.sam import SAM
 from nexus_validate.packages.reading import is_package
 from nexus_validate.site.building import write_site
 from nexus_validate.site.edition import Edition
+from nexus_validate.site.pages.dataset import creators
 from nexus_validate.site.project import write_project
 from nexus_validate.standards.inference.needs import doubtful_accounts, with_inferred_kinds
 from nexus_validate.standards.inference.record import kinds_notes, kinds_warnings
@@ -78,6 +79,10 @@ def build_site(
     editions = checked_editions(given, draft=draft, standard=standard, **options)
     for target in targets:
         refuse_overwrite(target, *(e.report.path for e in editions if e.report.path and paths))
+    if unsigned := [edition.name for edition in editions if not creators(edition.sam)]:
+        flags = f"{option('--author')} or {option('--publisher')}"
+        message = f"Search engines are given no creator for {listing(unsigned)}."
+        warnings.warn(f"{message} Set one with {flags} of `pack`.", NexusWarning, stacklevel=3)
     editions = with_addresses(editions, url)
     for place, write in ((project, write_project), (folder, write_site)):
         if place is not None:

@@ -107,6 +107,7 @@ class Choices(_Section):
     unit: Unit | None = None
     licence: str | None = None
     citation: str | None = None
+    publisher: str | None = None
     synthetic: bool = False
     standard: str = "nexus-58"
     discrepancy: Absorber | None = None

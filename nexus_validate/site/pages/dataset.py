@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import re
 from typing import Any
 
 from nexus_validate.model.lineage import Source
@@ -15,6 +16,8 @@ from nexus_validate.site.pages.sources import used_sources
 
 # The length of a description that Google's Dataset Search accepts.
 _SHORTEST, _LONGEST = 50, 5000
+_CITED = re.compile(r"([^\d():]{2,300}) \(\d{4}[a-z]?\)\. ")
+_JOINING = ("and", "&", "of", "for", "et", "al.", "de", "van")
 
 
 def dataset_of(edition: Edition, downloads: list[Download]) -> dict[str, Any]:
@@ -41,7 +44,7 @@ def dataset_of(edition: Edition, downloads: list[Download]) -> dict[str, Any]:
         "spatialCoverage": about.country and {"@type": "Place", "name": about.country},
         "license": about.licence and {"@type": "CreativeWork", "name": about.licence},
         "creditText": about.citation,
-        "creator": [_creator(name) for name in about.authors] or (publisher and [publisher]),
+        "creator": creators(edition.sam),
         "publisher": publisher,
         "datePublished": about.date,
         "isBasedOn": [_work(source) for source in confirmed if source.kind != "assumption"],
@@ -56,6 +59,26 @@ def dataset_of(edition: Edition, downloads: list[Download]) -> dict[str, Any]:
         ],
     }
     return {key: value for key, value in dataset.items() if value}
+
+
+def creators(sam: SAM) -> list[dict[str, str]]:
+    """Return who made a table, as far as it says.
+
+    That is its authors, or else its publisher, the producer of the source that it is cited as, or
+    the names with which its citation opens.
+    """
+    about = sam.metadata
+    if about.authors:
+        return [_creator(name) for name in about.authors]
+    citation = about.underived().citation
+    producers = (s.producer for s in sam.lineage.sources if citation and s.citation == citation)
+    if name := about.publisher or next(filter(None, producers), None):
+        return [{"@type": "Organization", "name": name}]
+    cited = _CITED.match(citation or "")
+    # `Based on KNBS (2020).` names somebody who did not make this table.
+    if cited and all(word[0].isupper() or word in _JOINING for word in cited[1].split()):
+        return [_creator(cited[1])]
+    return []
 
 
 def _description(edition: Edition) -> str:
