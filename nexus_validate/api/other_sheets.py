@@ -43,7 +43,7 @@ def other_sheet_findings(
         own = replace(settings, sheet=name, controls=None, year=None)
         report = check(replace(own, standard=None, kinds=None, purpose=None) if is_summary else own)
         if errors := [f for f in report.findings if f.standing == "error"]:
-            message = f"The table on the sheet '{name}' fails: {errors[0].summary}"
+            message = f"The table on the sheet '{name}' fails: {errors[0].summary.rstrip(':.')}."
             advice = f"Correct or remove that sheet. {option('--sheet')} gives its whole report."
             found.append(OTHER_SHEETS.finding(message, severity="error", advice=advice))
         else:

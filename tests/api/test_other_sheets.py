@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import nexus_validate as nv
+from nexus_validate.model.shipped import shipped
 from tests.examples import small_sam
 
 
@@ -35,3 +36,8 @@ def test_an_unsound_second_sheet_is_named_and_fails_a_submission(tmp_path, added
 def test_a_submission_with_two_sound_sheets_passes(tmp_path):
     report = nv.check(workbook(tmp_path, 0), submitted=True)
     assert (report.ok, said(report)) == (True, [("note", True)])
+
+
+def test_the_sheets_that_we_write_beside_a_sam_are_no_tables(tmp_path):
+    nv.write(nv.read(shipped("datapackages") / "kenya-2003-macro"), tmp_path / "ours.xlsx")
+    assert said(nv.check(tmp_path / "ours.xlsx", submitted=True)) == []

@@ -9,16 +9,23 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from nexus_validate.formats.excel.open import Sheet, find_sheet, named_sheet, open_sheets
 from nexus_validate.formats.files.errors import NoMatrixError
 from nexus_validate.formats.files.read_options import ReadOptions
 from nexus_validate.formats.files.reading_rules import SHEET_CHOSEN
 from nexus_validate.formats.grids.grid import Grid, range_sheet
+from nexus_validate.formats.grids.numbers import Form
 from nexus_validate.formats.grids.parsed_table import Contents
 from nexus_validate.formats.layout import read_grid
 from nexus_validate.formats.long.header import find_long_header, guess_long_header
 from nexus_validate.formats.matrix.locate import find_anchor
-from nexus_validate.formats.sam_workbook.companion_sheets import COMPANIONS, with_companions
+from nexus_validate.formats.sam_workbook.companion_sheets import (
+    COMPANIONS,
+    PRECISION_SHEET,
+    with_companions,
+)
 from nexus_validate.formats.sam_workbook.related_sheets import (
     described,
     has_gaps,
@@ -69,13 +76,14 @@ def other_tables(content: bytes, file: str, chosen: str, options: ReadOptions) -
     """Return the sheets beside the chosen one that hold a table, even a faulty or a hidden one."""
     sheets = open_sheets(content, file, None)
     tried: dict[Sheet, Contents | NexusError] = {}
-    for sheet in (sheet for sheet in sheets if sheet.name != chosen):
+    for sheet in (sheet for sheet in sheets if sheet.name not in (chosen, PRECISION_SHEET)):
         try:
             tried[sheet] = read_grid(sheet.grid, options=options)
         except NoMatrixError:
             continue
         except NexusError as error:
-            tried[sheet] = error
+            if not _lists_words(sheet):
+                tried[sheet] = error
     if not tried:
         return []
     main = read_grid(named_sheet(sheets, chosen).grid, options=options)
@@ -90,6 +98,16 @@ def other_tables(content: bytes, file: str, chosen: str, options: ReadOptions) -
             is_summary = table is not None and summarises(table, main)
             others.append(OtherTable(sheet.name, is_summary, table is None or has_gaps(table)))
     return others
+
+
+def _lists_words(sheet: Sheet) -> bool:
+    """Whether a sheet has words where a list of cells has figures, as a list of sources does."""
+    with suppress(NexusError):
+        grid = sheet.grid
+        if header := find_long_header(grid):
+            values = np.isin(grid.places, list(header.values)) & (grid.lines > header.line)
+            return bool((grid.forms[values] == Form.TEXT).sum() * 2 >= values.sum())
+    return False
 
 
 def _only_table(sheets: list[Sheet], read: Reader) -> tuple[Contents, str]:
