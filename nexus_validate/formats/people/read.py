@@ -279,6 +279,7 @@ def _rivals(taken: Block, found: list[Block]) -> list[str]:
         and block.figures.columns.equals(own.columns)
         and not np.allclose(block.figures.loc[own.index], own, rtol=1e-3, equal_nan=True)
     ]
-    flag = option("--population" if taken.meaning == POPULATION else "--satellite")
+    what = POPULATION if taken.meaning == POPULATION else EMPLOYMENT
+    flag = option("--population" if what == POPULATION else "--satellite")
     advice = f"To use those, copy them with their codes to a file, and give it as {flag}."
-    return [f"Other figures stand in {listing(others)}. {advice}"] if others else []
+    return [f"Other figures of {what} are in {listing(others)}. {advice}"] if others else []

@@ -111,7 +111,7 @@ def test_rival_figures_are_named(tmp_path):
         ["poor", 3, None, "poor", 4],
         ["rich", 1, None, "rich", 2],
     ]
-    with pytest.warns(nv.NexusWarning, match="Other figures stand in Data!E2:E3"):
+    with pytest.warns(nv.NexusWarning, match="Other figures of population are in Data!E2:E3"):
         assert found(tmp_path, Data=lines)["population"] == {"poor": 3, "rich": 1}
 
 
