@@ -19,7 +19,8 @@ def set_up_printing(sheet: Any, title: str, width: float, header: int | None = N
     sheet.set_margins(left=0.5, right=0.5, top=0.8, bottom=0.7)
     # An ampersand starts a code in a page's header, which holds at most 255 characters.
     words = "".join(filter(str.isprintable, title))[:110].replace("&", "&&")
-    sheet.set_header(f"&L{words}")
+    if words:
+        sheet.set_header(f"&L{words}")
     sheet.set_footer("&L&A&RPage &P of &N")
     if header is not None:
         sheet.repeat_rows(header)
