@@ -128,3 +128,9 @@ def test_a_refusal_has_its_status_and_prints_no_result(cli, arguments, status, m
     done = cli(*arguments)
     assert (done.status, done.out) == (status, "")
     assert message in done.err
+
+
+def test_an_unreadable_cell_is_named_once(cli, tmp_path):
+    (path := tmp_path / "bad.csv").write_text(",a,b\na,1,x\nb,2,3\n")
+    done = cli("summary", str(path))
+    assert (done.status, done.err.count("Cell (a, b) holds 'x'")) == (2, 1)

@@ -41,7 +41,8 @@ def at_places(
     count = len(findings) if count is None else count
     lines = [f"{f.address}: {f.message}" if f.address else f.message for f in findings[:_SHOWN]]
     rest = [f"and {count - _SHOWN:,} more"] if count > _SHOWN else []
-    return InputError(opening, findings, advice=advice, details=[*lines, *rest])
+    details = [*lines, *rest]
+    return InputError(opening, findings, advice=advice, details=details, stated=len(findings))
 
 
 def quoted(text: str, most: int = 40) -> str:
