@@ -45,7 +45,10 @@ def other_sheet_findings(
         if errors := [f for f in report.findings if f.standing == "error"]:
             message = f"The table on the sheet '{name}' fails: {errors[0].summary.rstrip(':.')}."
             advice = f"Correct or remove that sheet. {option('--sheet')} gives its whole report."
-            found.append(OTHER_SHEETS.finding(message, severity="error", advice=advice))
+            # A modeller's variant may leave a standard that was only detected, and still balance.
+            sound = settings.standard is None and check(replace(own, standard="generic")).ok
+            severity = "warning" if sound else "error"
+            found.append(OTHER_SHEETS.finding(message, severity=severity, advice=advice))
         else:
             passed.append(name)
     if passed:

@@ -41,3 +41,14 @@ def test_a_submission_with_two_sound_sheets_passes(tmp_path):
 def test_the_sheets_that_we_write_beside_a_sam_are_no_tables(tmp_path):
     nv.write(nv.read(shipped("datapackages") / "kenya-2003-macro"), tmp_path / "ours.xlsx")
     assert said(nv.check(tmp_path / "ours.xlsx", submitted=True)) == []
+
+
+def test_a_balanced_variant_with_an_account_of_its_own_fails_only_a_required_standard(tmp_path):
+    sound = small_sam().to_frame()
+    with pd.ExcelWriter(path := tmp_path / "two.xlsx") as book:
+        sound.to_excel(book, sheet_name="SAM")
+        sound.rename(index={"fcap": "fegy"}, columns={"fcap": "fegy"}).to_excel(
+            book, sheet_name="Second"
+        )
+    assert said(nv.check(path, submitted=True)) == [("warning", True)]
+    assert said(nv.check(path, submitted=True, standard="nexus")) == [("error", True)]

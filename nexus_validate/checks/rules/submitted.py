@@ -16,7 +16,7 @@ OTHER_SHEETS = Rule(
     severity="warning",
     meaning="Other sheets of the workbook hold tables too, which were not checked. It is a note, "
     "unless one seems to have faults. Under `--submitted` they are checked, and one that fails "
-    "is an error.",
+    "is an error, unless it only departs from a standard that was detected.",
     why="A sound sheet must not vouch for an unsound one beside it.",
     mend="Check each with `--sheet`, or remove it. If only one sheet counts, name it as `sheet` in "
     "the settings.",
