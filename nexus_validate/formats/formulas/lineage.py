@@ -59,11 +59,13 @@ def followed(sam: SAM, tables: Sequence[Path | pd.DataFrame] = ()) -> Followed:
         formula=[formulas.get(cell, "") for cell in codes],
         note=[notes.get(cell, "") for cell in codes],
     )
+    # A typed zero needs no source, so it is not counted even where it has one.
+    sourced = sum(bool(chain.links[cell].value) for cell in tied)
     counts = {
         "formulas": sum(bool(link.formula) for link in chain.links.values()),
         "not_replayed": sum(not link.replayed for link in chain.links.values()),
-        "typed": len(tied) + len(untied),
-        "tied": len(tied),
+        "typed": sourced + len(untied),
+        "tied": sourced,
     }
     audited = {rule.name for rule in RULES}
     findings = [found for found in lineage.origin.findings if found.rule not in audited]
