@@ -86,7 +86,9 @@ def aggregate(
     merged = table if to is None else _merged(table, to)
     if template is not None:
         refuse_overwrite(template, *(one for one in (sam, to) if isinstance(one, str | Path)))
-        write_table(mapping_template(table, merged), template, for_review=True)
+        known = with_inferred_kinds(table, "macro")
+        lines = mapping_template(known, known if merged is table else merged)
+        write_table(lines, template, for_review=True)
     return saved(merged, output, layout)
 
 

@@ -155,3 +155,12 @@ def test_a_users_group_borrows_no_label(modelled):
 def test_a_closed_economy_needs_no_government():
     table = nv.summary(economy(SHAPES["closed, with no government"])[0])["gdp"]
     assert table["value"]["gdp"] == 275
+
+
+def test_a_mapping_template_shows_the_inferred_kinds(tmp_path):
+    (tmp_path / "own.csv").write_text(
+        ",FARM,MILL,GOODS,LAB,HOMES,STATE,ABROAD\nFARM,,,40,,,,\nMILL,,,60,,,,\n"
+        "GOODS,10,20,,,60,10,20\nLAB,30,40,,,,,\nHOMES,,,,70,,,\nSTATE,,,,,10,,\nABROAD,,,20,,,,\n"
+    )
+    nv.aggregate(tmp_path / "own.csv", None, template=tmp_path / "to-fill.csv")
+    assert "MILL,,activity," in (tmp_path / "to-fill.csv").read_text()
