@@ -12,7 +12,7 @@ from nexus_validate.formats.formulas.lineage import followed
 from nexus_validate.formats.formulas.source_ranges import ties_ranges
 from nexus_validate.formats.side_tables import table_name, write_table
 from nexus_validate.model.advice import option
-from nexus_validate.model.errors import InputError, NexusWarning
+from nexus_validate.model.errors import InputError, NexusWarning, warn
 from nexus_validate.model.sam import SAM
 from nexus_validate.model.wording import counted
 from nexus_validate.packages.attaching import with_sources
@@ -62,9 +62,7 @@ def offer_draft(draft: pd.DataFrame | None, package: Path) -> None:
     if not path.exists():
         write_table(draft, path)
         said = f"drafts the sources of {counted(len(draft), 'range')}"
-    warnings.warn(
+    warn(
         f"The typed numbers have no source yet. {shown} {said}. Check each line, and pack again "
-        f"with {option('--sources', str(shown))}.",
-        NexusWarning,
-        stacklevel=3,
+        f"with {option('--sources', str(shown))}."
     )
